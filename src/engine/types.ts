@@ -1,0 +1,111 @@
+/**
+ * What goes into and comes out of the engine. Everything here is plain data, so it can be sent to a worker.
+ *
+ * A time is a float64 count of microseconds since 1970-01-01 00:00: in UTC for `timestamptz`, on the wall clock for
+ * `timestamp` and `date`. A categorical value is a 53-bit hash of its text, so that its code does not depend on row
+ * order and a future row needs no dictionary. NULL is NaN everywhere.
+ */
+
+export type TimestampKind = 'date' | 'timestamp' | 'timestamptz';
+
+export interface FeatureSpec {
+  readonly name: string;
+  readonly kind: 'numeric' | 'categorical';
+  readonly aggregation: Aggregation;
+}
+
+export const AGGREGATIONS = ['MEAN', 'MEDIAN', 'MODE', 'MIN', 'MAX', 'SUM', 'FIRST', 'LAST'] as const;
+export type Aggregation = (typeof AGGREGATIONS)[number];
+
+export interface Frequency {
+  readonly unit: 'second' | 'minute' | 'hour' | 'day' | 'business day' | 'week' | 'month' | 'quarter' | 'year';
+  readonly count: number;
+}
+
+export interface EvaluationSpec {
+  readonly splits: number;
+  readonly testSize: number | null;
+  readonly gap: number;
+  readonly maxTrainSize: number | null;
+  readonly level: number;
+}
+
+/** All that a model's series share. It is stored in the model's header and given again to every later call. */
+export interface ModelSpec {
+  readonly method: 'fast' | 'best';
+  readonly timestampKind: TimestampKind;
+  /** Postgres's `TimeZone` setting at training: an IANA name, or a POSIX form such as `<+05:30>-05:30`. */
+  readonly timeZone: string;
+  readonly features: readonly FeatureSpec[];
+  readonly frequency: Frequency | null;
+  /** True when `frequency` or any `aggregation_*` key was given: rows that share a step are then combined. */
+  readonly combineRows: boolean;
+  readonly targetAggregation: Aggregation;
+  readonly lowerBound: number | null;
+  readonly upperBound: number | null;
+  /** Null when `evaluate` is off. */
+  readonly evaluation: EvaluationSpec | null;
+}
+
+/** One series' input rows, in any order. Times are finite, and values are finite or NaN. */
+export interface SeriesRows {
+  readonly times: Float64Array;
+  /** Empty for future rows, which have no target. */
+  readonly target: Float64Array;
+  /** In the order of `ModelSpec.features`. */
+  readonly features: readonly Float64Array[];
+}
+
+/** Something mended in a series' input. The statement sums them by `what`, for one notice each. */
+export interface Repair {
+  readonly severity: 'NOTICE' | 'WARNING';
+  /** A fixed phrase that a count can follow: "missing steps were filled in". */
+  readonly what: string;
+  readonly count: number;
+}
+
+export interface TrainedSeries {
+  readonly model: Uint8Array;
+  readonly repairs: readonly Repair[];
+}
+
+/** The next `periods` steps, or one step per future row (per step, where rows are combined). */
+export type Horizon = { readonly periods: number } | { readonly future: SeriesRows };
+
+export interface SeriesForecast {
+  readonly times: Float64Array;
+  readonly forecast: Float64Array;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+export interface FeatureImportance {
+  readonly name: string;
+  readonly score: number;
+  readonly type: 'user_provided' | 'derived_from_timestamp' | 'derived_from_endogenous';
+}
+
+/** One row of SHOW_EVALUATION_METRICS. */
+export interface Metric {
+  readonly name: string;
+  readonly value: number | null;
+  readonly deviation: number | null;
+  /** Why the value is missing, or what it leaves out. */
+  readonly note: string | null;
+}
+
+export interface SeriesSummary {
+  /** As the `frequency` config key would spell it: "1 day". */
+  readonly frequency: string;
+  readonly firstTime: number;
+  readonly lastTime: number;
+  readonly rowCount: number;
+  readonly filledCount: number;
+  /** In steps. */
+  readonly seasons: readonly number[];
+  /** Each ensemble member's weight. */
+  readonly members: Readonly<Record<string, number>>;
+  /** In rank order. */
+  readonly importance: readonly FeatureImportance[];
+  readonly metrics: readonly Metric[];
+}

@@ -1,0 +1,40 @@
+import type { Socket } from 'node:net';
+import type { Logger } from 'pino';
+import type { Limits } from '../common/limits.js';
+import type { Workers } from '../workers/types.js';
+
+/** How a forecast statement ended, for logs and metrics. It holds nothing that the user wrote. */
+export interface StatementReport {
+  readonly kind: string;
+  /** `00000` on success. */
+  readonly sqlState: string;
+  readonly seconds: number;
+}
+
+export interface SessionOptions {
+  readonly limits: Limits;
+  readonly workers: Workers;
+  readonly logger: Logger;
+  readonly onStatement: (report: StatementReport) => void;
+}
+
+/** A client and its backend, just after the first ReadyForQuery has been relayed. Both sockets are paused. */
+export interface Link {
+  readonly client: Socket;
+  readonly backend: Socket;
+  /** Bytes that were read during start-up and belong to the session. */
+  readonly fromClient: Buffer;
+  readonly fromBackend: Buffer;
+  /** The ParameterStatus values so far. */
+  readonly parameters: Map<string, string>;
+  /** Sends this backend a CancelRequest, and settles once Postgres has taken it. Never rejects. */
+  cancelBackend(): Promise<void>;
+}
+
+/** A running session. It ends both sockets when either closes. */
+export interface SessionControl {
+  /** The client sent a CancelRequest: stop our own work, or pass it to the backend. */
+  cancel(): Promise<void>;
+  /** Close, with 57P01, as soon as no statement or transaction is open. */
+  drain(): void;
+}
