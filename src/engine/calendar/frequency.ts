@@ -1,0 +1,54 @@
+import type { Frequency } from '../types.js';
+
+export type Unit = Frequency['unit'];
+
+export const SECOND = 1_000_000;
+export const DAY_SECONDS = 86_400;
+export const DAY = DAY_SECONDS * SECOND;
+const WEEK_SECONDS = 7 * DAY_SECONDS;
+export const YEAR_SECONDS = 365.2425 * DAY_SECONDS;
+
+/** Mean lengths. */
+export const UNIT_SECONDS: Readonly<Record<Unit, number>> = {
+  second: 1,
+  minute: 60,
+  hour: 3600,
+  day: DAY_SECONDS,
+  'business day': WEEK_SECONDS / 5,
+  week: WEEK_SECONDS,
+  month: YEAR_SECONDS / 12,
+  quarter: YEAR_SECONDS / 4,
+  year: YEAR_SECONDS,
+};
+
+/** Stored models name a unit by its place here. */
+export const UNITS = Object.keys(UNIT_SECONDS) as readonly Unit[];
+
+const ABBREVIATIONS = new Map([
+  ['sec', 'second'],
+  ['min', 'minute'],
+  ['hr', 'hour'],
+]);
+
+/** Reads '15 minutes', '1 day' or 'quarter', in any case. */
+export function parseFrequency(text: string): Frequency | null {
+  const match = /^(\d{1,9})? ?([a-z ]+?)s?$/.exec(
+    text
+      .toLowerCase()
+      .replace(/[\s_]+/g, ' ')
+      .trim(),
+  );
+  if (match === null) return null;
+  const count = Number(match[1] ?? 1);
+  const name = ABBREVIATIONS.get(match[2]) ?? match[2];
+  const unit = UNITS.find((candidate) => candidate === name);
+  return unit === undefined || count === 0 ? null : { unit, count };
+}
+
+export function formatFrequency({ unit, count }: Frequency): string {
+  return `${count} ${unit}${count === 1 ? '' : 's'}`;
+}
+
+export function stepSecondsOf({ unit, count }: Frequency): number {
+  return UNIT_SECONDS[unit] * count;
+}
