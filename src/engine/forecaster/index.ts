@@ -1,0 +1,2 @@
+export { type FitOptions, fitForecaster } from './fit.js';
+export { type Band, type Forecaster, readForecaster } from './forecaster.js';

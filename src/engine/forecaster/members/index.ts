@@ -1,0 +1,5 @@
+import type { Member } from '../member.js';
+import { seasonalNaive } from './seasonal-naive.js';
+
+/** A member's position is its id in stored models: append, and never reorder or remove. */
+export const MEMBERS: readonly Member[] = [seasonalNaive];
