@@ -1,0 +1,99 @@
+import { SqlState } from '../common/errors.js';
+import { readArguments, TRAINING } from './arguments.js';
+import type { Cursor } from './cursor.js';
+import type { CreateModel, DropModel, Privilege, ShowModels, Statement } from './nodes.js';
+import { readMethodCall } from './table-functions.js';
+
+function acceptClass(cursor: Cursor): boolean {
+  return cursor.accept('forecast') || cursor.accept('snowflake', '.', 'ml', '.', 'forecast');
+}
+
+function readTags(inside: Cursor): Record<string, string> {
+  const tags = new Map<string, string>();
+  for (const item of inside.list()) {
+    const place = item.slice(item.index);
+    const key = item.nameParts(3).join('.');
+    if (tags.has(key)) throw place.error(SqlState.invalidParameterValue, `the tag "${key}" is given twice`);
+    item.expect('=');
+    tags.set(key, item.string());
+    item.expectEnd();
+  }
+  return Object.fromEntries(tags);
+}
+
+export function readCreateModel(cursor: Cursor): CreateModel | null {
+  cursor.expect('create');
+  const orReplace = cursor.accept('or', 'replace');
+  if (!acceptClass(cursor)) return null;
+  if (orReplace && cursor.sees('if', 'not', 'exists')) {
+    throw cursor.error(SqlState.syntaxError, 'OR REPLACE and IF NOT EXISTS cannot be used together', 'Keep one.');
+  }
+  const ifNotExists = cursor.accept('if', 'not', 'exists');
+  const model = cursor.name();
+  const given = readArguments(cursor.group(), 'CREATE FORECAST', [TRAINING]);
+  const tags = cursor.accept('with', 'tag') || cursor.accept('tag') ? readTags(cursor.group()) : {};
+  let comment: string | null = null;
+  if (cursor.accept('comment')) {
+    cursor.expect('=');
+    comment = cursor.string();
+  }
+  return { kind: 'createModel', model, orReplace, ifNotExists, arguments: given, tags, comment };
+}
+
+export function readDropModel(cursor: Cursor): DropModel | null {
+  cursor.expect('drop');
+  if (!acceptClass(cursor)) return null;
+  const ifExists = cursor.accept('if', 'exists');
+  return { kind: 'dropModel', model: cursor.name(), ifExists };
+}
+
+function readScope(cursor: Cursor): ShowModels['scope'] {
+  if (!cursor.accept('in') || cursor.accept('account')) return { kind: 'database', database: null };
+  if (cursor.accept('database')) return { kind: 'database', database: cursor.done ? null : cursor.identifier() };
+  if (cursor.accept('schema') && cursor.done) return { kind: 'schema', database: null, schema: null };
+  return { kind: 'schema', ...cursor.schemaName() };
+}
+
+export function readShowModels(cursor: Cursor): ShowModels | null {
+  cursor.expect('show');
+  // `SHOW forecast.horizon` reads a custom setting.
+  if (!acceptClass(cursor) || cursor.sees('.')) return null;
+  cursor.accept('instances');
+  const like = cursor.accept('like') ? cursor.string() : null;
+  return { kind: 'showModels', like, scope: readScope(cursor) };
+}
+
+export function readCall(cursor: Cursor): Statement | null {
+  cursor.expect('call');
+  const nameEnd = cursor.tokens.nameEnd(cursor.index);
+  if (nameEnd === cursor.index || !cursor.tokens.is(nameEnd, '!')) return null;
+  return { kind: 'call', call: readMethodCall(cursor) };
+}
+
+function readPrivilegeObject(cursor: Cursor): Privilege['on'] | null {
+  const onSchema = cursor.accept('create');
+  if (!acceptClass(cursor)) return null;
+  if (onSchema) {
+    cursor.expect('on', 'schema');
+    return { kind: 'schema', ...cursor.schemaName() };
+  }
+  // `GRANT forecast TO ann` grants a role of that name.
+  if (!cursor.accept('role')) return null;
+  const model = cursor.name();
+  cursor.expect('!', 'user');
+  return { kind: 'model', model };
+}
+
+export function readPrivilege(cursor: Cursor): Privilege | null {
+  const action = cursor.sees('grant') ? 'grant' : 'revoke';
+  cursor.expect(action);
+  const on = readPrivilegeObject(cursor);
+  if (on === null) return null;
+  cursor.expect(action === 'grant' ? 'to' : 'from');
+  const roles: string[] = [];
+  do {
+    if (cursor.tokens.isIdentifier(cursor.index + 1)) cursor.accept('role');
+    roles.push(cursor.identifier());
+  } while (cursor.accept(','));
+  return { kind: 'privilege', action, on, roles };
+}

@@ -1,0 +1,45 @@
+import { SqlState } from '../common/errors.js';
+import { nearest } from '../common/nearest.js';
+import { METHODS, readArguments } from './arguments.js';
+import type { Cursor } from './cursor.js';
+import type { MethodCall, MethodName } from './nodes.js';
+import type { Tokens } from './tokens.js';
+
+const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+
+/** The index just past `model!method(...)`, if that starts at `index`. */
+export function bangCallEnd(tokens: Tokens, index: number): number | null {
+  const bang = tokens.nameEnd(index);
+  const isCall = bang > index && tokens.is(bang, '!') && tokens.isIdentifier(bang + 1) && tokens.is(bang + 2, '(');
+  return isCall ? tokens.after(bang + 2) : null;
+}
+
+/** What the `TABLE(...)` at `index` holds, if it is ours. None of these can be the columns of RETURNS TABLE. */
+export function tableFunction(tokens: Tokens, index: number): 'method' | 'resultScan' | 'generator' | null {
+  if (!tokens.is(index, 'table') || !tokens.is(index + 1, '(')) return null;
+  const start = index + 2;
+  if (tokens.are(start, 'result_scan', '(')) return 'resultScan';
+  if (tokens.are(start, 'generator', '(')) return 'generator';
+  const end = tokens.nameEnd(start);
+  const isMethod = (end > start && tokens.is(end, '!')) || (end > start + 1 && tokens.is(end, '('));
+  return isMethod ? 'method' : null;
+}
+
+function readMethodName(cursor: Cursor): MethodName {
+  const place = cursor.slice(cursor.index);
+  const typed = cursor.identifier().toUpperCase();
+  const method = METHOD_NAMES.find((name) => name === typed);
+  if (method) return method;
+  const message = `a forecast model has no method ${typed}; did you mean ${nearest(typed, METHOD_NAMES)}?`;
+  throw place.error(SqlState.undefinedFunction, message, `The methods are ${METHOD_NAMES.join(', ')}.`);
+}
+
+/** Reads `model!method(...)` or `model.method(...)`. */
+export function readMethodCall(cursor: Cursor): MethodCall {
+  const nameEnd = cursor.tokens.nameEnd(cursor.index);
+  const separator = cursor.tokens.is(nameEnd, '!') ? nameEnd : nameEnd - 2;
+  const model = cursor.slice(cursor.index, separator).name();
+  cursor.index = separator + 1;
+  const method = readMethodName(cursor);
+  return { kind: 'method', model, method, arguments: readArguments(cursor.group(), method, METHODS[method]) };
+}
