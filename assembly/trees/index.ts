@@ -1,0 +1,2 @@
+export { boost, scratchBytes, setLoss, setShape, setTable } from './boost';
+export { predict } from './predict';
