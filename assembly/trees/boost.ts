@@ -1,7 +1,7 @@
 import { binTable } from './binning';
 import { growTree, leafAt } from './grow';
 import { Job, layOut } from './job';
-import { CELL_BYTES, LANES, type Leaf, roundUpToLanes, SPLIT_BYTES, word } from './layout';
+import { CELL_BYTES, LANES, Leaf, roundUpToLanes, SPLIT_BYTES, word } from './layout';
 
 /** Quantised weights, and the sizes of quantised gradients, sum to about this, so no histogram cell overflows. */
 const QUANTISED_TOTAL: f32 = 536870912;

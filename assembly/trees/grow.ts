@@ -1,7 +1,7 @@
 import { columnBins, edgesOf } from './binning';
 import { buildHistogram, subtractHistogram } from './histogram';
 import { Job } from './job';
-import { BY_CATEGORY, LEAF_BYTES, type Leaf, NULL_BIN, NULL_GOES_RIGHT, type Split, splitAt, word } from './layout';
+import { BY_CATEGORY, LEAF_BYTES, Leaf, NULL_BIN, NULL_GOES_RIGHT, Split, splitAt, word } from './layout';
 import { findSplit } from './split-search';
 
 export function leafAt(index: i32): Leaf {

@@ -1,5 +1,5 @@
 import { Job } from './job';
-import { CELL_BYTES, type Leaf, word } from './layout';
+import { CELL_BYTES, Leaf, word } from './layout';
 
 /** Adds a row's cell to one bin of each feature in a group. The shifts and masks turn a byte into 32 times its value. */
 function addToGroup(group: usize, fourBins: u32, cell: i64): void {

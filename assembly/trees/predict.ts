@@ -1,5 +1,5 @@
 import { categoryBin } from './binning';
-import { BY_CATEGORY, LANES, NULL_GOES_RIGHT, type Split, splitAt, word } from './layout';
+import { BY_CATEGORY, LANES, NULL_GOES_RIGHT, Split, splitAt, word } from './layout';
 
 /** Rows go through the forest in blocks that stay in the first-level cache. */
 const BLOCK_ROWS: i32 = 128;

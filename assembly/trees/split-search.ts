@@ -1,5 +1,5 @@
 import { Job } from './job';
-import { BIN_BYTES, BY_CATEGORY, CELL_BYTES, LANES, type Leaf, NULL_GOES_LEFT, NULL_GOES_RIGHT, word } from './layout';
+import { BIN_BYTES, BY_CATEGORY, CELL_BYTES, LANES, Leaf, NULL_GOES_LEFT, NULL_GOES_RIGHT, word } from './layout';
 
 /** A category's mean gradient is shrunk as if it had this many more rows at 0, so that rare ones sort to the middle. */
 const CATEGORY_PRIOR_ROWS: f32 = 5;
