@@ -8,10 +8,13 @@ import type { Peer } from './peer.js';
 import type { Dialer } from './upstream.js';
 
 const CANCEL_TIMEOUT_MS = 5000;
+/** Anyone may send unknown keys, and each costs Postgres a process, so only this many are under way at once. */
+const MAX_UNKNOWN_KEYS = 32;
 
 /** Takes each CancelRequest to its session. Clients hold Postgres's own keys, so `pg_backend_pid()` agrees with them. */
 export class CancelRouter {
   private readonly sessions = new Map<string, SessionControl>();
+  private unknownKeys = 0;
 
   constructor(
     private readonly dialer: Dialer,
@@ -31,9 +34,13 @@ export class CancelRouter {
    * A key that we do not know may belong to a client of another proxy behind the same load balancer.
    * Passing it on grants nothing: Postgres checks the secret, and never says whether it was right.
    */
-  route(key: Buffer): Promise<void> {
+  async route(key: Buffer): Promise<void> {
     const session = this.sessions.get(key.toString('hex'));
-    return session ? session.cancel() : this.send(key, (signal) => this.dialer.dial(signal));
+    if (session) return session.cancel();
+    if (this.unknownKeys >= MAX_UNKNOWN_KEYS) return;
+    this.unknownKeys += 1;
+    await this.send(key, (signal) => this.dialer.dial(signal));
+    this.unknownKeys -= 1;
   }
 
   /** A function that cancels this backend's statement, at the address and with the encryption of its connection. */

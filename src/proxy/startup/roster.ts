@@ -56,7 +56,10 @@ export class Roster {
   }
 
   destroyAll(): void {
-    for (const connection of [...this.waiting, ...this.admitted]) connection.destroy();
+    for (const connection of [...this.waiting, ...this.admitted]) {
+      connection.destroy();
+      this.remove(connection);
+    }
   }
 
   private full(): Error {

@@ -1,0 +1,226 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { after, before, test } from 'node:test';
+import tls from 'node:tls';
+import { makeCertificate } from '../support/certificates.js';
+import { startGateway } from '../support/gateway.js';
+import { PASSWORD, startPostgres, startProcess, temporaryFolder, waitFor } from '../support/index.js';
+import {
+  cancelRequest,
+  fieldsOf,
+  int32,
+  message,
+  RawClient,
+  rowsOf,
+  SSL_REQUEST,
+  startupMessage,
+} from '../support/raw-client.js';
+import { startSleeping } from '../support/sleeping.js';
+
+const BACKEND_HAS_TLS = 'SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()';
+const LOGIN = { user: 'postgres', password: PASSWORD };
+/** SASLprep changes the ligature and the no-break space. */
+const ODD_PASSWORD = 'größe\u00a0\ufb01 "$\\';
+
+const folder = temporaryFolder();
+process.env.HOME = folder.path;
+const authority = makeCertificate(folder.path, 'authority');
+const stranger = makeCertificate(folder.path, 'stranger');
+const same = makeCertificate(folder.path, 'database', { issuer: authority });
+const another = makeCertificate(folder.path, 'proxy', { issuer: authority });
+
+let postgres;
+before(async () => {
+  const hba = [
+    'hostssl all plain_only 127.0.0.1/32 reject',
+    'hostnossl all tls_only 127.0.0.1/32 reject',
+    'host all by_md5 127.0.0.1/32 md5',
+    'host all all 127.0.0.1/32 scram-sha-256',
+  ];
+  postgres = await startPostgres({ hba, ssl: same });
+  await postgres.query(`
+    CREATE ROLE plain_only LOGIN PASSWORD '${PASSWORD}';
+    CREATE ROLE tls_only LOGIN PASSWORD '${PASSWORD}';
+    CREATE ROLE odd LOGIN PASSWORD '${ODD_PASSWORD}';
+    SET password_encryption = md5;
+    CREATE ROLE by_md5 LOGIN PASSWORD '${PASSWORD}'`);
+});
+after(async () => {
+  await postgres.stop();
+  folder.remove();
+});
+
+const gatewayWith = (t, query, certificate) =>
+  startGateway(t, `${postgres.upstreamUrl}?${query}`, { tls: certificate });
+
+function startPsql({ port }, commands, { user = 'postgres', password = PASSWORD, settings = '' } = {}) {
+  const args = ['-XAtw', `host=127.0.0.1 port=${port} user=${user} dbname=postgres ${settings}`];
+  return startProcess('psql', [...args, ...commands.flatMap((sql) => ['-c', sql])], { env: { PGPASSWORD: password } });
+}
+
+/** Which legs have TLS, or else psql's complaint. */
+async function legsOf(gateway, login) {
+  const { code, stdout, stderr } = await startPsql(gateway, ['\\conninfo', BACKEND_HAS_TLS], login).exited;
+  if (code !== 0) throw new Error(stderr);
+  return { client: /SSL/.test(stdout), postgres: stdout.endsWith('t\n') };
+}
+
+async function secured(options) {
+  const socket = tls.connect({ host: '127.0.0.1', ca: authority.cert, ...options });
+  await once(socket, 'secureConnect');
+  return new RawClient(socket);
+}
+
+const openDirectTls = ({ port }) => secured({ port, ALPNProtocols: ['postgresql'] });
+
+const TABLE = [
+  ['plain to plain', undefined, 'disable'],
+  ['TLS to plain', another, 'disable'],
+  ['plain to TLS', undefined, 'require'],
+  ['TLS to TLS with the same certificate', same, 'require'],
+  ['TLS to TLS with another certificate', another, 'require'],
+];
+
+for (const [row, certificate, sslMode] of TABLE) {
+  test(`${row}: psql gets in with its defaults, and not with a wrong password`, async (t) => {
+    const gateway = await gatewayWith(t, `sslmode=${sslMode}`, certificate);
+    const expected = { client: certificate !== undefined, postgres: sslMode === 'require' };
+    assert.deepEqual(await legsOf(gateway), expected);
+    assert.deepEqual(await legsOf(gateway, { user: 'by_md5' }), expected);
+    assert.deepEqual(await legsOf(gateway, { user: 'odd', password: ODD_PASSWORD }), expected);
+    await assert.rejects(legsOf(gateway, { password: 'wrong-password' }), /password authentication failed/);
+    await assert.rejects(legsOf(gateway, { password: '' }), /no password supplied/);
+    assert.doesNotMatch(gateway.logs(), /test-password|wrong-password|größe|PRIVATE KEY|"level":50/);
+  });
+}
+
+test('channel binding holds end to end with the same certificate, and only then', async (t) => {
+  const login = { settings: 'channel_binding=require' };
+  assert.deepEqual(await legsOf(await gatewayWith(t, '', same), login), { client: true, postgres: true });
+  await assert.rejects(legsOf(await gatewayWith(t, '', another), login), /channel binding required/);
+});
+
+test('the password is asked for only inside TLS, and an empty one is refused', async (t) => {
+  const gateway = await gatewayWith(t, 'sslmode=require', another);
+  const plain = await gateway.logIn();
+  assert.deepEqual(plain.greeting[0].body, Buffer.concat([int32(10), Buffer.from('SCRAM-SHA-256\0\0')]));
+  await assert.rejects((await openDirectTls(gateway)).logIn({ ...LOGIN, password: '' }), { code: '28P01' });
+});
+
+test('a server that skips its half of SCRAM is not believed', async (t) => {
+  const impostor = createServer(async (plain) => {
+    await once(plain, 'data');
+    plain.write('S');
+    const socket = new tls.TLSSocket(plain, { isServer: true, ...stranger }).on('error', () => {});
+    const offer = message('R', Buffer.concat([int32(10), Buffer.from('SCRAM-SHA-256-PLUS\0\0')]));
+    const replies = [offer, Buffer.concat([message('R', int32(0)), message('Z', 'I')])];
+    socket.on('data', () => socket.write(replies.shift()));
+  });
+  await once(impostor.listen(0, '127.0.0.1'), 'listening');
+  t.after(() => impostor.close());
+  const gateway = await startGateway(t, `postgres://127.0.0.1:${impostor.address().port}`, { tls: another });
+  await assert.rejects((await openDirectTls(gateway)).logIn(LOGIN), /did not complete the SCRAM exchange/);
+});
+
+test('where TLS is required, psql verifies the proxy, a plain client is refused and Ctrl-C still works', async (t) => {
+  const gateway = await gatewayWith(t, 'sslmode=require', { ...another, required: true });
+  await assert.rejects(legsOf(gateway, { settings: 'sslmode=disable' }), /pg-forecast requires TLS/);
+  const settings = `sslmode=verify-full sslrootcert=${authority.certFile}`;
+  const psql = startPsql(gateway, ['SELECT pg_sleep(600)'], { settings });
+  await waitFor(async () => (await postgres.query("SELECT FROM pg_stat_activity WHERE wait_event = 'PgSleep'")).length);
+  assert.match((await psql.kill('SIGINT')).stderr, /canceling statement due to user request/);
+});
+
+test('direct TLS carries a session and a cancel', async (t) => {
+  const gateway = await gatewayWith(t, 'sslmode=require', another);
+  const client = await openDirectTls(gateway);
+  await client.logIn(LOGIN);
+  await startSleeping(client, postgres);
+  const canceller = await openDirectTls(gateway);
+  canceller.send(cancelRequest(client.cancelKey));
+  await canceller.rest();
+  assert.equal(fieldsOf((await client.until('E')).at(-1)).C, '57014');
+});
+
+test('direct TLS needs the ALPN protocol, and a certificate', async (t) => {
+  const { port } = await gatewayWith(t, '', another);
+  await assert.rejects((await secured({ port })).logIn(LOGIN), { code: '08P01', message: /ALPN/ });
+  await assert.rejects(secured({ port, ALPNProtocols: ['h2'] }));
+  await assert.rejects(openDirectTls(await gatewayWith(t, '')), { code: 'ECONNRESET' });
+});
+
+test('bytes between SSLRequest and the handshake close the connection', async (t) => {
+  const gateway = await gatewayWith(t, '', another);
+  const eager = await gateway.open();
+  eager.send(SSL_REQUEST, startupMessage({ user: 'postgres' }));
+  assert.match(fieldsOf(await eager.next()).M, /unencrypted data/);
+
+  const late = await gateway.open();
+  late.send(SSL_REQUEST);
+  assert.equal(String(await late.readBytes(1)), 'S');
+  late.send(startupMessage({ user: 'postgres' }));
+  await late.rest();
+  assert.equal(gateway.connectionCount(), 0);
+});
+
+test('a handshake that is abandoned, or never begun, is cleaned up', async (t) => {
+  const gateway = await startGateway(t, postgres.upstreamUrl, { tls: another, authTimeoutMs: 1000 });
+  await assert.rejects(secured({ port: gateway.port, ca: stranger.cert, ALPNProtocols: ['postgresql'] }));
+  const stalled = await gateway.open();
+  stalled.send(SSL_REQUEST);
+  assert.equal(String(await stalled.rest()), 'S');
+  assert.doesNotMatch(gateway.logs(), /"level":50/);
+});
+
+test('a damaged TLS record ends its session', async (t) => {
+  const gateway = await gatewayWith(t, '', another);
+  const { socket } = await gateway.open();
+  const client = await secured({ socket, ALPNProtocols: ['postgresql'] });
+  await client.logIn(LOGIN);
+  socket.write(Buffer.concat([Buffer.from([0x17, 3, 3, 0, 32]), Buffer.alloc(32)]));
+  await client.rest();
+  client.close();
+  await waitFor(() => gateway.connectionCount() === 0);
+});
+
+const MODES = [
+  ['', 'postgres', 't'],
+  ['sslmode=prefer', 'plain_only', 'f'],
+  [`sslmode=prefer&sslrootcert=${stranger.certFile}`, 'postgres', 'f'],
+  ['sslmode=allow', 'postgres', 'f'],
+  ['sslmode=allow', 'tls_only', 't'],
+  ['sslmode=disable', 'tls_only', { code: '28000' }],
+  ['sslmode=require', 'plain_only', { code: '28000' }],
+  [`sslmode=require&sslrootcert=${stranger.certFile}`, 'postgres', { code: '08006' }],
+  [`sslmode=verify-ca&sslrootcert=${authority.certFile}&host=localhost`, 'postgres', 't'],
+  [`sslmode=verify-ca&sslrootcert=${stranger.certFile}`, 'postgres', { code: '08006' }],
+  [`sslmode=verify-full&sslrootcert=${authority.certFile}`, 'postgres', 't'],
+  [`sslmode=verify-full&sslrootcert=${authority.certFile}&host=localhost`, 'postgres', { code: '08006' }],
+  ['sslrootcert=system', 'postgres', { code: '08006', message: /could not set up TLS/ }],
+];
+
+for (const [query, user, expected] of MODES) {
+  test(`upstream "${query.replace(folder.path, '')}" as ${user}`, async (t) => {
+    const attempt = (await gatewayWith(t, query)).logIn({ user });
+    if (typeof expected === 'string')
+      assert.deepEqual(rowsOf(await (await attempt).query(BACKEND_HAS_TLS)), [[expected]]);
+    else await assert.rejects(attempt, expected);
+  });
+}
+
+test('sslmode=require refuses a server with no TLS', async (t) => {
+  const plainOnly = await gatewayWith(t, '');
+  const gateway = await startGateway(t, `postgres://127.0.0.1:${plainOnly.port}?sslmode=require`);
+  await assert.rejects(gateway.logIn(), { code: '08006' });
+  assert.match(gateway.logs(), /does not support TLS/);
+  assert.equal(await gateway.checkUpstream(), false);
+});
+
+test('a key that is empty, junk or for another certificate is one clear line', async (t) => {
+  for (const key of ['', 'junk', stranger.key]) {
+    await assert.rejects(gatewayWith(t, '', { cert: another.cert, key }), {
+      message: /^cannot use the TLS certificate and key .*$/,
+    });
+  }
+});
