@@ -15,7 +15,8 @@ function roleEdits(cursor: Cursor): Edit[] {
   const edits: Edit[] = [];
   if (!isGrant(cursor)) return edits;
   const grantees = Math.min(cursor.find('to'), cursor.find('from')) + 1;
-  for (let at = grantees; at < cursor.end; at++) {
+  const end = cursor.find('with');
+  for (let at = grantees; at < end; at++) {
     const startsGrantee = at === grantees || tokens.is(at - 1, ',');
     const nameFollows = tokens.isIdentifier(at + 1) && !AFTER_GRANTEE.has(tokens.word(at + 1));
     if (startsGrantee && nameFollows && tokens.is(at, 'role')) edits.push(textEdit(tokens, at, at + 1, ' '));
@@ -48,7 +49,8 @@ export function rewriteCatalogForms(cursor: Cursor): { edits: Edit[]; databases:
       databases.push(identifier(tokens, at));
       edits.push(textEdit(tokens, at, at + 2, ' '));
     }
-    at = tokens.is(end, ',') ? end + 1 : null;
+    // In `ON schema, a.b` the word names a table.
+    at = end > at && tokens.is(end, ',') ? end + 1 : null;
   }
   return { edits, databases };
 }

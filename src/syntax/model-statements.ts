@@ -2,6 +2,7 @@ import { SqlState } from '../common/errors.js';
 import { readArguments, TRAINING } from './arguments.js';
 import type { Cursor } from './cursor.js';
 import type { CreateModel, DropModel, Privilege, ShowModels, Statement } from './nodes.js';
+import { rejectIfNotExists } from './postgres-statements.js';
 import { readMethodCall } from './table-functions.js';
 
 function acceptClass(cursor: Cursor): boolean {
@@ -25,9 +26,7 @@ export function readCreateModel(cursor: Cursor): CreateModel | null {
   cursor.expect('create');
   const orReplace = cursor.accept('or', 'replace');
   if (!acceptClass(cursor)) return null;
-  if (orReplace && cursor.sees('if', 'not', 'exists')) {
-    throw cursor.error(SqlState.syntaxError, 'OR REPLACE and IF NOT EXISTS cannot be used together', 'Keep one.');
-  }
+  if (orReplace) rejectIfNotExists(cursor);
   const ifNotExists = cursor.accept('if', 'not', 'exists');
   const model = cursor.name();
   const given = readArguments(cursor.group(), 'CREATE FORECAST', [TRAINING]);

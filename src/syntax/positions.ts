@@ -104,9 +104,14 @@ export class Positions {
       frame.clause = 'from';
       this.tableStart = index + 1;
     } else if (word === 'into' && tokens.is(index - 1, 'merge')) frame.clause = 'merge';
-    else if (word === 'join' || word === 'lateral' || (word === 'using' && frame.clause !== 'other')) {
-      this.expectAnotherTable(index);
-    }
+    else if (this.leadsToTable(word)) this.expectAnotherTable(index);
+  }
+
+  private leadsToTable(word: string): boolean {
+    const amongTables = this.frame.clause !== 'other';
+    // A join in parentheses has no FROM of its own.
+    if (word === 'join') return amongTables || this.outer.length > 0;
+    return word === 'lateral' || (word === 'using' && amongTables);
   }
 
   private open(kind: Frame['kind']): void {

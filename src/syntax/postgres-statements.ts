@@ -53,14 +53,17 @@ export function readPostgresStatement(cursor: Cursor): { statement: PostgresStat
   return { statement: { kind: 'postgres', sql, verb, takesParameters, databases: catalog.databases }, ours };
 }
 
+export function rejectIfNotExists(afterOrReplace: Cursor): void {
+  if (!afterOrReplace.sees('if', 'not', 'exists')) return;
+  throw afterOrReplace.error(SqlState.syntaxError, 'OR REPLACE and IF NOT EXISTS cannot be used together', 'Keep one.');
+}
+
 export function readReplaceTable(cursor: Cursor): ReplaceTable | null {
   const { offset } = cursor;
   if (!cursor.sees('create', 'or', 'replace')) return null;
   const modifiers = readModifiers(cursor).slice(2);
   if (!cursor.accept('table')) return null;
-  if (cursor.sees('if', 'not', 'exists')) {
-    throw cursor.error(SqlState.syntaxError, 'OR REPLACE and IF NOT EXISTS cannot be used together', 'Keep one.');
-  }
+  rejectIfNotExists(cursor);
   const table = cursor.name();
   if (cursor.done) throw cursor.expected('a list of columns, or AS and a query');
   const head = [generated(`${['create', ...modifiers, 'table'].join(' ').toUpperCase()} `, offset)];
