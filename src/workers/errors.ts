@@ -1,0 +1,16 @@
+import { SqlError, SqlState } from '../common/errors.js';
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function shuttingDown(): SqlError {
+  return new SqlError(SqlState.adminShutdown, 'pg-forecast is shutting down');
+}
+
+export function threadDied(cause: unknown): SqlError {
+  return new SqlError(SqlState.systemError, 'a worker thread died while it ran this statement', {
+    detail: messageOf(cause),
+    hint: 'Nothing was changed. Run the statement again; if it fails again, check that the machine has enough memory.',
+  });
+}

@@ -1,0 +1,134 @@
+import { setMaxListeners } from 'node:events';
+import type { Logger } from 'pino';
+import { shuttingDown } from '../errors.js';
+import { FairQueue } from './fair-queue.js';
+import type { Output, Task, TaskName } from './tasks.js';
+import { Thread, type ThreadOptions } from './thread.js';
+
+/** A thread that holds more than this once the lane is idle is replaced, since WebAssembly memory never shrinks. */
+const MAX_IDLE_BYTES = 128 * 1024 * 1024;
+const TIDY_AFTER_MS = 3000;
+
+export interface LaneOptions extends ThreadOptions {
+  readonly threads: number;
+  /** Further threads, one each for statements that have had nothing running for `patienceMs`. */
+  readonly spareThreads: number;
+  readonly patienceMs: number;
+  readonly logger: Logger;
+}
+
+interface Job {
+  readonly queuedAt: number;
+  /** Never rejects. */
+  start(thread: Thread): Promise<void>;
+}
+
+/** Threads that statements share fairly. A statement is known by its abort signal. */
+export class Lane {
+  readonly queue = new FairQueue<AbortSignal, Job>();
+  private readonly threads = new Set<Thread>();
+  /** The last used is on top, so that light traffic stays on the thread with the hottest code. */
+  private idle: Thread[] = [];
+  private readonly unsettled = new Set<(reason: unknown) => void>();
+  private timer: NodeJS.Timeout | undefined;
+  private closed = false;
+
+  constructor(private readonly options: LaneOptions) {}
+
+  /** Rejects as soon as the signal aborts, without waiting for the thread. */
+  run<Name extends TaskName>(task: Task<Name>, signal: AbortSignal): Promise<Output<Name>> {
+    if (this.closed) return Promise.reject(shuttingDown());
+    if (signal.aborted) return Promise.reject(signal.reason);
+    // Each of a statement's jobs listens to the one signal.
+    setMaxListeners(0, signal);
+    return new Promise((resolve, reject) => {
+      const forget = (): void => {
+        signal.removeEventListener('abort', abort);
+        this.unsettled.delete(reject);
+      };
+      const abort = (): void => {
+        this.queue.withdraw(signal);
+        forget();
+        reject(signal.reason);
+      };
+      signal.addEventListener('abort', abort);
+      this.unsettled.add(reject);
+      const start = (thread: Thread): Promise<void> => thread.run(task, signal).then(resolve, reject).finally(forget);
+      this.queue.add(signal, { queuedAt: performance.now(), start });
+      this.dispatch();
+    });
+  }
+
+  /** Starts the missing threads one after another, so that neither the event loop nor the machine feels it. */
+  async warmUp(): Promise<void> {
+    try {
+      while (!this.closed && this.threads.size < this.options.threads) {
+        const thread = this.startThread();
+        this.idle.unshift(thread);
+        await thread.run({ name: 'warmUp', input: null, transfer: [] });
+      }
+    } catch (error) {
+      if (!this.closed) this.options.logger.warn({ err: error }, 'a worker thread could not warm up');
+    }
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    clearTimeout(this.timer);
+    for (const reject of this.unsettled) reject(shuttingDown());
+    for (const signal of this.queue.owners()) this.queue.withdraw(signal);
+    await Promise.all([...this.threads].map((thread) => thread.stop()));
+  }
+
+  private dispatch(): void {
+    if (this.closed) return;
+    const { threads, spareThreads, patienceMs } = this.options;
+    clearTimeout(this.timer);
+    for (let next = this.queue.peek(); next; next = this.queue.peek()) {
+      if (this.queue.running >= threads) {
+        if (next.running > 0 || this.queue.running >= threads + spareThreads) return;
+        const patienceLeft = next.job.queuedAt + patienceMs - performance.now();
+        if (patienceLeft > 0) {
+          this.timer = setTimeout(() => this.dispatch(), patienceLeft);
+          return;
+        }
+      }
+      void this.start(next.owner, next.job);
+    }
+    if (this.queue.running === 0) this.timer = setTimeout(() => this.tidy(), TIDY_AFTER_MS).unref();
+  }
+
+  private async start(signal: AbortSignal, job: Job): Promise<void> {
+    const thread = this.idle.pop() ?? this.startThread();
+    this.queue.take(signal);
+    await job.start(thread);
+    this.queue.finish(signal);
+    if (thread.alive) this.idle.push(thread);
+    else this.retire(thread);
+    this.dispatch();
+    if (!thread.alive) void this.warmUp();
+  }
+
+  private startThread(): Thread {
+    const thread = new Thread(this.options, (cause) => {
+      this.options.logger.error({ err: cause }, 'a worker thread died');
+      this.retire(thread);
+    });
+    this.threads.add(thread);
+    return thread;
+  }
+
+  private retire(thread: Thread): void {
+    this.threads.delete(thread);
+    this.idle = this.idle.filter((other) => other !== thread);
+    void thread.stop();
+  }
+
+  /** Gives back the spare threads, and the memory of large jobs. */
+  private tidy(): void {
+    for (const thread of this.idle) {
+      if (thread.heldBytes > MAX_IDLE_BYTES || this.threads.size > this.options.threads) this.retire(thread);
+    }
+    void this.warmUp();
+  }
+}

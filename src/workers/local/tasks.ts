@@ -1,0 +1,47 @@
+/** What crosses the border between the main thread and a worker thread. */
+
+import type { Metric, SeriesSummary } from '../../engine/types.js';
+import type { PackedBytes } from '../packing.js';
+import type {
+  ForecastBatch,
+  ForecastJob,
+  Outcome,
+  ScoreJob,
+  SummaryJob,
+  TrainingJob,
+  TrainingOutcome,
+} from '../types.js';
+
+export type Packed<Job extends SummaryJob> = Omit<Job, 'models'> & { readonly models: PackedBytes };
+
+export interface Tasks {
+  warmUp: { input: null; output: null };
+  train: { input: TrainingJob; output: TrainingOutcome[] };
+  forecast: { input: Packed<ForecastJob>; output: ForecastBatch };
+  score: { input: Packed<ScoreJob>; output: Outcome<readonly Metric[]>[] };
+  summarize: { input: Packed<SummaryJob>; output: Outcome<SeriesSummary>[] };
+}
+
+export type TaskName = keyof Tasks;
+export type Input<Name extends TaskName> = Tasks[Name]['input'];
+export type Output<Name extends TaskName> = Tasks[Name]['output'];
+
+export interface Task<Name extends TaskName> {
+  readonly name: Name;
+  readonly input: Input<Name>;
+  /** Buffers of the input that move to the thread instead of being copied. */
+  readonly transfer: ArrayBuffer[];
+}
+
+export interface Reply<Name extends TaskName> {
+  readonly outcome: Outcome<Output<Name>>;
+  /** The memory that the thread holds after the task, garbage included. */
+  readonly heldBytes: number;
+}
+
+export interface ThreadSettings {
+  /** Whether the thread gives way to the relay and to small jobs when processors are short. */
+  readonly background: boolean;
+  /** One shared cell, not zero once the running task is no longer wanted. */
+  readonly abandoned: Int32Array;
+}
