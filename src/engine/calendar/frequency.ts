@@ -2,7 +2,10 @@ import type { Frequency } from '../types.js';
 
 export type Unit = Frequency['unit'];
 
+// Lengths of time are in microseconds, as times are, unless their name says otherwise.
 export const SECOND = 1_000_000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
 export const DAY_SECONDS = 86_400;
 export const DAY = DAY_SECONDS * SECOND;
 const WEEK_SECONDS = 7 * DAY_SECONDS;
@@ -51,4 +54,16 @@ export function formatFrequency({ unit, count }: Frequency): string {
 
 export function stepSecondsOf({ unit, count }: Frequency): number {
   return UNIT_SECONDS[unit] * count;
+}
+
+/** The mean length of a step. */
+export function stepLengthOf(frequency: Frequency): number {
+  return stepSecondsOf(frequency) * SECOND;
+}
+
+const UNIT_MONTHS: Partial<Record<Unit, number>> = { month: 1, quarter: 3, year: 12 };
+
+/** 0 for a frequency that is not counted in months. */
+export function monthsPerStep({ unit, count }: Frequency): number {
+  return (UNIT_MONTHS[unit] ?? 0) * count;
 }

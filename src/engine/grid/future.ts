@@ -1,0 +1,118 @@
+import { badInput } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import { isInRange, LAST_YEAR } from '../calendar/civil.js';
+import { formatFrequency } from '../calendar/frequency.js';
+import type { Grid } from '../calendar/grid.js';
+import { formatTime } from '../calendar/time-zone.js';
+import type { FeatureColumn } from '../regular-series.js';
+import type { Horizon, ModelSpec, SeriesRows } from '../types.js';
+import { featureColumns, firstSharedRow, renumber, targetColumn } from './columns.js';
+import { snapReadings } from './given-frequency.js';
+import { isOffGrid, type Placement, snap, truncate } from './placement.js';
+import { distinct, type SortedRows, sortRows } from './sort-rows.js';
+import { trimUnknownEnds } from './trim.js';
+
+/** What a model remembers of its history's steps. */
+export interface Extent {
+  readonly grid: Grid;
+  readonly length: number;
+  readonly isNearest: boolean;
+}
+
+/** The steps that follow a history. */
+export interface Future {
+  readonly length: number;
+  readonly features: readonly FeatureColumn[];
+  /** The steps that were asked for, where that is not all of them. Step 0 is the first after the history. */
+  readonly wanted: Float64Array | null;
+}
+
+export interface LaterData extends Future {
+  readonly actual: Float64Array;
+}
+
+function placeLikeHistory(spec: ModelSpec, { grid, length, isNearest }: Extent, times: Float64Array): Placement {
+  if (spec.frequency !== null) return (isNearest ? snapReadings(grid, times) : null) ?? truncate(grid, times);
+  const placement = snap(grid, times);
+  if (placement !== null) return placement;
+  const time = times.find((candidate) => isOffGrid(grid, candidate)) ?? times[0];
+  throw badInput(
+    `${formatTime(spec, time)} is not on the model's grid of ${formatFrequency(grid.layout.frequency)}`,
+    `Give one row per step. The first step after the history is ${formatTime(spec, grid.timeAt(length))}.`,
+  );
+}
+
+/** Step 0 of the result is the first after the history. */
+function placeAfterHistory(spec: ModelSpec, extent: Extent, { times }: SortedRows, maxSteps: number): Placement {
+  const placement = renumber(placeLikeHistory(spec, extent, times), extent.length);
+  const { grid, steps } = placement;
+  if (steps[0] < 0) {
+    throw badInput(
+      `${formatTime(spec, times[0])} is inside the history, which ends at ${formatTime(spec, grid.timeAt(-1))}`,
+      `Give only rows from ${formatTime(spec, grid.timeAt(0))} on.`,
+    );
+  }
+  if (placement.sharedCount > 0 && !spec.combineRows) {
+    throw badInput(
+      `there are duplicate rows for ${formatTime(spec, grid.timeAt(steps[firstSharedRow(placement)]))}`,
+      'Give one row per step, or train the model with frequency or an aggregation key so that rows are combined.',
+    );
+  }
+  const length = steps[steps.length - 1] + 1;
+  if (length > maxSteps) {
+    const last = formatTime(spec, times[times.length - 1]);
+    throw limitExceeded('gridSteps', maxSteps, `${last} is ${length} steps after the history`);
+  }
+  return placement;
+}
+
+function futureOfRows(spec: ModelSpec, extent: Extent, input: SeriesRows, maxSteps: number): Future {
+  if (input.times.length === 0) return { length: 0, features: [], wanted: null };
+  const rows = sortRows(input);
+  const placement = placeAfterHistory(spec, extent, rows, maxSteps);
+  const wanted = distinct(placement.steps);
+  const length = wanted[wanted.length - 1] + 1;
+  if (wanted.length < length && spec.features.length > 0) {
+    const missing = placement.grid.timeAt(wanted.findIndex((step, index) => step !== index));
+    throw badInput(
+      `the future row for ${formatTime(spec, missing)} is missing`,
+      'A model with features needs a row for every step after its history. A feature that is not known may be NULL.',
+    );
+  }
+  return { length, features: featureColumns(spec, rows, placement), wanted: wanted.length < length ? wanted : null };
+}
+
+function futureOfPeriods(spec: ModelSpec, periods: number): Future {
+  if (spec.features.length > 0) {
+    const names = spec.features.map(({ name }) => `"${name}"`).join(', ');
+    throw badInput(
+      `the model needs future values of its features: ${names}`,
+      'Pass INPUT_DATA and TIMESTAMP_COLNAME in place of FORECASTING_PERIODS, or train without those columns.',
+    );
+  }
+  return { length: periods, features: [], wanted: null };
+}
+
+export function buildFuture(spec: ModelSpec, extent: Extent, horizon: Horizon, maxSteps: number): Future {
+  const future =
+    'periods' in horizon
+      ? futureOfPeriods(spec, horizon.periods)
+      : futureOfRows(spec, extent, horizon.future, maxSteps);
+  if (!isInRange(extent.grid.timeAt(extent.length + future.length - 1))) {
+    const frequency = formatFrequency(extent.grid.layout.frequency);
+    throw badInput(
+      `${future.length} steps of ${frequency} run past the year ${LAST_YEAR}, where Postgres's timestamps end`,
+      'Ask for fewer periods.',
+    );
+  }
+  return future;
+}
+
+/** Rows to score a model on. They may have gaps, as training rows may. Null if none has a known target. */
+export function buildLaterData(spec: ModelSpec, extent: Extent, input: SeriesRows, maxSteps: number): LaterData | null {
+  const rows = sortRows(input);
+  if (trimUnknownEnds(rows).times.length === 0) return null;
+  const placement = placeAfterHistory(spec, extent, rows, maxSteps);
+  const actual = targetColumn(spec, rows, placement);
+  return { length: actual.length, features: featureColumns(spec, rows, placement), wanted: null, actual };
+}

@@ -1,0 +1,87 @@
+import { badInput } from '../../common/errors.js';
+import { dayOfTime, firstDayOfMonth, modulo, monthOfDay, weekdayOf } from '../calendar/civil.js';
+import { DAY, formatFrequency, HOUR, monthsPerStep, stepLengthOf } from '../calendar/frequency.js';
+import { Grid } from '../calendar/grid.js';
+import { type TimeZone, timeZoneOf, UTC } from '../calendar/time-zone.js';
+import type { Frequency, ModelSpec } from '../types.js';
+import { gridsThrough, isAtMidnight } from './align.js';
+import { type Placement, snap, truncate } from './placement.js';
+
+/** Several rows to a step are more likely events than readings, so they must be closer still to count as jitter. */
+const LARGEST_SHARED_JITTER = 0.04;
+/** Rows that all come shortly before a step's end, as closing totals do, are not early for the next. */
+const MOST_EARLY_SHARE = 0.9;
+
+/** Steps that divide a day or a year start with it; others start with the unit that holds the first row. */
+function startOfStep(frequency: Frequency, time: number): number {
+  const day = dayOfTime(time);
+  const single: Frequency = { unit: frequency.unit, count: 1 };
+  const months = monthsPerStep(frequency);
+  if (months > 0) {
+    const month = monthOfDay(day);
+    return firstDayOfMonth(month - modulo(month, 12 % months === 0 ? months : monthsPerStep(single))) * DAY;
+  }
+  if (frequency.unit === 'week') return (day - weekdayOf(day)) * DAY;
+  if (frequency.unit === 'business day') return day * DAY;
+  const length = stepLengthOf(frequency);
+  if (length % DAY === 0) return day * DAY;
+  return time - modulo(time, DAY % length === 0 ? length : stepLengthOf(single));
+}
+
+/** The steps that `date_trunc` would give on `clock`. */
+function truncationGrid(frequency: Frequency, firstTime: number, clock: TimeZone, zone: TimeZone): Grid {
+  const length = stepLengthOf(frequency);
+  const isLocal = clock !== UTC && length > HOUR && (length >= DAY || DAY % length === 0);
+  const start = startOfStep(frequency, clock.toLocal(firstTime));
+  const origin = isLocal ? start : start - clock.offsetAt(firstTime);
+  return new Grid({ frequency, isLocal, origin, dayOfMonth: 1 }, zone);
+}
+
+/** Null unless the rows are readings on, or closely about, the steps of `grid`. */
+export function snapReadings(grid: Grid, times: Float64Array): Placement | null {
+  const placement = snap(grid, times);
+  if (placement === null) return null;
+  return placement.sharedCount > 0 && placement.largestJitter > LARGEST_SHARED_JITTER ? null : placement;
+}
+
+/** Dates that already have the frequency keep their own days: Fridays, month ends, UTC midnights. */
+function placeOnOwnDates(frequency: Frequency, times: Float64Array, zone: TimeZone): Placement | null {
+  if (stepLengthOf(frequency) < DAY) return null;
+  for (const grid of gridsThrough(frequency, times, zone)) {
+    const placement = isAtMidnight(grid.layout) ? snap(grid, times) : null;
+    if (placement?.movedCount === 0) return placement;
+  }
+  return null;
+}
+
+function placeAsReadings(frequency: Frequency, times: Float64Array, zone: TimeZone): Placement | null {
+  // A first reading that is a little early must not set the phase of steps such as 2 weeks.
+  const firstTime = times[0] + stepLengthOf({ unit: frequency.unit, count: 1 }) / 5;
+  for (const clock of new Set([zone, UTC])) {
+    const placement = snapReadings(truncationGrid(frequency, firstTime, clock, zone), times);
+    if (placement === null || placement.earlyCount > MOST_EARLY_SHARE * times.length) continue;
+    // Local events may happen to gather near UTC midnight, so that clock needs the closer fit.
+    if (clock === zone || placement.largestJitter < LARGEST_SHARED_JITTER / 4) return placement;
+  }
+  return null;
+}
+
+/** Places rows on steps of the `frequency` that the user gave. */
+export function placeByFrequency(spec: ModelSpec, frequency: Frequency, times: Float64Array): Placement {
+  if (spec.timestampKind === 'date' && frequency.unit !== 'business day' && !isWholeDays(frequency)) {
+    throw badInput(
+      `a column of dates cannot have the frequency ${formatFrequency(frequency)}`,
+      'Use a frequency of whole days, or cast the column to timestamp.',
+    );
+  }
+  const zone = timeZoneOf(spec);
+  return (
+    placeOnOwnDates(frequency, times, zone) ??
+    placeAsReadings(frequency, times, zone) ??
+    truncate(truncationGrid(frequency, times[0], zone, zone), times)
+  );
+}
+
+function isWholeDays(frequency: Frequency): boolean {
+  return monthsPerStep(frequency) > 0 || stepLengthOf(frequency) % DAY === 0;
+}

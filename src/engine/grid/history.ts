@@ -1,0 +1,137 @@
+import { badInput, SqlError, SqlState } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import { isInRange, LAST_YEAR } from '../calendar/civil.js';
+import { formatFrequency } from '../calendar/frequency.js';
+import type { Grid } from '../calendar/grid.js';
+import { formatTime } from '../calendar/time-zone.js';
+import type { RegularSeries } from '../regular-series.js';
+import type { ModelSpec, Repair, SeriesRows } from '../types.js';
+import { countUnknown, featureColumns, firstSharedRow, renumber, targetColumn } from './columns.js';
+import { placeByFrequency } from './given-frequency.js';
+import { placeByInference } from './infer-frequency.js';
+import { type Placement, spanOf } from './placement.js';
+import { type SortedRows, sliceRows, sortRows } from './sort-rows.js';
+import { countEarlyStrays, describeLongestGap, knownRange, rejectAbsurdGap, trimUnknownEnds } from './trim.js';
+
+/** A last step is reported as incomplete when it has under this share of the usual number of rows. */
+const INCOMPLETE_SHARE = 0.5;
+const FEWEST_ROWS_PER_FULL_STEP = 4;
+
+/** A series' training rows, made regular. */
+export interface History extends RegularSeries {
+  readonly timeline: Grid;
+  /** Whether rows went to the nearest step, rather than the one that they fall in. */
+  readonly isNearest: boolean;
+  /** Steps that had no row, or no known value. */
+  readonly filledCount: number;
+  readonly repairs: readonly Repair[];
+}
+
+function duplicates(which: string): SqlError {
+  return new SqlError(
+    SqlState.invalidParameterValue,
+    `Frequency cannot be inferred when duplicate timestamps are present. ${which}`,
+    {
+      hint:
+        'If the rows belong to different series, name that column in SERIES_COLNAME. To combine them, set frequency ' +
+        "or aggregation_target, as in CONFIG_OBJECT => {'aggregation_target': 'SUM'}.",
+    },
+  );
+}
+
+function singleObservation(spec: ModelSpec, time: number): SqlError {
+  return badInput(
+    `there is only one observation, at ${formatTime(spec, time)}, and a forecast needs at least 2`,
+    "Add history, or leave such series out with CONFIG_OBJECT => {'on_error': 'skip'}.",
+  );
+}
+
+function requireUsable(spec: ModelSpec, { times }: SortedRows): void {
+  if (times.length === 0) {
+    throw badInput(
+      'there is no row with a known target: every value is NULL or NaN',
+      "Check TARGET_COLNAME, or leave such series out with CONFIG_OBJECT => {'on_error': 'skip'}.",
+    );
+  }
+  const [first, last] = [times[0], times[times.length - 1]];
+  if (first === last) throw singleObservation(spec, first);
+  if (!isInRange(first) || !isInRange(last)) {
+    const time = formatTime(spec, isInRange(first) ? last : first);
+    throw badInput(`${time} is out of range`, `Times must lie between 4713 BC and the year ${LAST_YEAR}.`);
+  }
+}
+
+function placeRows(spec: ModelSpec, rows: SortedRows, maxGridSteps: number): Placement {
+  const { times } = rows;
+  rejectAbsurdGap(spec, times);
+  const placement =
+    spec.frequency === null ? placeByInference(spec, rows) : placeByFrequency(spec, spec.frequency, times);
+  const span = spanOf(placement);
+  if (span === 1) throw singleObservation(spec, placement.grid.timeAt(placement.steps[0]));
+  if (placement.sharedCount > 0 && !spec.combineRows) {
+    const row = firstSharedRow(placement);
+    throw duplicates(`${formatTime(spec, times[row - 1])} and ${formatTime(spec, times[row])} are the same step.`);
+  }
+  if (span > maxGridSteps) {
+    const frequency = formatFrequency(placement.grid.layout.frequency);
+    const gap = span > times.length ? `, and its longest gap is ${describeLongestGap(spec, times)}` : '';
+    throw limitExceeded('gridSteps', maxGridSteps, `the series spans ${span} steps of ${frequency}${gap}`);
+  }
+  return renumber(placement, placement.steps[0]);
+}
+
+/** A month's sum taken on its 3rd day reads as a collapse in sales. */
+function endsInPartialSum(spec: ModelSpec, { steps, sharedCount }: Placement): boolean {
+  if (spec.targetAggregation !== 'SUM' || sharedCount === 0) return false;
+  const usualRows = steps.length / (steps.length - sharedCount);
+  const lastRows = steps.length - steps.indexOf(steps[steps.length - 1]);
+  return usualRows >= FEWEST_ROWS_PER_FULL_STEP && lastRows < INCOMPLETE_SHARE * usualRows;
+}
+
+function notice(what: string, count: number): Repair {
+  return { severity: 'NOTICE', what, count };
+}
+
+function warning(what: string, count: number): Repair {
+  return { severity: 'WARNING', what, count };
+}
+
+/** Sorts and trims a series' rows, finds their steps, and gives each step one value. */
+export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: number): History {
+  const sorted = sortRows(input);
+  if (sorted.duplicateTime !== null && !spec.combineRows) {
+    throw duplicates(`The first is ${formatTime(spec, sorted.duplicateTime)}.`);
+  }
+  const [start, end] = knownRange(sorted.target);
+  const known = sliceRows(sorted, start, end);
+  const strayCount = countEarlyStrays(spec, known.times);
+  const rows = trimUnknownEnds(sliceRows(known, strayCount, known.times.length));
+  requireUsable(spec, rows);
+
+  const placement = placeRows(spec, rows, maxGridSteps);
+  const values = targetColumn(spec, rows, placement);
+  const emptyCount = values.length - (rows.times.length - placement.sharedCount);
+  const isSum = spec.targetAggregation === 'SUM';
+  const nullCount = countUnknown(values) - (isSum ? 0 : emptyCount);
+  const repairs = [
+    warning('stray rows dated long before the rest of their series were left out', strayCount),
+    notice('rows before the first known target were left out', end - rows.times.length - strayCount),
+    notice('rows after the last known target were left out', sorted.times.length - end),
+    notice('timestamps were moved to the nearest step', placement.isNearest ? placement.movedCount : 0),
+    notice('rows were combined with another in the same step', placement.sharedCount),
+    notice(isSum ? 'steps with no rows were counted as 0' : 'missing steps were filled in', emptyCount),
+    notice('NULL targets were filled in', nullCount),
+    warning(
+      'last steps have far fewer rows than usual, so their sums may be incomplete',
+      Number(endsInPartialSum(spec, placement)),
+    ),
+  ];
+  return {
+    timeline: placement.grid,
+    values,
+    features: featureColumns(spec, rows, placement),
+    isNearest: placement.isNearest,
+    filledCount: emptyCount + nullCount,
+    repairs: repairs.filter((repair) => repair.count > 0),
+  };
+}

@@ -1,0 +1,134 @@
+import { badInput, type SqlError } from '../../common/errors.js';
+import { dayOfTime, weekdayOf } from '../calendar/civil.js';
+import { DAY, formatFrequency, SECOND, UNIT_SECONDS, type Unit } from '../calendar/frequency.js';
+import type { Grid } from '../calendar/grid.js';
+import { formatTime, timeZoneOf } from '../calendar/time-zone.js';
+import type { Frequency, ModelSpec } from '../types.js';
+import { gridsThrough, sortedSample } from './align.js';
+import { isOffGrid, type Placement, snap, spanOf } from './placement.js';
+import { distinct, type SortedRows } from './sort-rows.js';
+
+const COARSEST_FIRST: readonly Unit[] = ['year', 'quarter', 'month', 'week', 'day', 'hour', 'minute', 'second'];
+const BUSINESS_DAY: Frequency = { unit: 'business day', count: 1 };
+/** Tried last, for dates with so many gaps that their usual spacing is not their step. */
+const GAPPY_UNITS: readonly Unit[] = ['year', 'quarter', 'month', 'week', 'day'];
+
+/** How far the usual spacing may be from a step that it suggests, as a share of it. */
+const SPACING_TOLERANCE = 0.15;
+/** The least share of steps with a row. Trading hours fill about a fifth of the week; bursts of events far less. */
+const LEAST_FILL = 0.05;
+const LEAST_GAPPY_FILL = 0.4;
+/** The highest chance that random times would lie as close to the grid as the rows do. */
+const COINCIDENCE = 0.02;
+
+/** The mean of the short spacings, which gaps do not stretch and in which jitter cancels out. */
+function usualSpacing(times: Float64Array): number {
+  const spacings = sortedSample(times.length - 1, (row) => times[row + 1] - times[row]);
+  const short = spacings[Math.floor((spacings.length - 1) / 5)];
+  let total = 0;
+  let count = 0;
+  for (const spacing of spacings) {
+    if (spacing <= short / 1.5 || spacing >= short * 1.5) continue;
+    total += spacing;
+    count++;
+  }
+  return total / count;
+}
+
+function frequenciesNear(spacing: number): Frequency[] {
+  const frequencies: Frequency[] = [];
+  for (const unit of COARSEST_FIRST) {
+    const units = spacing / SECOND / UNIT_SECONDS[unit];
+    const count = Math.round(units);
+    if (Math.abs(units - count) <= SPACING_TOLERANCE * units) frequencies.push({ unit, count });
+  }
+  return frequencies;
+}
+
+function withBusinessDays(frequency: Frequency): Frequency[] {
+  return frequency.unit === 'day' && frequency.count === 1 ? [BUSINESS_DAY, frequency] : [frequency];
+}
+
+/** The share of steps that have a row, setting aside the one longest gap. */
+function fillOf(placement: Placement): number {
+  const { steps } = placement;
+  if (spanOf(placement) === steps.length) return 1;
+  let longestGap = 0;
+  for (let row = 1; row < steps.length; row++) longestGap = Math.max(longestGap, steps[row] - steps[row - 1] - 1);
+  return steps.length / (spanOf(placement) - longestGap);
+}
+
+function skipsWeekend(placement: Placement): boolean {
+  const [firstSeconds] = placement.grid.localSeconds(placement.steps[0], 1);
+  return weekdayOf(dayOfTime(firstSeconds * SECOND)) + spanOf(placement) > 5;
+}
+
+function isConvincing(placement: Placement): boolean {
+  if (placement.grid.layout.frequency.unit === 'business day' && !skipsWeekend(placement)) return false;
+  const chance = (2 * placement.largestJitter) ** (placement.steps.length - 1);
+  return chance < COINCIDENCE && spanOf(placement) > 1 && fillOf(placement) >= LEAST_FILL;
+}
+
+/** The first grid that the rows are exactly on, or else the one that they jitter about. */
+function bestFit(spec: ModelSpec, frequencies: readonly Frequency[], times: Float64Array): Placement | null {
+  let best: Placement | null = null;
+  for (const frequency of frequencies.flatMap(withBusinessDays)) {
+    for (const grid of gridsThrough(frequency, times, timeZoneOf(spec))) {
+      const placement = snap(grid, times);
+      if (placement === null || !isConvincing(placement)) continue;
+      if (placement.movedCount === 0) return placement;
+      const isCloser =
+        best === null ||
+        placement.totalJitter < best.totalJitter / (best.grid.stepLength === grid.stepLength ? 1.1 : 4);
+      if (isCloser && (spec.timestampKind !== 'date' || grid.stepLength >= DAY)) best = placement;
+    }
+  }
+  return best;
+}
+
+function gappyFit(spec: ModelSpec, times: Float64Array): Placement | null {
+  for (const unit of GAPPY_UNITS) {
+    const placement = bestFit(spec, [{ unit, count: 1 }], times);
+    if (placement?.movedCount === 0 && times.length >= LEAST_GAPPY_FILL * spanOf(placement)) return placement;
+  }
+  return null;
+}
+
+function combineHint(example: string): string {
+  return (
+    'Set frequency and aggregation_target to combine the rows into steps, as in ' +
+    `CONFIG_OBJECT => {'frequency': '${example}', 'aggregation_target': 'SUM'}.`
+  );
+}
+
+function noRegularStep(spec: ModelSpec, frequencies: readonly Frequency[], times: Float64Array): SqlError {
+  const grids: Grid[] = frequencies.flatMap((frequency) => gridsThrough(frequency, times, timeZoneOf(spec)));
+  for (const grid of grids) {
+    const strays = times.filter((time) => isOffGrid(grid, time));
+    if (strays.length === 0 || strays.length > times.length / 5) continue;
+    const frequency = formatFrequency(grid.layout.frequency);
+    return badInput(
+      `the timestamps have no regular step: most are ${frequency} apart, but ${formatTime(spec, strays[0])} is off that grid`,
+      `Correct or leave out such rows. ${combineHint(frequency)}`,
+    );
+  }
+  const [first, last] = [times[0], times[times.length - 1]].map((time) => formatTime(spec, time));
+  return badInput(`the timestamps from ${first} to ${last} have no regular step`, combineHint('1 day'));
+}
+
+/** Finds the step of rows with at least two different times, and places them. */
+export function placeByInference(spec: ModelSpec, rows: SortedRows): Placement {
+  const times = rows.duplicateTime === null ? rows.times : distinct(rows.times);
+  const spacing = usualSpacing(times);
+  if (spacing < (1 - SPACING_TOLERANCE) * SECOND) {
+    throw badInput(
+      `the timestamps from ${formatTime(spec, times[0])} on are less than one second apart`,
+      `The shortest step is one second. ${combineHint('1 second')}`,
+    );
+  }
+  const frequencies = frequenciesNear(spacing);
+  const fit = bestFit(spec, frequencies, times) ?? gappyFit(spec, times);
+  const placement = fit === null || times === rows.times ? fit : snap(fit.grid, rows.times);
+  if (placement === null) throw noRegularStep(spec, frequencies, times);
+  return placement;
+}

@@ -1,0 +1,74 @@
+import type { Grid } from '../calendar/grid.js';
+
+/** How far a reading may lie from its step, as a share of the step: a weekly row may come a day early. */
+const LARGEST_JITTER = 0.15;
+
+/** Which step each row belongs to. */
+export interface Placement {
+  readonly grid: Grid;
+  /** One per row, never falling. */
+  readonly steps: Float64Array;
+  /** Whether rows went to the nearest step, rather than the one that they fall in. */
+  readonly isNearest: boolean;
+  /** Rows that are not exactly on their step. */
+  readonly movedCount: number;
+  /** Rows that come before their step. */
+  readonly earlyCount: number;
+  /** Rows that share their step with the row before. */
+  readonly sharedCount: number;
+  /** As shares of a step. */
+  readonly largestJitter: number;
+  readonly totalJitter: number;
+}
+
+function nearestStep(grid: Grid, time: number): number {
+  return grid.stepAt(time + 2 * LARGEST_JITTER * grid.stepLength);
+}
+
+export function isOffGrid(grid: Grid, time: number): boolean {
+  return Math.abs(time - grid.timeAt(nearestStep(grid, time))) > LARGEST_JITTER * grid.stepLength;
+}
+
+function place(grid: Grid, times: Float64Array, isNearest: boolean): Placement {
+  const steps = new Float64Array(times.length);
+  let movedCount = 0;
+  let earlyCount = 0;
+  let sharedCount = 0;
+  let largest = 0;
+  let total = 0;
+  let previous = Number.NEGATIVE_INFINITY;
+  for (let row = 0; row < times.length; row++) {
+    // Wall-clock time runs backwards once a year, but steps must not.
+    const step = Math.max(previous, isNearest ? nearestStep(grid, times[row]) : grid.stepAt(times[row]));
+    const offset = times[row] - grid.timeAt(step);
+    if (offset !== 0) {
+      movedCount++;
+      if (offset < 0) earlyCount++;
+      largest = Math.max(largest, Math.abs(offset));
+      total += Math.abs(offset);
+      if (isNearest && largest > LARGEST_JITTER * grid.stepLength) break;
+    }
+    if (step === previous) sharedCount++;
+    steps[row] = step;
+    previous = step;
+  }
+  const largestJitter = largest / grid.stepLength;
+  const totalJitter = total / grid.stepLength;
+  return { grid, steps, isNearest, movedCount, earlyCount, sharedCount, largestJitter, totalJitter };
+}
+
+/** Puts each row on the nearest step. Null if any row is close to none. */
+export function snap(grid: Grid, times: Float64Array): Placement | null {
+  const placement = place(grid, times, true);
+  return placement.largestJitter > LARGEST_JITTER ? null : placement;
+}
+
+/** Puts each row in the step that it falls in. */
+export function truncate(grid: Grid, times: Float64Array): Placement {
+  return place(grid, times, false);
+}
+
+/** From the first row's step to the last's, both included. */
+export function spanOf({ steps }: Placement): number {
+  return steps[steps.length - 1] - steps[0] + 1;
+}

@@ -1,0 +1,76 @@
+import { badInput } from '../../common/errors.js';
+import { stepLengthOf } from '../calendar/frequency.js';
+import { formatTime } from '../calendar/time-zone.js';
+import type { ModelSpec } from '../types.js';
+import { type SortedRows, sliceRows } from './sort-rows.js';
+
+/** A gap is suspect only when it is this many steps long, and dwarfs the rest of the series by the ratios below. */
+const SHORTEST_SUSPECT_GAP = 100;
+const STRAY_GAP_RATIO = 2;
+const ABSURD_GAP_RATIO = 100;
+/** With fewer rows, there is no telling which are the strays. */
+const FEWEST_ROWS_WITH_STRAYS = 12;
+const STRAY_SHARE = 0.01;
+
+/** The range from the first known value to the last, which is empty if there is none. */
+export function knownRange(values: Float64Array): [start: number, end: number] {
+  let start = 0;
+  let end = values.length;
+  while (start < end && Number.isNaN(values[start])) start++;
+  while (end > start && Number.isNaN(values[end - 1])) end--;
+  return [start, end];
+}
+
+export function trimUnknownEnds(rows: SortedRows): SortedRows {
+  return sliceRows(rows, ...knownRange(rows.target));
+}
+
+function dwarfs(spec: ModelSpec, gap: number, restSpan: number, restRows: number, ratio: number): boolean {
+  const step = spec.frequency === null ? restSpan / (restRows - 1) : stepLengthOf(spec.frequency);
+  return restSpan > 0 && gap > ratio * restSpan && gap > SHORTEST_SUSPECT_GAP * step;
+}
+
+function mostStrays(rowCount: number): number {
+  return rowCount < FEWEST_ROWS_WITH_STRAYS ? 0 : 1 + Math.floor(rowCount * STRAY_SHARE);
+}
+
+/** How many of the first rows lie so far before the rest that their dates must be placeholders, such as 1970-01-01. */
+export function countEarlyStrays(spec: ModelSpec, times: Float64Array): number {
+  const last = times[times.length - 1];
+  for (let count = mostStrays(times.length); count > 0; count--) {
+    const gap = times[count] - times[count - 1];
+    if (dwarfs(spec, gap, last - times[count], times.length - count, STRAY_GAP_RATIO)) return count;
+  }
+  return 0;
+}
+
+/** The row that follows the longest gap. */
+function rowAfterLongestGap(times: Float64Array): number {
+  let found = 1;
+  for (let row = 2; row < times.length; row++) {
+    if (times[row] - times[row - 1] > times[found] - times[found - 1]) found = row;
+  }
+  return found;
+}
+
+export function describeLongestGap(spec: ModelSpec, times: Float64Array): string {
+  const row = rowAfterLongestGap(times);
+  return `from ${formatTime(spec, times[row - 1])} to ${formatTime(spec, times[row])}`;
+}
+
+/** Late strays are never dropped: they might be the only current rows, and the forecast starts after the last. */
+export function rejectAbsurdGap(spec: ModelSpec, times: Float64Array): void {
+  const row = rowAfterLongestGap(times);
+  const gap = times[row] - times[row - 1];
+  const restSpan = times[times.length - 1] - times[0] - gap;
+  // Under SUM, a long silence before a last sale is ordinary data.
+  const endsInStrays = times.length - row <= mostStrays(times.length) && spec.targetAggregation !== 'SUM';
+  const isSparseByDesign = spec.targetAggregation === 'SUM' && spec.frequency !== null;
+  const shortestSpan = isSparseByDesign ? SHORTEST_SUSPECT_GAP * stepLengthOf(spec.frequency) : 0;
+  const ratio = endsInStrays ? STRAY_GAP_RATIO : ABSURD_GAP_RATIO;
+  if (!dwarfs(spec, gap, Math.max(restSpan, shortestSpan), times.length - 1, ratio)) return;
+  throw badInput(
+    `the gap ${describeLongestGap(spec, times)} is far longer than the rest of the series`,
+    'Correct the timestamps on one side of the gap, or leave those rows out with a WHERE clause.',
+  );
+}
