@@ -184,6 +184,23 @@ test('a damaged TLS record ends its session', async (t) => {
   await waitFor(() => gateway.connectionCount() === 0);
 });
 
+test('the process survives closing from inside a TLS callback', async (t) => {
+  for (let round = 0; round < 20; round++) {
+    const gateway = await gatewayWith(t, 'sslmode=require', another);
+    await assert.rejects((await openDirectTls(gateway)).logIn({ user: 'plain_only' }), { code: '28000' });
+    assert.equal(await gateway.checkUpstream(), true);
+    await gateway.close();
+  }
+});
+
+test('a server that stalls in the handshake is given up on', async (t) => {
+  const stalling = createServer((socket) => socket.on('error', () => {}).once('data', () => socket.write('S')));
+  await once(stalling.listen(0, '127.0.0.1'), 'listening');
+  t.after(() => stalling.close());
+  const url = `postgres://127.0.0.1:${stalling.address().port}?sslmode=require&connect_timeout=1`;
+  await assert.rejects((await startGateway(t, url)).logIn(), { code: '08006' });
+});
+
 const MODES = [
   ['', 'postgres', 't'],
   ['sslmode=prefer', 'plain_only', 'f'],

@@ -41,7 +41,8 @@ function backendPeer(socket: Socket): Peer {
 
 /** Opens sockets to Postgres as the URL's `sslmode` asks, and keeps them until they close. */
 export class Dialer {
-  private readonly sockets = new Set<Socket>();
+  /** Each open socket, with a function that stops keeping it. */
+  private readonly sockets = new Map<Socket, () => void>();
   private readonly secureContext: SecureContext;
 
   constructor(readonly upstream: Upstream) {
@@ -83,19 +84,20 @@ export class Dialer {
   }
 
   destroyAll(): void {
-    for (const socket of this.sockets) socket.destroy(new Error('the proxy is closing'));
+    for (const socket of this.sockets.keys()) socket.destroy(new Error('the proxy is closing'));
   }
 
   private keep(socket: Socket, signal: AbortSignal): void {
     // With an error, so that whoever waits for 'connect' or 'secureConnect' wakes.
     const destroy = (): Socket => socket.destroy(new Error('the connection attempt was given up'));
-    ignoreErrors(socket);
-    this.sockets.add(socket);
-    signal.addEventListener('abort', destroy);
-    socket.once('close', () => {
+    const forget = (): void => {
       this.sockets.delete(socket);
       signal.removeEventListener('abort', destroy);
-    });
+    };
+    ignoreErrors(socket);
+    this.sockets.set(socket, forget);
+    signal.addEventListener('abort', destroy);
+    socket.once('close', forget);
   }
 
   private async requestTls(socket: Socket, encryption: Encryption, signal: AbortSignal): Promise<Peer> {
@@ -121,6 +123,9 @@ export class Dialer {
       checkServerIdentity: (_name, certificate) =>
         sslMode === 'verify-full' ? checkServerIdentity(host, certificate) : undefined,
     });
+    // From here on only the TLS socket may be destroyed. If the one under it goes first, during a TLS callback,
+    // Node frees the OpenSSL state that is in use, and the process dies of a segmentation fault.
+    this.sockets.get(socket)?.();
     this.keep(secure, signal);
     try {
       await once(secure, 'secureConnect');
