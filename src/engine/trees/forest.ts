@@ -14,6 +14,13 @@ const BY_CATEGORY = 2;
 const RULE_COUNT = 3;
 const MAX_UINT32 = 0xffffffff;
 
+function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {
+  const joined = new Uint8Array(first.length + second.length);
+  joined.set(first);
+  joined.set(second, first.length);
+  return joined;
+}
+
 /**
  * Boosted trees. A tree starts as leaf 0, and its split number i moves some rows of an earlier leaf into the new leaf
  * i + 1. There are no child pointers, so not even a forged tree can loop.
@@ -90,6 +97,15 @@ export class Forest {
       sums.set(workspace.float64.subarray(output / 8, output / 8 + table.rows));
     });
     return sums;
+  }
+
+  /** The forest whose predictions are the sum of both. */
+  plus(other: Forest): Forest {
+    const leafValues = new Float32Array(this.leafValues.length + other.leafValues.length);
+    leafValues.set(this.leafValues);
+    leafValues.set(other.leafValues, this.leafValues.length);
+    const sizes = joinBytes(this.sizes, other.sizes);
+    return new Forest(this.base + other.base, sizes, joinBytes(this.splits, other.splits), leafValues);
   }
 
   /** How often each feature is split on. */

@@ -17,4 +17,15 @@ export class Table {
   column(index: number): Float32Array {
     return this.values.subarray(index * this.rows, (index + 1) * this.rows);
   }
+
+  /** A new table of the given rows. */
+  pick(rows: readonly number[]): Table {
+    const picked = new Table(rows.length, this.isCategorical);
+    for (let index = 0; index < this.isCategorical.length; index++) {
+      const source = this.column(index);
+      const target = picked.column(index);
+      for (let row = 0; row < rows.length; row++) target[row] = source[rows[row]];
+    }
+    return picked;
+  }
 }
