@@ -1,0 +1,54 @@
+import { clampBand, hasZeroFloor } from '../bounds.js';
+import { type Band, fitForecaster } from '../forecaster/index.js';
+import { sliceFeatures } from '../grid/columns.js';
+import type { History } from '../grid/history.js';
+import { knownRange } from '../grid/trim.js';
+import type { EvaluationSpec, ModelSpec } from '../types.js';
+import { FEWEST_TRAINING_STEPS, type Fold, planFolds } from './folds.js';
+import type { Evaluation } from './metrics.js';
+import { combineWindows, scoreWindow, type WindowScore } from './score.js';
+
+/**
+ * Forecasts a fold's test window with a model trained from scratch, so that no season, weight, width or floor is
+ * learned from that window or later. Null if the fold has too few known values to train on.
+ */
+export function forecastFold(spec: ModelSpec, history: History, fold: Fold, level: number): Band | null {
+  const [start, end] = knownRange(history.values.subarray(fold.trainStart, fold.trainEnd)).map(
+    (step) => fold.trainStart + step,
+  );
+  if (end - start < FEWEST_TRAINING_STEPS) return null;
+  const timeline = history.timeline.startingAt(start);
+  const values = history.values.subarray(start, end);
+  const training = { timeline, values, features: sliceFeatures(history.features, start, end) };
+  const forecaster = fitForecaster(training, spec.method, { importance: false });
+
+  const features = sliceFeatures(history.features, end, fold.testEnd);
+  const band = forecaster.predict(
+    fold.testEnd - end,
+    features.map((feature) => feature.values),
+    timeline,
+    level,
+  );
+  clampBand(spec, hasZeroFloor(values), band);
+  const skipped = fold.testStart - end;
+  return {
+    forecast: band.forecast.subarray(skipped),
+    lower: band.lower.subarray(skipped),
+    upper: band.upper.subarray(skipped),
+  };
+}
+
+/** Rolling-origin cross-validation. */
+export function crossValidate(spec: ModelSpec, config: EvaluationSpec, history: History): Evaluation {
+  const folds = planFolds(config, history.timeline.layout.frequency, history.values.length);
+  if (typeof folds === 'string') return folds;
+  const windows: WindowScore[] = [];
+  for (const fold of folds) {
+    const band = forecastFold(spec, history, fold, config.level);
+    const actual = history.values.subarray(fold.testStart, fold.testEnd);
+    const score = band === null ? null : scoreWindow(actual, band, config.level);
+    if (score !== null) windows.push(score);
+  }
+  if (windows.length > 0) return combineWindows(windows);
+  return `Too little data to evaluate: no fold has ${FEWEST_TRAINING_STEPS} known values to train on and one to test.`;
+}
