@@ -15,6 +15,7 @@ export const SqlState = {
   undefinedObject: '42704',
   duplicateObject: '42710',
   undefinedFunction: '42883',
+  undefinedParameter: '42P02',
   tooManyConnections: '53300',
   programLimitExceeded: '54000',
   objectNotInPrerequisiteState: '55000',
