@@ -1,0 +1,76 @@
+import { SqlError, SqlState } from '../../common/errors.js';
+import { nearest } from '../../common/nearest.js';
+import type { SqlText } from '../../common/sql-text.js';
+import type { Connection } from '../connection.js';
+import type { KeyType } from '../series-key.js';
+
+export interface InputColumn {
+  readonly name: string;
+  /** What our own SQL calls it, since the user's names may repeat. */
+  readonly alias: string;
+  /** For a domain, that of its base type. */
+  readonly typeOid: number;
+  /** As Postgres prints it. */
+  readonly typeName: string;
+  /** `pg_type.typcategory`: S for strings, E for enums. */
+  readonly category: string;
+  readonly keyType: KeyType;
+}
+
+export interface InputQuery {
+  readonly columns: readonly InputColumn[];
+  /** A FROM item whose columns go by their aliases. */
+  readonly from: SqlText;
+}
+
+export function asSubquery(query: SqlText): SqlText {
+  return ['(', query, '\n) AS input'];
+}
+
+export async function describeInput(connection: Connection, query: SqlText): Promise<InputQuery> {
+  const described = (await connection.describe(['SELECT * FROM ', asSubquery(query)], [])).columns;
+  const types = await connection.query(
+    `SELECT pg_catalog.format_type(t.oid, c.modifier), t.typcategory, n.nspname, t.typname
+       FROM ROWS FROM (pg_catalog.unnest($1::oid[]), pg_catalog.unnest($2::int4[])) WITH ORDINALITY AS c (type, modifier, place)
+       JOIN pg_catalog.pg_type t ON t.oid = c.type
+       JOIN pg_catalog.pg_namespace n ON n.oid = t.typnamespace
+      ORDER BY c.place`,
+    [`{${described.map((column) => column.typeOid)}}`, `{${described.map((column) => column.typeModifier)}}`],
+  );
+  if (types.length < described.length) {
+    throw new SqlError(SqlState.serializationFailure, "a type of the input is newer than this transaction's snapshot");
+  }
+  const columns = described.map(({ name, typeOid }, index) => {
+    const [typeName, category, schema, type] = types[index] as string[];
+    // An interval's modifier also packs its fields, so the printed one cannot be given back.
+    const modifier = type.endsWith('interval') ? '' : (/\(\d+(,-?\d+)?\)/.exec(typeName)?.[0] ?? '');
+    const keyType = { schema, name: type, modifier: schema === 'pg_catalog' ? modifier : '' };
+    return { name, alias: `c${index}`, typeOid, typeName, category, keyType };
+  });
+  return { columns, from: [asSubquery(query), ` (${columns.map((column) => column.alias).join(', ')})`] };
+}
+
+/** The items with exactly this name, else those that have it when case is ignored. */
+export function matchName<T extends { readonly name: string }>(items: readonly T[], name: string): T[] {
+  const exact = items.filter((item) => item.name === name);
+  return exact.length > 0 ? exact : items.filter((item) => item.name.toLowerCase() === name.toLowerCase());
+}
+
+/** `role` says what the column is wanted as: "TARGET_COLNAME". */
+export function findColumn(columns: readonly InputColumn[], name: string, role: string): InputColumn {
+  // Snowflake scripts put double quotes inside the string to keep a name's case.
+  const unquoted = /^"(.+)"$/s.exec(name)?.[1].replaceAll('""', '"');
+  let matches = matchName(columns, name);
+  if (matches.length === 0 && unquoted) matches = columns.filter((column) => column.name === unquoted);
+  if (matches.length === 1) return matches[0];
+  if (matches.length > 1) {
+    throw new SqlError(SqlState.ambiguousColumn, `the input has more than one column "${name}" (${role})`, {
+      hint: 'Give the columns different names with AS, or write the name in its exact case.',
+    });
+  }
+  const names = columns.map((column) => column.name);
+  const listed = names.map((known) => `"${known}"`).join(', ');
+  throw new SqlError(SqlState.undefinedColumn, `the input has no column "${name}" (${role})`, {
+    hint: names.length > 0 ? `Its columns are ${listed}; the nearest is "${nearest(name, names)}".` : undefined,
+  });
+}

@@ -1,0 +1,74 @@
+/** How each kind of input column is fetched, by its type and its part in the model. */
+import { badInput } from '../../common/errors.js';
+import { quoteIdentifier, quoteLiteral } from '../../common/sql-text.js';
+import type { FeatureSpec, ModelSpec } from '../../engine/types.js';
+import { TypeOid } from '../../wire/codes.js';
+import type { InputColumn } from './columns.js';
+
+/** What a COPY field holds. The last three are text. */
+export const Encoding = { float8: 0, timestamp: 1, date: 2, timeText: 3, numberText: 4, category: 5 } as const;
+
+export interface Field {
+  readonly column: string;
+  readonly sql: string;
+  readonly encoding: (typeof Encoding)[keyof typeof Encoding];
+}
+
+const INTEGERS: readonly number[] = [TypeOid.int2, TypeOid.int4, TypeOid.int8];
+const NUMBERS: readonly number[] = [...INTEGERS, TypeOid.float4, TypeOid.float8, TypeOid.numeric, TypeOid.money];
+const LABELS: readonly number[] = [TypeOid.bool, TypeOid.uuid, TypeOid.char];
+
+function isText(column: InputColumn): boolean {
+  return column.category === 'S';
+}
+
+export function featureKind(column: InputColumn): FeatureSpec['kind'] {
+  if (NUMBERS.includes(column.typeOid)) return 'numeric';
+  if (isText(column) || column.category === 'E' || LABELS.includes(column.typeOid)) return 'categorical';
+  throw badInput(
+    `column "${column.name}" has type ${column.typeName}, which cannot be a feature`,
+    'Every column but the series, timestamp and target is a feature. Leave it out of the input, or cast it to a number or text.',
+  );
+}
+
+export function numberField(column: InputColumn): Field {
+  const { name, alias, typeOid } = column;
+  if (isText(column)) return { column: name, sql: `${alias}::text`, encoding: Encoding.numberText };
+  if (!NUMBERS.includes(typeOid)) {
+    const cast = `${quoteIdentifier(name)}::${typeOid === TypeOid.bool ? 'int' : 'float8'}`;
+    throw badInput(`column "${name}" has type ${column.typeName}, but must hold numbers`, `Convert it, as in ${cast}.`);
+  }
+  const number = typeOid === TypeOid.money ? `${alias}::numeric` : alias;
+  return { column: name, sql: `${number}::float8`, encoding: Encoding.float8 };
+}
+
+export function featureField(column: InputColumn, kind: FeatureSpec['kind']): Field {
+  if (kind === 'numeric') return numberField(column);
+  return { column: column.name, sql: `${column.alias}::text`, encoding: Encoding.category };
+}
+
+export function timeField(column: InputColumn): Field {
+  const { name, alias, typeOid } = column;
+  if (isText(column)) return { column: name, sql: `${alias}::text`, encoding: Encoding.timeText };
+  if (typeOid === TypeOid.date) return { column: name, sql: alias, encoding: Encoding.date };
+  if (typeOid === TypeOid.timestamp || typeOid === TypeOid.timestamptz) {
+    return { column: name, sql: alias, encoding: Encoding.timestamp };
+  }
+  const quoted = quoteIdentifier(name);
+  const conversions = `make_date(${quoted}::int, 1, 1) for a year, or to_timestamp(${quoted}) for seconds since 1970`;
+  throw badInput(
+    `column "${name}" has type ${column.typeName}, but must hold dates or timestamps`,
+    NUMBERS.includes(typeOid) ? `Write ${conversions}.` : 'Convert it to date, timestamp or timestamptz.',
+  );
+}
+
+/** A later input's times, on the model's clock. */
+export function timeFieldFor(column: InputColumn, spec: ModelSpec): Field {
+  const field = timeField(column);
+  const hasZone = column.typeOid === TypeOid.timestamptz;
+  if (field.encoding === Encoding.timeText || hasZone === (spec.timestampKind === 'timestamptz')) return field;
+  // generate_series turns dates into timestamptz in the session's zone, so a plain cast undoes just that.
+  const wallClock = `${column.alias}::timestamp`;
+  const sql = hasZone ? wallClock : `(${wallClock} AT TIME ZONE ${quoteLiteral(spec.timeZone)})`;
+  return { column: column.name, sql, encoding: Encoding.timestamp };
+}

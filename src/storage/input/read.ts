@@ -1,0 +1,91 @@
+import { badInput, type SqlError } from '../../common/errors.js';
+import { inSlices } from '../../common/slices.js';
+import type { SqlText } from '../../common/sql-text.js';
+import type { TimestampKind } from '../../engine/types.js';
+import type { Budget } from '../budget.js';
+import type { Connection } from '../connection.js';
+import { checkKeyType, keyTextSql, rankKeys, type SeriesKey } from '../series-key.js';
+import type { InputColumn } from './columns.js';
+import { CopyDecoder } from './copy-decoder.js';
+import { Encoding, type Field } from './fields.js';
+import { RowStore } from './row-store.js';
+
+export interface InputPlan {
+  readonly from: SqlText;
+  readonly series: InputColumn | null;
+  readonly time: Field;
+  readonly target: Field | null;
+  readonly features: readonly Field[];
+}
+
+/** The input, grouped by series. Series are numbered from 0, in the order of their keys. */
+export interface InputSeries {
+  readonly keys: readonly SeriesKey[];
+  readonly rows: RowStore;
+  /** The series that hold a value that cannot be used. */
+  readonly failures: ReadonlyMap<number, SqlError>;
+  readonly rowsWithoutTime: number;
+  /** What a text column of times turned out to hold. */
+  readonly textTimeKind: TimestampKind | null;
+}
+
+function copySql(connection: Connection, plan: InputPlan, fields: readonly Field[]): SqlText {
+  // Binary COPY sends text in the client's encoding, but keys and categories must not depend on it.
+  const asUtf8 = (text: string): string => (connection.codec.isUtf8 ? text : `pg_catalog.convert_to(${text}, 'UTF8')`);
+  const key = plan.series ? [asUtf8(keyTextSql(plan.series.alias, plan.series.keyType))] : [];
+  const values = fields.map(({ sql, encoding }) => (encoding >= Encoding.timeText ? asUtf8(sql) : sql));
+  return [`COPY (SELECT ${[...key, ...values].join(', ')} FROM `, plan.from, ') TO STDOUT (FORMAT binary)'];
+}
+
+/** Under a low `extra_float_digits`, different floats have the same text. */
+async function withExactKeys(connection: Connection, plan: InputPlan, read: () => Promise<void>): Promise<void> {
+  if (!plan.series?.keyType.name.includes('float')) return read();
+  const setDigits = "SELECT pg_catalog.set_config('extra_float_digits', $1, true)";
+  const [[digits]] = await connection.query("SELECT pg_catalog.current_setting('extra_float_digits')");
+  await connection.query(setDigits, ['3']);
+  await read();
+  await connection.query(setDigits, [digits]);
+}
+
+/** One key for each rank. Of equal keys the least in bytes stands, whatever the order of the rows. */
+async function keysByRank(keys: readonly SeriesKey[], ranks: Uint32Array, signal: AbortSignal): Promise<SeriesKey[]> {
+  const ranked = new Array<SeriesKey>(ranks.reduce((most, rank) => Math.max(most, rank + 1), 0)).fill(null);
+  await inSlices(keys.length, 4096, signal, (start, end) => {
+    for (let index = start; index < end; index++) {
+      const key = keys[index];
+      const rival = ranked[ranks[index]];
+      if (rival === null || (key !== null && key.compare(rival) < 0)) ranked[ranks[index]] = key;
+    }
+  });
+  return ranked;
+}
+
+export async function readInput(connection: Connection, plan: InputPlan, budget: Budget): Promise<InputSeries> {
+  const { series } = plan;
+  if (series) await checkKeyType(connection, series.keyType, series.name);
+  const fields = [plan.time, ...(plan.target ? [plan.target] : []), ...plan.features];
+  const rows = new RowStore(plan.target !== null, fields.length);
+  const decoder = new CopyDecoder(series !== null, fields, rows);
+  await withExactKeys(connection, plan, () =>
+    connection.copyOut(copySql(connection, plan, fields), (chunk) => {
+      const before = decoder.heldBytes;
+      decoder.push(chunk);
+      budget.chargeInput(Math.max(chunk.length, decoder.heldBytes - before));
+    }),
+  );
+  if (rows.rowCount === 0) {
+    const cause = decoder.rowsWithoutTime > 0 ? ` with a value in column "${plan.time.column}"` : '';
+    throw badInput(`the input has no rows${cause}`, 'Run the input query by itself, to see what it gives this role.');
+  }
+
+  const ranks = series ? await rankKeys(connection, decoder.keys, series.keyType) : Uint32Array.of(0);
+  const keys = await keysByRank(decoder.keys, ranks, connection.signal);
+  await rows.group(ranks, keys.length, connection.signal);
+  return {
+    keys,
+    rows,
+    failures: new Map([...decoder.failures].map(([index, failure]) => [ranks[index], failure])),
+    rowsWithoutTime: decoder.rowsWithoutTime,
+    textTimeKind: decoder.timeText.kind,
+  };
+}

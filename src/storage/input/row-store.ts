@@ -1,0 +1,91 @@
+import { inSlices } from '../../common/slices.js';
+import type { RowBatch } from '../../workers/types.js';
+
+const BLOCK_BITS = 11;
+const BLOCK_ROWS = 1 << BLOCK_BITS;
+const BLOCK_MASK = BLOCK_ROWS - 1;
+const VALUES_PER_SLICE = 32 * 1024;
+
+/**
+ * Input rows as they arrive: `width` numbers each (time, target if any, features) and a series, in blocks that never
+ * move. Grouping by series sorts only the row numbers, so the values are held once.
+ */
+export class RowStore {
+  rowCount = 0;
+  /** Where the row that `add` began goes. */
+  block = new Float64Array(0);
+  private seriesBlock = new Uint32Array(0);
+  private readonly blocks: Float64Array[] = [];
+  private seriesBlocks: Uint32Array[] = [];
+  /** Once grouped, series `s` has the rows `order[starts[s]]` up to `order[starts[s + 1]]`. */
+  private starts = new Uint32Array(0);
+  private order = new Uint32Array(0);
+
+  constructor(
+    private readonly hasTarget: boolean,
+    readonly width: number,
+  ) {}
+
+  get bytesPerRow(): number {
+    return 8 * this.width + 8;
+  }
+
+  /** Returns the index in `block` at which to write the row's values. */
+  add(series: number): number {
+    const place = this.rowCount++ & BLOCK_MASK;
+    if (place === 0) {
+      this.block = new Float64Array(BLOCK_ROWS * this.width);
+      this.seriesBlock = new Uint32Array(BLOCK_ROWS);
+      this.blocks.push(this.block);
+      this.seriesBlocks.push(this.seriesBlock);
+    }
+    this.seriesBlock[place] = series;
+    return place * this.width;
+  }
+
+  /** A counting sort, which renumbers the series: `s` becomes `ranks[s]`. */
+  async group(ranks: Uint32Array, seriesCount: number, signal: AbortSignal): Promise<void> {
+    const { seriesBlocks, rowCount } = this;
+    const starts = new Uint32Array(seriesCount + 1);
+    await inSlices(rowCount, VALUES_PER_SLICE, signal, (start, end) => {
+      for (let row = start; row < end; row++) starts[ranks[seriesBlocks[row >>> BLOCK_BITS][row & BLOCK_MASK]] + 1]++;
+    });
+    for (let series = 0; series < seriesCount; series++) starts[series + 1] += starts[series];
+    const next = starts.slice();
+    const order = new Uint32Array(rowCount);
+    await inSlices(rowCount, VALUES_PER_SLICE, signal, (start, end) => {
+      for (let row = start; row < end; row++)
+        order[next[ranks[seriesBlocks[row >>> BLOCK_BITS][row & BLOCK_MASK]]]++] = row;
+    });
+    this.starts = starts;
+    this.order = order;
+    this.seriesBlocks = [];
+  }
+
+  rowsOf(series: number): number {
+    return this.starts[series + 1] - this.starts[series];
+  }
+
+  /** Copies these series' rows into fresh columns, which a worker may then take. */
+  async batch(series: readonly number[], signal: AbortSignal): Promise<RowBatch> {
+    const { blocks, order, width } = this;
+    const offsets = new Uint32Array(series.length + 1);
+    series.forEach((one, index) => {
+      offsets[index + 1] = offsets[index] + this.rowsOf(one);
+    });
+    const columns = Array.from({ length: width }, () => new Float64Array(offsets[series.length]));
+    let index = 0;
+    await inSlices(offsets[series.length], Math.ceil(VALUES_PER_SLICE / width), signal, (start, end) => {
+      for (let at = start; at < end; at++) {
+        while (at >= offsets[index + 1]) index++;
+        const row = order[this.starts[series[index]] + at - offsets[index]];
+        const block = blocks[row >>> BLOCK_BITS];
+        const first = (row & BLOCK_MASK) * width;
+        for (let column = 0; column < width; column++) columns[column][at] = block[first + column];
+      }
+    });
+    const [times, ...values] = columns;
+    if (!this.hasTarget) return { offsets, times, target: new Float64Array(0), features: values };
+    return { offsets, times, target: values[0], features: values.slice(1) };
+  }
+}

@@ -1,0 +1,167 @@
+import { SqlError, SqlState } from '../../common/errors.js';
+import { inSlices } from '../../common/slices.js';
+import { TypeOid } from '../../wire/codes.js';
+import { int32 } from '../../wire/fields.js';
+import type { Budget } from '../budget.js';
+import { binaryParameter, type Connection, type Parameter, PostgresError } from '../connection.js';
+import { checkKeyType, isBuiltIn, type KeyType, keysParameter, type SeriesKey, typedKeySql } from '../series-key.js';
+import { type FoundModel, type ModelLocation, noSuchModel } from './catalog.js';
+import { damaged, decodeHeader, decodeSeries, type ModelHeader, type StoredSeries } from './format.js';
+
+/** Far above any real header or series, and checked by Postgres, so that a forged row is never sent. */
+export const HEADER_SQL = 'CASE WHEN pg_catalog.octet_length(data) <= 32 * 1024 * 1024 THEN data END';
+const SERIES_SQL = 'CASE WHEN pg_catalog.octet_length(data) <= 256 * 1024 * 1024 THEN data END';
+const BYTES_PER_SERIES = 300;
+
+/** Another transaction replaced the model between our reading its header and its series. Start again. */
+export class ModelReplaced extends Error {}
+
+function explain(error: unknown, model: ModelLocation): unknown {
+  if (!(error instanceof PostgresError)) return error;
+  if (error.code === '42P01') return noSuchModel(model.name);
+  if (error.code !== SqlState.insufficientPrivilege) return error;
+  return new SqlError(SqlState.insufficientPrivilege, `permission denied for model "${model.name}"`, {
+    detail: error.message,
+    hint: `It takes USAGE on its schema, and GRANT SNOWFLAKE.ML.FORECAST ROLE ${model.name}!USER from its owner.`,
+  });
+}
+
+async function readHeader(connection: Connection, model: ModelLocation): Promise<ModelHeader> {
+  const found: (Buffer | null)[] = [];
+  try {
+    await connection.queryBinary(
+      `SELECT ${HEADER_SQL} FROM ONLY ${model.sql} WHERE ordinal = 0 LIMIT 1`,
+      [],
+      ([data]) => found.push(data),
+    );
+  } catch (error) {
+    throw explain(error, model);
+  }
+  if (found.length > 0) return decodeHeader(found[0] ?? Buffer.alloc(0), model.name);
+  // An old snapshot sees no rows in a table that was dropped and made again.
+  const newer = await connection.query(
+    'SELECT WHERE NOT EXISTS (SELECT FROM pg_catalog.pg_class WHERE oid = $1::regclass)',
+    [model.sql],
+  );
+  if (newer.length === 0) throw damaged(model.name, 'its table has no header');
+  throw new SqlError(SqlState.serializationFailure, `model "${model.name}" was created after this transaction began`, {
+    hint: 'Run the transaction again.',
+  });
+}
+
+function mapKey(key: SeriesKey): string | null {
+  return key === null ? null : key.toString('latin1');
+}
+
+/** Bind parameters inside [a, b] arrive as text, so that ["7", "a"] must find [7, "a"]. */
+function looseJson(value: string): string {
+  const elements = `ARRAY(SELECT pg_catalog.jsonb_array_elements_text(${value}))`;
+  return `CASE pg_catalog.jsonb_typeof(${value}) WHEN 'array' THEN ${elements} ELSE ARRAY[${value} #>> '{}'] END`;
+}
+
+/** A model whose header the caller has just read. That read is the privilege check, so nothing is ever cached. */
+export class OpenModel {
+  private constructor(
+    private readonly connection: Connection,
+    private readonly budget: Budget,
+    readonly location: ModelLocation,
+    readonly header: ModelHeader,
+  ) {}
+
+  static async open(connection: Connection, budget: Budget, model: FoundModel): Promise<OpenModel> {
+    if (!model.wellFormed) throw damaged(model.name, `${model.sql} is not a plain table with a model's columns`);
+    const header = await readHeader(connection, model);
+    if (header.series) await checkKeyType(connection, header.series.type, header.series.column);
+    return new OpenModel(connection, budget, model, header);
+  }
+
+  /** In the order of their keys. */
+  async allSeries(): Promise<StoredSeries[]> {
+    const found = await this.read('ordinal > 0', []);
+    const { seriesCount } = this.header;
+    if (found.length !== seriesCount) throw await this.wrongCount(found.length);
+    const ordered = new Array<StoredSeries | undefined>(seriesCount).fill(undefined);
+    for (const series of found) ordered[series.ordinal - 1] = series;
+    if (ordered.includes(undefined)) throw await this.mismatch('a series is missing from its table');
+    return ordered as StoredSeries[];
+  }
+
+  /** The series for each key, where there is one. Only those rows are read. */
+  async findSeries(keys: readonly SeriesKey[], type: KeyType): Promise<(StoredSeries | undefined)[]> {
+    const { signal } = this.connection;
+    const nullKey = keys.includes(null) ? ' OR (series IS NULL AND ordinal > 0)' : '';
+    const exact = await this.read(`series = ANY ($1)${nullKey}`, [await keysParameter(keys, signal)]);
+    const byKey = new Map<string | null, StoredSeries>();
+    await inSlices(exact.length, 1024, signal, (start, end) => {
+      for (const series of exact.slice(start, end)) byKey.set(mapKey(series.key), series);
+    });
+    const found: (StoredSeries | undefined)[] = [];
+    await inSlices(keys.length, 1024, signal, (start, end) => {
+      for (const key of keys.slice(start, end)) found.push(byKey.get(mapKey(key)));
+    });
+
+    if (found.includes(undefined)) await this.findEqual(keys, found, (key) => typedKeySql(key, type));
+    if (found.includes(undefined) && isBuiltIn(type, 'jsonb')) {
+      await this.findEqual(keys, found, (key) => looseJson(typedKeySql(key, type)));
+    }
+    if (found.includes(undefined)) await this.checkCount();
+    return found;
+  }
+
+  /** Fills the gaps in `found` with series whose key is spelled otherwise, such as 7.00 for 7, where just one is. */
+  private async findEqual(
+    keys: readonly SeriesKey[],
+    found: (StoredSeries | undefined)[],
+    valueSql: (key: string) => string,
+  ): Promise<void> {
+    const missing = keys.map((key, index) => (found[index] ? null : key));
+    const pairs = await this.connection.query(
+      `SELECT wanted.place, pg_catalog.min(stored.ordinal)
+         FROM pg_catalog.unnest($1) WITH ORDINALITY AS wanted (key, place)
+         JOIN ONLY ${this.location.sql} AS stored ON ${valueSql('stored.series')} = ${valueSql('wanted.key')}
+        WHERE wanted.key IS NOT NULL AND stored.series IS NOT NULL
+        GROUP BY wanted.place HAVING pg_catalog.count(*) = 1`,
+      [await keysParameter(missing, this.connection.signal)],
+    );
+    if (pairs.length === 0) return;
+    const ordinals = Buffer.from(`{${pairs.map(([, ordinal]) => ordinal)}}`);
+    const rows = await this.read('ordinal = ANY ($1::int4[])', [binaryParameter(TypeOid.text, ordinals)]);
+    const byOrdinal = new Map(rows.map((series) => [series.ordinal, series]));
+    for (const [place, ordinal] of pairs) found[Number(place) - 1] = byOrdinal.get(Number(ordinal));
+  }
+
+  /** A series may seem unknown only because its row was deleted, or the model replaced. */
+  private async checkCount(): Promise<void> {
+    const [[count]] = await this.connection.query(`SELECT pg_catalog.count(*) - 1 FROM ONLY ${this.location.sql}`);
+    if (Number(count) !== this.header.seriesCount) throw await this.wrongCount(Number(count));
+    if (await this.wasReplaced()) throw new ModelReplaced();
+  }
+
+  private async read(condition: string, parameters: readonly Parameter[]): Promise<StoredSeries[]> {
+    const { id, seriesCount } = this.header;
+    const found: StoredSeries[] = [];
+    let intact = true;
+    const sql = `SELECT ordinal, series, ${SERIES_SQL} FROM ONLY ${this.location.sql} WHERE ${condition}`;
+    await this.connection.queryBinary(sql, parameters, ([place, key, data]) => {
+      this.budget.chargeInput(BYTES_PER_SERIES + (key?.length ?? 0) + (data?.length ?? 0));
+      const ordinal = (place ?? int32(0)).readInt32BE();
+      const series = data && ordinal > 0 && ordinal <= seriesCount ? decodeSeries(id, ordinal, key, data) : null;
+      if (series) found.push(series);
+      else intact = false;
+    });
+    if (!intact) throw await this.mismatch('a series fails its checksum');
+    return found;
+  }
+
+  private wrongCount(count: number): Promise<Error> {
+    return this.mismatch(`its table holds ${count} of ${this.header.seriesCount} series`);
+  }
+
+  private async mismatch(cause: string): Promise<Error> {
+    return (await this.wasReplaced()) ? new ModelReplaced() : damaged(this.location.name, cause);
+  }
+
+  private async wasReplaced(): Promise<boolean> {
+    return (await readHeader(this.connection, this.location)).id !== this.header.id;
+  }
+}

@@ -1,0 +1,12 @@
+/**
+ * The statements that make a model's table, with `%s` for its name. Every model has the same columns, so OR REPLACE
+ * can swap the rows and leave the table: its grants stay, and each reader's snapshot holds one whole model.
+ */
+export const TABLE_DEFINITION: readonly string[] = [
+  'CREATE TABLE %s (ordinal int4 PRIMARY KEY, series bytea, data bytea NOT NULL)',
+  // Models are dense already, and compressing them would take longer than training.
+  'ALTER TABLE %s ALTER data SET STORAGE EXTERNAL',
+  // A hash index takes keys of any length.
+  'CREATE INDEX ON %s USING hash (series)',
+  "COMMENT ON TABLE %s IS 'A pg-forecast model. Change it only through CREATE and DROP SNOWFLAKE.ML.FORECAST.'",
+];
