@@ -1,0 +1,16 @@
+import type { SqlText } from '../common/sql-text.js';
+import type { Connection, Parameter } from '../storage/connection.js';
+
+/** The borrowed connection, together with the client at its other end. */
+export interface Client extends Connection {
+  readonly standardConformingStrings: boolean;
+  /** Runs `sql`, and returns its command tag. The client gets all that Postgres answers. */
+  relay(sql: SqlText, parameters: readonly Parameter[]): Promise<string>;
+  /** Runs `sql`, and returns its command tag. The client gets nothing. */
+  run(sql: SqlText, parameters: readonly Parameter[]): Promise<string>;
+  /** Answers the statement ourselves: with a tag, and one row if there is a status. */
+  complete(tag: string, status?: string): void;
+  notify(severity: 'NOTICE' | 'WARNING', message: string, hint?: string): void;
+  /** Aborts the statement after this long, counted from now; 0 is never. */
+  setTimeout(milliseconds: number): void;
+}

@@ -1,0 +1,66 @@
+import { SqlError, SqlState } from '../common/errors.js';
+import type { Limits } from '../common/limits.js';
+import type { Budget } from '../storage/budget.js';
+import type { Parameter } from '../storage/connection.js';
+import type { MethodCall, ResultScan } from '../syntax/nodes.js';
+import type { Workers } from '../workers/types.js';
+import type { Client } from './client.js';
+import type { Table } from './results/table.js';
+import type { SessionState } from './session-state.js';
+
+export interface Environment {
+  readonly client: Client;
+  readonly state: SessionState;
+  readonly limits: Limits;
+  readonly workers: Workers;
+  readonly onStatement: (report: { kind: string; sqlState: string; seconds: number }) => void;
+}
+
+/** Read afresh for each statement: an earlier one in the same string or pipeline may have changed them. */
+export interface Settings {
+  readonly role: string;
+  readonly database: string;
+  readonly timeZone: string;
+  readonly isReadOnly: boolean;
+  readonly timeoutMs: number;
+}
+
+/** All that one statement works with. */
+export interface Context extends Environment {
+  readonly settings: Settings;
+  readonly budget: Budget;
+  /** The user's bind parameters. While describing, they have no values, and a type of 0 is yet to be inferred. */
+  readonly parameters: Parameter[];
+  /** At Parse, only shapes and types are wanted: tables come back empty, and nothing is computed or changed. */
+  readonly describing: boolean;
+  /** How many inputs that were given as run-time text we are inside. */
+  readonly depth: number;
+  /** Here, and not an import, because a method's arguments are SQL, which may call methods. */
+  readonly tableOf: (source: MethodCall | ResultScan, context: Context) => Promise<Table>;
+}
+
+/** How a statement that we carry out ourselves ends. */
+export interface Completion {
+  readonly tag: string;
+  readonly status?: string;
+}
+
+const MILLISECONDS: Readonly<Record<string, number>> = { s: 1000, min: 60_000, h: 3_600_000, d: 86_400_000 };
+
+export async function readSettings(client: Client): Promise<Settings> {
+  const [row] = await client.query(
+    `SELECT current_user, pg_catalog.current_database(), pg_catalog.current_setting('TimeZone'),
+            pg_catalog.current_setting('transaction_read_only'), pg_catalog.current_setting('statement_timeout')`,
+  );
+  const [role, database, timeZone, readOnly, timeout] = row as string[];
+  const timeoutMs = Number.parseInt(timeout, 10) * (MILLISECONDS[timeout.replace(/^\d+/, '')] ?? 1);
+  return { role, database, timeZone, isReadOnly: readOnly === 'on', timeoutMs };
+}
+
+export function checkDatabase(database: string | null, context: Context, offset?: number): void {
+  if (database === null || database === context.settings.database) return;
+  throw new SqlError(SqlState.featureNotSupported, `cross-database references are not implemented: "${database}"`, {
+    hint: `This connection is to database "${context.settings.database}". Connect to the other one.`,
+    offset,
+  });
+}

@@ -1,0 +1,76 @@
+/** Fills the holes in the user's SQL. */
+import type { SqlText } from '../common/sql-text.js';
+import type { Parameter } from '../storage/connection.js';
+import type { Piece, Sql } from '../syntax/nodes.js';
+import { TEXT_FORMAT, TypeOid } from '../wire/codes.js';
+import type { Context } from './context.js';
+import { encodedBytes, type Table } from './results/table.js';
+import { selectFromLiterals, selectFromParameters, typedLiteral } from './results/table-sql.js';
+
+export interface Query {
+  readonly sql: SqlText;
+  /** The user's, and then ours. */
+  readonly parameters: readonly Parameter[];
+}
+
+interface Filler {
+  parameter(number: number): Promise<string> | string;
+  table(table: Table): Promise<string>;
+  text(value: string | null): string;
+}
+
+async function fill(sql: Sql, context: Context, filler: Filler): Promise<SqlText> {
+  const aliases = new Set<string>();
+  const fillHole = async (piece: Exclude<Piece, { kind: 'text' }>): Promise<string> => {
+    if (piece.kind === 'parameter') return filler.parameter(piece.number);
+    if (piece.kind === 'queryId')
+      return filler.text(context.describing ? null : context.state.results.idAt(piece.position));
+    const table = await context.tableOf(piece.source, context);
+    context.budget.charge(encodedBytes(table));
+    const alias = piece.source.kind === 'method' ? piece.source.method.toLowerCase() : 'result_scan';
+    // Postgres 15 wants an alias on every subquery, and refuses two that are the same.
+    const isFirst = !aliases.has(alias);
+    aliases.add(alias);
+    const name = isFirst ? alias : `${alias}_${piece.offset}`;
+    return `(${await filler.table(table)})${piece.hasAlias ? '' : ` AS ${name} `}`;
+  };
+  const spans: SqlText[] = [];
+  for (const piece of sql) {
+    spans.push(piece.kind === 'text' ? piece : { text: await fillHole(piece), offset: piece.offset, verbatim: false });
+  }
+  return spans;
+}
+
+/** Our rows become extra bind parameters. The user's that this SQL does not use are sent as NULL text. */
+export async function renderQuery(sql: Sql, context: Context): Promise<Query> {
+  const unused: Parameter = { type: TypeOid.text, format: TEXT_FORMAT, bytes: null };
+  const parameters = context.parameters.map(() => unused);
+  const used = new Set<number>();
+  const text = await fill(sql, context, {
+    parameter(number) {
+      used.add(number - 1);
+      return `$${number}`;
+    },
+    table: (table) => selectFromParameters(table, parameters, context.client.signal),
+    text: (value) => `$${parameters.push({ ...unused, bytes: value === null ? null : Buffer.from(value) })}::text`,
+  });
+  // Only now, since describing the tables may have inferred some of their types.
+  for (const index of used) parameters[index] = context.parameters[index];
+  return { sql: text, parameters };
+}
+
+async function parameterLiteral(parameter: Parameter, { client }: Context): Promise<string> {
+  // A value sent as text is kept as it is, since printing it again could lose digits.
+  const [[type, printed]] = await client.query(`SELECT pg_catalog.format_type(${parameter.type}, -1), $1`, [parameter]);
+  const text = parameter.format === TEXT_FORMAT && parameter.bytes ? client.codec.decode(parameter.bytes) : printed;
+  return typedLiteral(text, type as string);
+}
+
+/** For COPY, which takes no parameters: the user's, and our rows, are written in as literals. */
+export function renderInline(sql: Sql, context: Context): Promise<SqlText> {
+  return fill(sql, context, {
+    parameter: (number) => parameterLiteral(context.parameters[number - 1], context),
+    table: (table) => selectFromLiterals(table, context.client.signal),
+    text: (value) => typedLiteral(value, 'text'),
+  });
+}

@@ -1,0 +1,82 @@
+/** Turns a table of ours into a SELECT over arrays, so that Postgres serves the rows. */
+import { SqlError, SqlState } from '../../common/errors.js';
+import { inSlices } from '../../common/slices.js';
+import { quoteLiteral } from '../../common/sql-text.js';
+import { binaryParameter, type Parameter } from '../../storage/connection.js';
+import { encodeByteaArray, encodeFloat8Array } from '../../wire/arrays.js';
+import { LARGEST_MESSAGE, TypeOid } from '../../wire/codes.js';
+import { type Column, encodedBytes, type Table } from './table.js';
+
+/** V8's longest string is 512 MiB, and a literal is up to three times the size of an array. */
+const LARGEST_INLINE_BYTES = 160 * 1024 * 1024;
+const VALUES_PER_SLICE = 2048;
+
+function typedValue(column: Column): string {
+  const { name, type } = column;
+  if (!('numbers' in column)) return `pg_catalog.convert_from(${name}, 'UTF8')::${type}`;
+  if (type === 'float8' || type === 'int4' || type === 'int8') return `${name}::${type}`;
+  const epoch = `${type === 'timestamptz' ? type : 'timestamp'} 'epoch'`;
+  return `(${epoch} + interval '1 microsecond' * ${name})::${type}`;
+}
+
+/** In a select list the arrays are unnested in step, row by row; in FROM, each would first be stored whole. */
+function selectSql(table: Table, arrays: readonly string[]): string {
+  const unnested = table.map((column, index) => `pg_catalog.unnest(${arrays[index]}) AS ${column.name}`);
+  const typed = table.map((column) => `${typedValue(column)} AS ${column.name}`);
+  return `SELECT ${typed.join(', ')} FROM (SELECT ${unnested.join(', ')}) AS arrays`;
+}
+
+function checkSize(table: Table, largest: number, hint: string): void {
+  if (encodedBytes(table) <= largest) return;
+  throw new SqlError(SqlState.programLimitExceeded, 'the result is too large to hand to Postgres', { hint });
+}
+
+/** Adds the arrays to `parameters`, which already holds all that come before them. */
+export async function selectFromParameters(
+  table: Table,
+  parameters: Parameter[],
+  signal: AbortSignal,
+): Promise<string> {
+  const others = parameters.reduce((sum, { bytes }) => sum + (bytes?.length ?? 0), 1024 * 1024);
+  checkSize(table, LARGEST_MESSAGE - others, 'Postgres takes a gigabyte at most. Ask for fewer periods or series.');
+  const arrays: string[] = [];
+  for (const column of table) {
+    const array =
+      'numbers' in column
+        ? binaryParameter(TypeOid.float8Array, await encodeFloat8Array(column.numbers, signal))
+        : binaryParameter(TypeOid.byteaArray, await encodeByteaArray(column.texts, column.repeats, signal));
+    arrays.push(`$${parameters.push(array)}`);
+  }
+  return selectSql(table, arrays);
+}
+
+async function arrayLiteral(column: Column, signal: AbortSignal): Promise<string> {
+  const slices: string[] = [];
+  if ('numbers' in column) {
+    await inSlices(column.numbers.length, VALUES_PER_SLICE, signal, (start, end) => {
+      slices.push(column.numbers.subarray(start, end).join(',').replaceAll('NaN', 'NULL'));
+    });
+    return `'{${slices.join(',')}}'::float8[]`;
+  }
+  await inSlices(column.texts.length, VALUES_PER_SLICE, signal, (start, end) => {
+    for (let index = start; index < end; index++) {
+      const text = column.texts[index];
+      // Four backslashes: the string and the array each take a pair down to one.
+      const element = text === null ? 'NULL,' : `\\\\\\\\x${text.toString('hex')},`;
+      slices.push(element.repeat(column.repeats?.[index] ?? 1));
+    }
+  });
+  return `E'{${slices.join('').slice(0, -1)}}'::bytea[]`;
+}
+
+/** For COPY, which takes no parameters. */
+export async function selectFromLiterals(table: Table, signal: AbortSignal): Promise<string> {
+  checkSize(table, LARGEST_INLINE_BYTES, 'Store it with CREATE TABLE AS first, and read that table.');
+  const arrays: string[] = [];
+  for (const column of table) arrays.push(await arrayLiteral(column, signal));
+  return selectSql(table, arrays);
+}
+
+export function typedLiteral(text: string | null, type: string): string {
+  return `(${text === null ? 'NULL' : quoteLiteral(text)}::${type})`;
+}

@@ -1,0 +1,76 @@
+import { SqlError, SqlState } from '../common/errors.js';
+import { Budget } from '../storage/budget.js';
+import { type Parameter, PostgresError } from '../storage/connection.js';
+import type { Statement } from '../syntax/nodes.js';
+import { nodesOf } from './arguments/parameters.js';
+import { type Context, type Environment, readSettings } from './context.js';
+import type { Table } from './results/table.js';
+import { tableOf } from './sources.js';
+
+export interface Scope extends Context {
+  /** Keeps these rows for RESULT_SCAN, if the statement succeeds. */
+  keep(table: Table): void;
+}
+
+const WITH_RESULTS: readonly Statement['kind'][] = ['createModel', 'dropModel', 'showModels', 'showWarehouses', 'call'];
+
+/** Whether RESULT_SCAN counts it. */
+function isCounted(statement: Statement): boolean {
+  return WITH_RESULTS.includes(statement.kind) || nodesOf(statement, 'method').length > 0;
+}
+
+function kindOf(statement: Statement): string {
+  if (statement.kind === 'call') return statement.call.method.toLowerCase();
+  return statement.kind === 'postgres'
+    ? 'query'
+    : statement.kind.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
+/**
+ * Does one statement's work under its timeout and its memory budget, and records how it went. Postgres does not count
+ * the time between our queries toward `statement_timeout`, so we do.
+ */
+export async function withScope<T>(
+  statement: Statement,
+  environment: Environment,
+  { parameters, describing }: { parameters: readonly Parameter[]; describing: boolean },
+  work: (scope: Scope) => Promise<T>,
+): Promise<T> {
+  const { client, state } = environment;
+  const startedAt = performance.now();
+  const budget = new Budget(environment.limits);
+  let role = '';
+  let kept: Table | null = null;
+  const record = (sqlState: string, table: Table | null): void => {
+    if (isCounted(statement)) state.results.add(table, role);
+    environment.onStatement({ kind: kindOf(statement), sqlState, seconds: (performance.now() - startedAt) / 1000 });
+  };
+  try {
+    const settings = await readSettings(client);
+    role = settings.role;
+    client.setTimeout(settings.timeoutMs);
+    const keep = (table: Table): void => {
+      kept = table;
+    };
+    const scope = {
+      ...environment,
+      settings,
+      budget,
+      parameters: [...parameters],
+      describing,
+      depth: 0,
+      tableOf,
+      keep,
+    };
+    const result = await work(scope);
+    if (!describing) record('00000', kept);
+    return result;
+  } catch (error) {
+    const code = error instanceof SqlError || error instanceof PostgresError ? error.code : undefined;
+    record(code ?? SqlState.internalError, null);
+    throw error;
+  } finally {
+    client.setTimeout(0);
+    budget.release();
+  }
+}

@@ -1,0 +1,66 @@
+/** The tables that SQL can name: a model's methods, and RESULT_SCAN. */
+import { SqlError, SqlState } from '../common/errors.js';
+import { ModelReplaced, OpenModel } from '../storage/models/reader.js';
+import { bareTypeSql } from '../storage/series-key.js';
+import type { Arguments, MethodCall, MethodName, ResultScan } from '../syntax/nodes.js';
+import { TypeOid } from '../wire/codes.js';
+import { inferFromArguments, inferFromValue, parametersOf } from './arguments/parameters.js';
+import { evaluateText } from './arguments/values.js';
+import type { Context } from './context.js';
+import { forecast } from './methods/forecast.js';
+import { showEvaluationMetrics } from './methods/metrics.js';
+import { explainFeatureImportance, showSeries, showTrainingLogs } from './methods/summaries.js';
+import { requireModel } from './models.js';
+import { type Table, withoutRows } from './results/table.js';
+
+const METHODS: Record<MethodName, (model: OpenModel, args: Arguments, context: Context) => Promise<Table>> = {
+  FORECAST: forecast,
+  EXPLAIN_FEATURE_IMPORTANCE: explainFeatureImportance,
+  SHOW_EVALUATION_METRICS: showEvaluationMetrics,
+  SHOW_TRAINING_LOGS: showTrainingLogs,
+  SHOW_SERIES: showSeries,
+};
+
+const MOST_ATTEMPTS = 10;
+
+async function keyTypeOid(model: OpenModel, { seriesValue }: Arguments, { client }: Context): Promise<number> {
+  const type = model.header.series?.type;
+  if (!type || !seriesValue || parametersOf(seriesValue).length === 0) return TypeOid.text;
+  const [[oid]] = await client.query('SELECT $1::regtype::oid', [bareTypeSql(type)]);
+  return Number(oid);
+}
+
+async function callMethod(call: MethodCall, context: Context): Promise<Table> {
+  const args = call.arguments;
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    const model = await OpenModel.open(context.client, context.budget, await requireModel(call.model, context));
+    if (context.describing) await inferFromArguments(args, await keyTypeOid(model, args, context), context);
+    try {
+      return await METHODS[call.method](model, args, context);
+    } catch (error) {
+      if (!(error instanceof ModelReplaced)) throw error;
+    }
+  }
+  throw new SqlError(SqlState.serializationFailure, `model "${call.model.name}" keeps being replaced`, {
+    hint: 'Run the statement again, or under REPEATABLE READ.',
+  });
+}
+
+async function scannedId({ target, offset }: ResultScan, context: Context): Promise<string> {
+  const { results } = context.state;
+  if (target.kind === 'position') return results.idAt(target.position);
+  if (target.kind === 'variable') return context.state.variable(target.name, offset);
+  if (context.describing && parametersOf(target.value).length > 0) {
+    // The shape is fixed before the value is known, so it is the latest result's. Bind checks that it still fits.
+    await inferFromValue(target.value, TypeOid.text, context);
+    return results.idAt(-1);
+  }
+  const text = await evaluateText(target.value, 'the argument of RESULT_SCAN', context);
+  return /^-?\d+$/.test(text) ? results.idAt(Number(text)) : text;
+}
+
+export async function tableOf(source: MethodCall | ResultScan, context: Context): Promise<Table> {
+  if (source.kind === 'method') return callMethod(source, context);
+  const table = context.state.results.rowsOf(await scannedId(source, context), context.settings.role);
+  return context.describing ? withoutRows(table) : table;
+}

@@ -1,0 +1,94 @@
+import { mapInSlices } from '../../common/slices.js';
+import type { ModelSpec, Repair } from '../../engine/types.js';
+import type { InputSeries } from '../../storage/input/read.js';
+import type { StoredSeries } from '../../storage/models/format.js';
+import type { TrainingOutcome, Warehouse } from '../../workers/types.js';
+import { planBatches, runBatches, type SeriesFailure, settleFailures } from '../batches.js';
+import type { Context } from '../context.js';
+import type { Progress } from './progress.js';
+
+export interface Training {
+  readonly input: InputSeries;
+  readonly hasSeriesColumn: boolean;
+  readonly spec: ModelSpec;
+  readonly onError: 'abort' | 'skip';
+  readonly warehouse: Warehouse;
+  readonly capacity: number;
+  readonly progress: Progress;
+}
+
+/** Says each kind of repair once, however many series needed it. */
+class RepairTally {
+  private readonly totals = new Map<string, { repair: Repair; count: number; series: number }>();
+
+  add(repairs: readonly Repair[]): void {
+    for (const repair of repairs) {
+      const total = this.totals.get(repair.what) ?? { repair, count: 0, series: 0 };
+      total.count += repair.count;
+      total.series++;
+      this.totals.set(repair.what, total);
+    }
+  }
+
+  report(hasSeriesColumn: boolean, { client }: Context): void {
+    for (const what of [...this.totals.keys()].sort()) {
+      const { repair, count, series } = this.totals.get(what) as { repair: Repair; count: number; series: number };
+      client.notify(repair.severity, `${count} ${what}${hasSeriesColumn ? `, in ${series} series` : ''}`);
+    }
+  }
+}
+
+async function trainAll(
+  training: Training,
+  repairs: RepairTally,
+  context: Context,
+): Promise<(TrainingOutcome | undefined)[]> {
+  const { input, spec, warehouse, capacity, progress } = training;
+  const stopAtFailure = training.onError === 'abort';
+  const outcomes = new Array<TrainingOutcome | undefined>(input.keys.length).fill(undefined);
+  for (const [series, error] of input.failures) outcomes[series] = { failure: error.toFailure() };
+  if (stopAtFailure && input.failures.size > 0) return outcomes;
+
+  const usable = [...outcomes.keys()].filter((series) => outcomes[series] === undefined);
+  const batches = planBatches(usable, (series) => input.rows.rowsOf(series), capacity);
+  progress.startTraining(usable.length, input.rows.rowCount);
+  await runBatches(batches, capacity, context.client.signal, async (batch, _index, signal) => {
+    const rows = await input.rows.batch(batch, signal);
+    const rowCount = rows.times.length;
+    const trained = await warehouse.train(
+      { spec, rows, maxGridSteps: context.limits.gridSteps, stopAtFailure },
+      signal,
+    );
+    trained.forEach((outcome, index) => {
+      outcomes[batch[index]] = outcome;
+      if ('failure' in outcome) return;
+      context.budget.charge(outcome.value.model.length);
+      repairs.add(outcome.value.repairs);
+    });
+    progress.advance(batch.length, rowCount);
+    return !stopAtFailure || trained.every((outcome) => 'value' in outcome);
+  });
+  return outcomes;
+}
+
+/** Trains every series, applies `on_error`, and tells the client what was repaired or skipped. */
+export async function train(training: Training, context: Context): Promise<StoredSeries[]> {
+  const { input, hasSeriesColumn } = training;
+  const repairs = new RepairTally();
+  const outcomes = await trainAll(training, repairs, context);
+
+  const failures: SeriesFailure[] = [];
+  outcomes.forEach((outcome, series) => {
+    if (outcome && 'failure' in outcome) {
+      failures.push({ key: hasSeriesColumn ? input.keys[series] : undefined, failure: outcome.failure });
+    }
+  });
+  settleFailures(failures, outcomes.length, training.onError, context, 'SHOW_TRAINING_LOGS() gives each reason.');
+  repairs.report(hasSeriesColumn, context);
+
+  return mapInSlices(outcomes as TrainingOutcome[], context.client.signal, (outcome, series) => ({
+    ordinal: series + 1,
+    key: input.keys[series],
+    outcome: 'value' in outcome ? { value: outcome.value.model } : outcome,
+  }));
+}

@@ -1,0 +1,91 @@
+/** From CREATE's arguments to what must be read, and what the model will be. */
+import { badInput } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import type { Aggregation, FeatureSpec, ModelSpec, TimestampKind } from '../../engine/types.js';
+import { findColumn, type InputColumn } from '../../storage/input/columns.js';
+import { featureField, featureKind, numberField, timeField } from '../../storage/input/fields.js';
+import type { InputPlan } from '../../storage/input/read.js';
+import type { Arguments, Input, Value } from '../../syntax/nodes.js';
+import { TypeOid } from '../../wire/codes.js';
+import { CATEGORY_AGGREGATIONS, type TrainingConfig } from '../arguments/config.js';
+import { checkDistinct, evaluateColumn, evaluateInput, evaluateSeriesColumn } from '../arguments/values.js';
+import type { Context } from '../context.js';
+
+export interface TrainingPlan {
+  readonly input: InputPlan;
+  /** For a text column of times, `timestampKind` is settled only by reading it. */
+  readonly spec: ModelSpec;
+}
+
+function featureSpecs(features: readonly InputColumn[], config: TrainingConfig): FeatureSpec[] {
+  const chosen = new Map<InputColumn, Aggregation>();
+  for (const [name, aggregation] of Object.entries(config.aggregation_column ?? {})) {
+    chosen.set(findColumn(features, name, 'a feature, for aggregation_column'), aggregation);
+  }
+  return features.map((column) => {
+    const { name } = column;
+    findColumn(features, name, 'a feature');
+    const kind = featureKind(column);
+    const usual =
+      kind === 'numeric' ? (config.aggregation_numeric ?? 'MEAN') : (config.aggregation_categorical ?? 'MODE');
+    const aggregation = chosen.get(column) ?? usual;
+    if (kind === 'categorical' && !CATEGORY_AGGREGATIONS.some((allowed) => allowed === aggregation)) {
+      const hint = `Use one of ${CATEGORY_AGGREGATIONS.join(', ')}.`;
+      throw badInput(`column "${name}" is categorical, so it has no ${aggregation}`, hint);
+    }
+    return { name, kind, aggregation };
+  });
+}
+
+function timestampKindOf({ typeOid }: InputColumn): TimestampKind {
+  if (typeOid === TypeOid.date) return 'date';
+  return typeOid === TypeOid.timestamptz ? 'timestamptz' : 'timestamp';
+}
+
+function specOf(time: InputColumn, features: FeatureSpec[], config: TrainingConfig, timeZone: string): ModelSpec {
+  const { lower_bound: lowerBound = null, upper_bound: upperBound = null, evaluation_config: folds } = config;
+  if (lowerBound !== null && upperBound !== null && lowerBound > upperBound) {
+    throw badInput(`lower_bound (${lowerBound}) is above upper_bound (${upperBound})`);
+  }
+  const evaluation = {
+    splits: folds.n_splits,
+    testSize: folds.test_size ?? null,
+    gap: folds.gap,
+    maxTrainSize: folds.max_train_size ?? null,
+    level: folds.prediction_interval,
+  };
+  return {
+    method: config.method,
+    timestampKind: timestampKindOf(time),
+    timeZone,
+    features,
+    frequency: config.frequency ?? null,
+    combineRows: Object.entries(config).some(
+      ([key, value]) => value !== undefined && /^(frequency|aggregation_)/.test(key),
+    ),
+    targetAggregation: config.aggregation_target ?? config.aggregation_numeric ?? 'MEAN',
+    lowerBound,
+    upperBound,
+    evaluation: config.evaluate ? evaluation : null,
+  };
+}
+
+export async function planTraining(args: Arguments, config: TrainingConfig, context: Context): Promise<TrainingPlan> {
+  const query = await evaluateInput(args.input as Input, context);
+  const series = await evaluateSeriesColumn(args.seriesColumn, query, context);
+  const time = await evaluateColumn(args.timestampColumn as Value, 'TIMESTAMP_COLNAME', query, context);
+  const target = await evaluateColumn(args.targetColumn as Value, 'TARGET_COLNAME', query, context);
+  checkDistinct([series, time, target]);
+  const fields = { time: timeField(time), target: numberField(target) };
+
+  const columns = query.columns.filter((column) => column !== series && column !== time && column !== target);
+  if (columns.length > context.limits.features) {
+    throw limitExceeded('features', context.limits.features, `the input has ${columns.length} feature columns`);
+  }
+  const specs = featureSpecs(columns, config);
+  const features = columns.map((column, index) => featureField(column, specs[index].kind));
+  return {
+    input: { from: query.from, series, ...fields, features },
+    spec: specOf(time, specs, config, context.settings.timeZone),
+  };
+}
