@@ -3,6 +3,7 @@ import type { SecureContext } from 'node:tls';
 import type { Logger } from 'pino';
 import { SqlError, SqlState } from '../../common/errors.js';
 import { isReplication, type StartupMessage } from '../../wire/startup-packets.js';
+import { startSession } from '../session/session.js';
 import type { Link, SessionControl, SessionOptions } from '../types.js';
 import { authenticate, awaitReady } from './authenticate.js';
 import { relayBlindly } from './blind-relay.js';
@@ -116,7 +117,7 @@ export class Connection {
       parameters,
       cancelBackend: gateway.cancels.cancellerOf(backend.socket, cancelKey),
     };
-    this.session = isReplication(request) ? relayBlindly(link) : relayBlindly(link);
+    this.session = isReplication(request) ? relayBlindly(link) : startSession(link, gateway.session);
     clearTimeout(this.deadline);
     if (cancelKey) gateway.cancels.register(cancelKey, this.session, client.socket);
     this.logger.debug({ tls: this.client.encrypted }, 'client connected');

@@ -1,0 +1,170 @@
+import type { Client } from '../../commands/client.js';
+import { type Limits, limitExceeded } from '../../common/limits.js';
+import { type SqlText, textOf } from '../../common/sql-text.js';
+import {
+  type BinaryRow,
+  binaryParameter,
+  type Description,
+  type Parameter,
+  type TextRow,
+} from '../../storage/connection.js';
+import {
+  type ColumnDescription,
+  decodeCommandTag,
+  decodeDataRow,
+  decodeParameterDescription,
+  decodeRowDescription,
+  encodeCommandComplete,
+  encodeDataRow,
+  encodeReport,
+  encodeTextColumnDescription,
+} from '../../wire/backend.js';
+import { Backend, BINARY_FORMAT, TEXT_FORMAT, TypeOid } from '../../wire/codes.js';
+import type { TextCodec } from '../../wire/encoding.js';
+import { Route } from '../../wire/framer.js';
+import { copyIn, copyOut } from './copy.js';
+import { IGNORE_REPLIES } from './exchange.js';
+import type { Loan, Messages } from './loan.js';
+import {
+  CLOSE_PORTAL,
+  CLOSE_STATEMENT,
+  DESCRIBE_PORTAL,
+  DESCRIBE_STATEMENT,
+  EXECUTE,
+  parseMessages,
+  portalMessages,
+} from './own-messages.js';
+
+/** Replies that the client did not ask for. */
+const ACKNOWLEDGEMENTS: ReadonlySet<number> = new Set([
+  Backend.parseComplete,
+  Backend.bindComplete,
+  Backend.closeComplete,
+  Backend.noData,
+]);
+
+/** What the commands see of a loan: SQL in, rows out. */
+export class BorrowedClient implements Client {
+  constructor(
+    private readonly loan: Loan,
+    private readonly limits: Limits,
+    /** In the simple protocol a result starts with its description; in the extended one the client asks for it. */
+    private readonly protocol: 'simple' | 'extended',
+  ) {}
+
+  get codec(): TextCodec {
+    return this.loan.relay.codec;
+  }
+
+  get signal(): AbortSignal {
+    return this.loan.signal;
+  }
+
+  get standardConformingStrings(): boolean {
+    return this.loan.relay.standardConformingStrings;
+  }
+
+  async query(sql: SqlText, values: readonly (Parameter | string | null)[] = []): Promise<TextRow[]> {
+    const parameters = values.map((value) =>
+      typeof value === 'object' && value !== null
+        ? value
+        : binaryParameter(TypeOid.text, value === null ? null : this.codec.encode(value)),
+    );
+    const rows: TextRow[] = [];
+    await this.readRows(sql, parameters, TEXT_FORMAT, (row) => {
+      rows.push(row.map((cell) => cell && this.codec.decode(cell)));
+    });
+    return rows;
+  }
+
+  queryBinary(sql: SqlText, parameters: readonly Parameter[], onRow: (row: BinaryRow) => void): Promise<void> {
+    return this.readRows(sql, parameters, BINARY_FORMAT, onRow);
+  }
+
+  async describe(sql: SqlText, declaredTypes: readonly number[]): Promise<Description> {
+    let parameterTypes: number[] = [];
+    let columns: ColumnDescription[] = [];
+    const parse = parseMessages(this.codec.encode(textOf(sql)), declaredTypes);
+    await this.loan.exchange([...parse, DESCRIBE_STATEMENT, CLOSE_STATEMENT], sql, {
+      route: () => Route.take,
+      take: (message) => {
+        if (message[0] === Backend.parameterDescription) parameterTypes = decodeParameterDescription(message);
+        if (message[0] === Backend.rowDescription) columns = decodeRowDescription(message, this.codec);
+      },
+    });
+    return { parameterTypes, columns };
+  }
+
+  copyOut(sql: SqlText, onData: (chunk: Buffer) => void): Promise<void> {
+    return copyOut(this.loan, sql, (size) => this.checkRowSize(size), onData);
+  }
+
+  copyIn(sql: SqlText, chunks: Iterable<Buffer>): Promise<void> {
+    return copyIn(this.loan, sql, chunks);
+  }
+
+  relay(sql: SqlText, parameters: readonly Parameter[]): Promise<string> {
+    return this.runStatement(sql, parameters, Route.pass);
+  }
+
+  run(sql: SqlText, parameters: readonly Parameter[]): Promise<string> {
+    return this.runStatement(sql, parameters, Route.skip);
+  }
+
+  complete(tag: string, status?: string): void {
+    const description = this.protocol === 'simple' ? [encodeTextColumnDescription('status')] : [];
+    // Text is the same in both result formats, so the client's choice does not matter.
+    const result = status === undefined ? [] : [...description, encodeDataRow([this.codec.encode(status)])];
+    this.loan.relay.toClient(Buffer.concat([...result, encodeCommandComplete(tag)]));
+  }
+
+  notify(severity: 'NOTICE' | 'WARNING', message: string, hint?: string): void {
+    const report = { S: severity, V: severity, C: severity === 'NOTICE' ? '00000' : '01000', M: message, H: hint };
+    this.loan.relay.toClient(encodeReport(Backend.notice, report, this.codec));
+  }
+
+  setTimeout(milliseconds: number): void {
+    this.loan.setTimeout(milliseconds);
+  }
+
+  private portal(sql: SqlText, parameters: readonly Parameter[], format: number): Messages {
+    return portalMessages(this.codec.encode(textOf(sql)), parameters, format);
+  }
+
+  private checkRowSize(size: number): void {
+    const limit = this.limits.inputBytes;
+    if (size > limit) throw limitExceeded('inputBytes', limit, 'a row is too large');
+  }
+
+  private async readRows(
+    sql: SqlText,
+    parameters: readonly Parameter[],
+    format: number,
+    onRow: (row: BinaryRow) => void,
+  ): Promise<void> {
+    await this.loan.exchange([...this.portal(sql, parameters, format), EXECUTE, CLOSE_PORTAL], sql, {
+      route: (type, size) => {
+        if (type !== Backend.dataRow) return Route.skip;
+        this.checkRowSize(size);
+        return Route.take;
+      },
+      take: (message) => onRow(decodeDataRow(message)),
+    });
+  }
+
+  private async runStatement(sql: SqlText, parameters: readonly Parameter[], resultRoute: number): Promise<string> {
+    let tag = '';
+    const results = this.loan.resultHandler(resultRoute);
+    const describe = this.protocol === 'simple' ? [DESCRIBE_PORTAL] : [];
+    // It may be a COPY FROM STDIN, during which the backend accepts no Close.
+    await this.loan.exchange([...this.portal(sql, parameters, TEXT_FORMAT), ...describe, EXECUTE], sql, {
+      route: (type, size, bytes, start, available) => {
+        if (type === Backend.commandComplete) tag = decodeCommandTag(bytes.subarray(start, start + size));
+        return ACKNOWLEDGEMENTS.has(type) ? Route.skip : results.route(type, size, bytes, start, available);
+      },
+    });
+    // Nothing waits for this reply, which comes with the next ones.
+    this.loan.start([CLOSE_PORTAL], '', IGNORE_REPLIES);
+    return tag;
+  }
+}

@@ -1,0 +1,79 @@
+import { originOf, type SqlText, textOf } from '../../common/sql-text.js';
+import { PostgresError } from '../../storage/connection.js';
+import type { Report } from '../../wire/backend.js';
+import { Route } from '../../wire/framer.js';
+import type { ReplyListener } from './relay.js';
+
+/** What to do with the replies to a group of messages. Errors are not its concern. */
+export interface ReplyHandler {
+  route: ReplyListener['route'];
+  take?(message: Buffer): void;
+}
+
+export const IGNORE_REPLIES: ReplyHandler = { route: () => Route.skip };
+export const PASS_REPLIES: ReplyHandler = { route: () => Route.pass };
+
+/** Postgres counts characters from 1; a JavaScript string counts UTF-16 units from 0. */
+function indexOfPosition(text: string, position: number): number {
+  let index = 0;
+  for (let character = 1; character < position; character++) index += (text.codePointAt(index) ?? 0) > 0xffff ? 2 : 1;
+  return index;
+}
+
+/** One group of messages sent to the backend, from the first reply to the last. */
+export class Exchange implements ReplyListener {
+  /** Resolves when the backend has nothing more to say about these messages. */
+  readonly finished: Promise<void>;
+  /** What the handler threw. Later replies are then discarded. */
+  handlerFailure: unknown = null;
+  postgresError: PostgresError | null = null;
+  succeeded = true;
+  private finish!: () => void;
+
+  constructor(
+    private unanswered: number,
+    private readonly sql: SqlText,
+    private readonly handler: ReplyHandler,
+    private readonly onHandlerFailure: () => void,
+  ) {
+    this.finished = new Promise((resolve) => {
+      this.finish = resolve;
+    });
+  }
+
+  get isFinished(): boolean {
+    return this.unanswered === 0;
+  }
+
+  route(type: number, size: number, bytes: Buffer, start: number, available: number): number {
+    try {
+      if (this.handlerFailure === null) return this.handler.route(type, size, bytes, start, available);
+    } catch (error) {
+      this.giveUp(error);
+    }
+    return Route.skip;
+  }
+
+  take(message: Buffer): void {
+    try {
+      if (this.handlerFailure === null) this.handler.take?.(message);
+    } catch (error) {
+      this.giveUp(error);
+    }
+  }
+
+  error(report: Report): void {
+    const index = report.P === undefined ? undefined : indexOfPosition(textOf(this.sql), Number(report.P));
+    this.postgresError = new PostgresError(report, index === undefined ? undefined : originOf(this.sql, index));
+  }
+
+  done(succeeded: boolean): void {
+    this.succeeded &&= succeeded;
+    if (--this.unanswered === 0) this.finish();
+  }
+
+  giveUp(error: unknown): void {
+    this.handlerFailure ??= error;
+    this.onHandlerFailure();
+  }
+}

@@ -1,0 +1,147 @@
+import type { Completion, Environment } from '../../commands/context.js';
+import { type Prepared, prepareStatement } from '../../commands/prepare.js';
+import { SqlError, SqlState } from '../../common/errors.js';
+import { textOf } from '../../common/sql-text.js';
+import type { Parameter } from '../../storage/connection.js';
+import type { Statement } from '../../syntax/nodes.js';
+import { decodeParameterDescription, encodeParameterDescription } from '../../wire/backend.js';
+import { Backend, Frontend, HEADER_SIZE } from '../../wire/codes.js';
+import { FieldReader } from '../../wire/fields.js';
+import { Route } from '../../wire/framer.js';
+import { decodeBind, decodeParse, decodeTarget, encodeBind, encodeParse } from '../../wire/frontend.js';
+import { IGNORE_REPLIES, PASS_REPLIES } from './exchange.js';
+import type { Loan } from './loan.js';
+
+interface OurStatement {
+  /** As the user wrote it, for the positions of errors. */
+  readonly text: string;
+  readonly prepared: Prepared;
+}
+
+interface OurPortal extends OurStatement {
+  readonly parameters: readonly Parameter[];
+  /** Set once an action has run, since a second Execute must not run it again. */
+  completion?: Completion;
+}
+
+/** Enough of a message to hold its names: Postgres itself tells them apart by their first 63 bytes. */
+export const NAMES_PEEK = 512;
+const LETTER_S = 0x53;
+
+function nameAt(bytes: Buffer, start: number, end: number): string {
+  let at = start;
+  while (at < end && bytes[at] !== 0) at++;
+  return bytes.toString('latin1', start, at);
+}
+
+/**
+ * The client's prepared statements and portals that are ours. The backend holds a counterpart of each under the same
+ * name, so their lifetimes, descriptions, formats and row limits are Postgres's own.
+ */
+export class ExtendedQueries {
+  readonly statements = new Map<string, OurStatement>();
+  readonly portals = new Map<string, OurPortal>();
+  /** The user's text that the message in hand is about. */
+  text = '';
+
+  get isEmpty(): boolean {
+    return this.statements.size === 0 && this.portals.size === 0;
+  }
+
+  /** Whether the message that starts at `bytes[start]` names one of ours. */
+  concerns(bytes: Buffer, start: number, end: number): boolean {
+    const body = start + HEADER_SIZE;
+    switch (bytes[start]) {
+      case Frontend.parse:
+        return this.statements.has(nameAt(bytes, body, end));
+      case Frontend.execute:
+        return this.portals.has(nameAt(bytes, body, end));
+      case Frontend.describe:
+      case Frontend.close:
+        return (bytes[body] === LETTER_S ? this.statements : this.portals).has(nameAt(bytes, body + 1, end));
+      case Frontend.bind: {
+        const portal = nameAt(bytes, body, end);
+        return this.portals.has(portal) || this.bindsOurs(bytes, start, end);
+      }
+      default:
+        return false;
+    }
+  }
+
+  bindsOurs(bytes: Buffer, start: number, end: number): boolean {
+    const body = start + HEADER_SIZE;
+    return this.statements.has(nameAt(bytes, body + nameAt(bytes, body, end).length + 1, end));
+  }
+
+  /** For a Parse or Bind of ordinary SQL that is too long to hold: it takes over the name that it gives. */
+  yieldName(bytes: Buffer, start: number, end: number): void {
+    (bytes[start] === Frontend.parse ? this.statements : this.portals).delete(nameAt(bytes, start + HEADER_SIZE, end));
+  }
+
+  async parse(message: Buffer, statements: readonly Statement[], loan: Loan, environment: Environment): Promise<void> {
+    if (statements.length > 1) {
+      throw new SqlError(SqlState.syntaxError, 'cannot insert multiple commands into a prepared statement');
+    }
+    const { statement, parameterTypes: declared } = decodeParse(message);
+    const prepared = await prepareStatement(statements[0], declared, environment);
+    const sql = loan.relay.codec.encode(textOf(prepared.sql));
+    const parameterTypes = [...prepared.userTypes, ...prepared.extraTypes];
+    await loan.exchange([encodeParse({ statement, sql, parameterTypes })], prepared.sql, PASS_REPLIES);
+    this.statements.set(statement, { text: this.text, prepared });
+  }
+
+  /** Handles a message that `concerns` us, and brings no SQL of ours. */
+  async handle(message: Buffer, loan: Loan, environment: Environment): Promise<void> {
+    if (message[0] === Frontend.execute) return this.execute(message, loan, environment);
+    if (message[0] === Frontend.describe) return this.describe(message, loan);
+    if (message[0] === Frontend.bind && this.bindsOurs(message, 0, message.length)) {
+      return this.bind(message, loan, environment);
+    }
+    // What is left closes one of ours, or gives its name to ordinary SQL: but only if Postgres accepts it.
+    if (message[0] === Frontend.parse) this.text = loan.relay.codec.decode(decodeParse(message).sql);
+    await loan.exchange([message], { text: this.text, offset: 0, verbatim: true }, PASS_REPLIES);
+    if (message[0] !== Frontend.close) return this.yieldName(message, 0, message.length);
+    const { kind, name } = decodeTarget(message);
+    (kind === 'statement' ? this.statements : this.portals).delete(name);
+  }
+
+  private async bind(message: Buffer, loan: Loan, environment: Environment): Promise<void> {
+    const bind = decodeBind(message);
+    const { text, prepared } = this.statements.get(bind.statement) as OurStatement;
+    this.text = text;
+    const { userTypes } = prepared;
+    if (bind.values.length !== userTypes.length) {
+      const supplied = `bind message supplies ${bind.values.length} parameters`;
+      const required = `prepared statement "${bind.statement}" requires ${userTypes.length}`;
+      throw new SqlError(SqlState.protocolViolation, `${supplied}, but ${required}`);
+    }
+    const parameters = bind.values.map((value, index) => ({ ...value, type: userTypes[index] }));
+    const values = [...parameters, ...(await prepared.bind(parameters, environment))];
+    await loan.exchange([encodeBind({ ...bind, values })], prepared.sql, PASS_REPLIES);
+    this.portals.set(bind.portal, { text, prepared, parameters: prepared.execute ? parameters : [] });
+  }
+
+  private async describe(message: Buffer, loan: Loan): Promise<void> {
+    const { kind, name } = decodeTarget(message);
+    const { text, prepared } = (kind === 'statement' ? this.statements : this.portals).get(name) as OurStatement;
+    this.text = text;
+    await loan.exchange([message], prepared.sql, {
+      route: (type) => (type === Backend.parameterDescription ? Route.take : Route.pass),
+      take(description) {
+        const userTypes = decodeParameterDescription(description).slice(0, prepared.userTypes.length);
+        loan.relay.toClient(encodeParameterDescription(userTypes));
+      },
+    });
+  }
+
+  private async execute(message: Buffer, loan: Loan, environment: Environment): Promise<void> {
+    const portal = this.portals.get(new FieldReader(message).name()) as OurPortal;
+    const { prepared } = portal;
+    this.text = portal.text;
+    if (!prepared.execute) return loan.exchange([message], prepared.sql, loan.resultHandler(Route.pass));
+    // The stand-in does nothing, but fails if the portal is gone or the transaction has failed.
+    await loan.exchange([message], '', IGNORE_REPLIES);
+    if (portal.completion) return environment.client.complete(portal.completion.tag);
+    portal.completion = await prepared.execute(portal.parameters, environment);
+  }
+}

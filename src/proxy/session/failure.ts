@@ -1,0 +1,48 @@
+import type { Logger } from 'pino';
+import { SqlError, SqlState } from '../../common/errors.js';
+import { PostgresError } from '../../storage/connection.js';
+import { encodeReport, type Report } from '../../wire/backend.js';
+import { Backend, TEXT_FORMAT } from '../../wire/codes.js';
+import { IGNORE_REPLIES } from './exchange.js';
+import type { Loan } from './loan.js';
+import { EXECUTE, portalMessages } from './own-messages.js';
+
+/** Postgres counts characters from 1. */
+function positionOf(text: string, offset: number | undefined): string | undefined {
+  if (offset === undefined) return undefined;
+  const surrogatePairs = text.slice(0, offset).match(/[\ud800-\udbff]/g)?.length ?? 0;
+  return String(offset - surrogatePairs + 1);
+}
+
+/** Only the frames: the message may hold a user's values. */
+export function logUnexpected(logger: Logger, error: unknown): void {
+  const frames = error instanceof Error ? error.stack?.split('\n').filter((line) => /^\s+at /.test(line)) : [];
+  logger.error({ type: error instanceof Error ? error.name : typeof error, frames }, 'internal error');
+}
+
+function reportOf(error: unknown, text: string, logger: Logger): Report {
+  if (error instanceof PostgresError) return { ...error.report, P: positionOf(text, error.offset) };
+  if (error instanceof SqlError) {
+    const { hint, detail, offset } = error.details;
+    // A stored model or a remote worker may have supplied the code.
+    const code = /^[0-9A-Z]{5}$/.test(error.code) ? error.code : SqlState.internalError;
+    return { S: 'ERROR', V: 'ERROR', C: code, M: error.message, D: detail, H: hint, P: positionOf(text, offset) };
+  }
+  logUnexpected(logger, error);
+  const cause = error instanceof Error ? error.message : String(error);
+  return reportOf(new SqlError(SqlState.internalError, `internal error in pg-forecast: ${cause}`), text, logger);
+}
+
+/**
+ * Fails the statement whose text is `text`. Postgres raises an error too, so that the transaction's state and the
+ * skipping until Sync are its own; but the client gets ours, and the server's log gets none of the user's values.
+ */
+export async function failStatement(loan: Loan, error: unknown, text: string, logger: Logger): Promise<void> {
+  const { relay } = loan;
+  const report = reportOf(error, text, logger);
+  if (!relay.replies.skipping) {
+    const raise = `DO $$BEGIN RAISE 'a pg-forecast statement failed' USING ERRCODE = '${report.C}'; END$$`;
+    await loan.start([...portalMessages(Buffer.from(raise), [], TEXT_FORMAT), EXECUTE], '', IGNORE_REPLIES).finished;
+  }
+  relay.toClient(encodeReport(Backend.error, report, relay.codec));
+}

@@ -1,0 +1,138 @@
+import { serialize } from 'pg-protocol';
+import type { Environment } from '../../commands/context.js';
+import { SessionState } from '../../commands/session-state.js';
+import { SqlError } from '../../common/errors.js';
+import { Frontend } from '../../wire/codes.js';
+import { Framer, Route, type Router } from '../../wire/framer.js';
+import type { Link, SessionOptions } from '../types.js';
+import { BorrowedClient } from './borrowed-client.js';
+import { ExtendedQueries, NAMES_PEEK } from './extended.js';
+import { failStatement } from './failure.js';
+import { Loan } from './loan.js';
+import type { Relay } from './relay.js';
+import { type Claim, Screen } from './screen.js';
+import { SimpleQuery } from './simple.js';
+
+export interface InterceptorEvents {
+  /** Messages that were held back may now go on. */
+  resume(): void;
+  broken(error: unknown): void;
+}
+
+/** Room for a statement's name and parameter types, beside SQL of the greatest length. */
+const MESSAGE_OVERHEAD = 128;
+
+/** Routes what the client sends: straight to the backend, unless it is ours. Ours are handled one at a time. */
+export class Interceptor implements Router {
+  readonly framer = new Framer(this);
+  readonly extended = new ExtendedQueries();
+  readonly state: SessionState;
+  /** From the moment that a message is found to be ours until it is answered. */
+  isBusy = false;
+  /** Null while we wait for the backend to answer the client's earlier messages. */
+  loan: Loan | null = null;
+  private readonly screen: Screen;
+  private readonly longest: number;
+
+  constructor(
+    private readonly link: Link,
+    private readonly relay: Relay,
+    private readonly options: SessionOptions,
+    private readonly events: InterceptorEvents,
+  ) {
+    this.screen = new Screen(relay, options.limits);
+    this.state = new SessionState(options.limits, options.workers.defaultWarehouse);
+    this.longest = options.limits.statementBytes + MESSAGE_OVERHEAD;
+  }
+
+  route(type: number, size: number, bytes: Buffer, start: number, available: number): number {
+    if (this.isBusy) return this.loan?.clientIsCopying ? Route.take : Route.hold;
+    const hasSql = type === Frontend.query || type === Frontend.parse;
+    const isTracking = !this.extended.isEmpty;
+    if (hasSql || isTracking) {
+      const needed = Math.min(size, hasSql ? this.longest : NAMES_PEEK);
+      if (available < needed) return needed;
+      const end = start + available;
+      if (size > this.longest) {
+        if (this.refuseOversized(bytes.subarray(start, end))) return Route.skip;
+      } else if (hasSql && this.screen.mayClaim(bytes, start, end)) return Route.take;
+      else if (isTracking && this.extended.concerns(bytes, start, end)) return Route.take;
+    }
+    this.relay.replies.sent(type, null);
+    return Route.pass;
+  }
+
+  pass(bytes: Buffer): void {
+    this.relay.toBackend(bytes);
+  }
+
+  take(message: Buffer): void {
+    const type = message[0];
+    if (this.loan?.clientIsCopying) {
+      this.loan.clientIsCopying = type !== Frontend.copyDone && type !== Frontend.copyFail;
+      this.relay.send(this.loan.clientIsCopying ? [message] : [message, serialize.flush()], null);
+      return;
+    }
+    const claim = type === Frontend.query || type === Frontend.parse ? this.screen.claim(message) : null;
+    if (claim || this.extended.concerns(message, 0, message.length)) this.intercept(message, claim);
+    else this.relay.send([message], null);
+  }
+
+  private refuseOversized(prefix: Buffer): boolean {
+    const type = prefix[0];
+    let claim: Claim | null = null;
+    if (type === Frontend.query || type === Frontend.parse) claim = this.screen.claimOversized(prefix);
+    if (type === Frontend.bind && this.extended.bindsOurs(prefix, 0, prefix.length)) {
+      claim = { text: '', parsed: this.screen.tooLong() };
+    }
+    if (claim) this.intercept(prefix, claim);
+    else if (type === Frontend.parse || type === Frontend.bind) this.extended.yieldName(prefix, 0, prefix.length);
+    return claim !== null;
+  }
+
+  private intercept(message: Buffer, claim: Claim | null): void {
+    this.isBusy = true;
+    this.answer(message, claim).then(() => {
+      this.isBusy = false;
+      this.loan = null;
+      this.events.resume();
+    }, this.events.broken);
+  }
+
+  private async answer(message: Buffer, earlyClaim: Claim | null): Promise<void> {
+    const { relay } = this;
+    const { codec, standardConformingStrings } = relay;
+    // The messages before this one are still in the framer's hands.
+    await null;
+    await relay.settled();
+    // After an error Postgres would ignore this message too.
+    if (relay.replies.skipping || !this.link.client.writable) return;
+    const sameSettings = codec === relay.codec && standardConformingStrings === relay.standardConformingStrings;
+    const claim = sameSettings || !earlyClaim?.text ? earlyClaim : this.screen.claim(message);
+    if (!claim && !this.extended.concerns(message, 0, message.length)) return relay.send([message], null);
+
+    const loan = new Loan(relay, () => this.link.cancelBackend(), this.events.resume);
+    this.loan = loan;
+    const isSimple = message[0] === Frontend.query;
+    const client = new BorrowedClient(loan, this.options.limits, isSimple ? 'simple' : 'extended');
+    const environment: Environment = { ...this.options, client, state: this.state };
+    const simple = isSimple ? new SimpleQuery(loan, environment) : null;
+    this.extended.text = claim?.text ?? '';
+    try {
+      if (!claim) await this.extended.handle(message, loan, environment);
+      else if (claim.parsed instanceof SqlError) throw this.unparsed(claim.text, claim.parsed);
+      else if (simple) await simple.run(claim.parsed);
+      else await this.extended.parse(message, claim.parsed, loan, environment);
+    } catch (error) {
+      await failStatement(loan, error, this.extended.text, this.options.logger);
+    }
+    simple?.finish();
+  }
+
+  private unparsed(text: string, error: SqlError): SqlError {
+    // After a mistyped CALL, RESULT_SCAN must not give an older result; a mistyped RESULT_SCAN may be tried again.
+    if (!/result_scan/i.test(text)) this.state.results.add(null, '');
+    this.options.onStatement({ kind: 'unparsed', sqlState: error.code, seconds: 0 });
+    return error;
+  }
+}

@@ -1,0 +1,181 @@
+import type { Socket } from 'node:net';
+import { serialize } from 'pg-protocol';
+import { decodeCommandTag, decodeReport, type Report } from '../../wire/backend.js';
+import { Backend, HEADER_SIZE } from '../../wire/codes.js';
+import { codecFor, type TextCodec } from '../../wire/encoding.js';
+import { FieldReader } from '../../wire/fields.js';
+import { Framer, Route, type Router } from '../../wire/framer.js';
+import type { Link } from '../types.js';
+import { ReplyQueue } from './reply-queue.js';
+
+/** Hears the backend's replies to messages that we sent. */
+export interface ReplyListener {
+  /** As a Router's; a listener that answers `take` gets the message through `take`. */
+  route(type: number, size: number, bytes: Buffer, start: number, available: number): number;
+  take(message: Buffer): void;
+  error(report: Report): void;
+  /** One of its messages has had its last reply, or never will. */
+  done(succeeded: boolean): void;
+}
+
+export interface RelayEvents {
+  /** The backend is ready for a query, outside any transaction. */
+  idle(): void;
+  discarded(what: 'DISCARD ALL' | 'DEALLOCATE ALL'): void;
+  /** The backend's socket has filled up, or has room again. */
+  pressure(): void;
+}
+
+const IDLE = 0x49;
+const LETTER_D = 0x44;
+/** Parts of a message up to this size are joined, for fewer writes. */
+const SMALL_MESSAGE = 16 * 1024;
+
+/** Writes to both sockets, and routes what the backend sends: to the client, or to the part of us that asked. */
+export class Relay implements Router {
+  readonly framer = new Framer(this);
+  readonly replies = new ReplyQueue<ReplyListener>((listener, succeeded) => listener.done(succeeded));
+  codec: TextCodec;
+  standardConformingStrings = true;
+  inTransaction = false;
+  private onSettled: (() => void) | null = null;
+  private onDrained: (() => void) | null = null;
+  private readonly client: Socket;
+  private readonly backend: Socket;
+
+  constructor(
+    private readonly link: Link,
+    private readonly events: RelayEvents,
+  ) {
+    this.client = link.client;
+    this.backend = link.backend;
+    this.codec = this.readParameters();
+    this.client.on('drain', () => this.backend.resume());
+    this.backend.on('drain', () => {
+      this.onDrained?.();
+      events.pressure();
+    });
+  }
+
+  get backendIsFull(): boolean {
+    return this.backend.writableNeedDrain;
+  }
+
+  toClient(bytes: Buffer): void {
+    if (this.client.writable && !this.client.write(bytes) && this.client.writableNeedDrain) this.backend.pause();
+  }
+
+  /** For bytes whose messages are already in the reply queue, or have no reply. */
+  toBackend(bytes: Buffer): void {
+    if (this.backend.writable && !this.backend.write(bytes)) this.events.pressure();
+  }
+
+  /** Sends whole messages, each as one buffer or as its parts. */
+  send(messages: readonly (Buffer | readonly Buffer[])[], listener: ReplyListener | null): void {
+    for (const message of messages) this.replies.sent((Buffer.isBuffer(message) ? message : message[0])[0], listener);
+    const parts = messages.flat();
+    const size = parts.reduce((sum, part) => sum + part.length, 0);
+    this.backend.cork();
+    for (const part of size <= SMALL_MESSAGE ? [Buffer.concat(parts, size)] : parts) this.toBackend(part);
+    this.backend.uncork();
+  }
+
+  /** Resolves when all that was sent has been answered. */
+  async settled(): Promise<void> {
+    if (this.replies.isEmpty) return;
+    if (!this.replies.synced) this.toBackend(serialize.flush());
+    await new Promise<void>((resolve) => {
+      this.onSettled = resolve;
+    });
+  }
+
+  /** Resolves when the backend's socket has room, or is closed. */
+  async drained(): Promise<void> {
+    if (!this.backendIsFull || !this.backend.writable) return;
+    await new Promise<void>((resolve) => {
+      this.onDrained = resolve;
+    });
+  }
+
+  fromBackend(chunk: Buffer): void {
+    this.framer.push(chunk);
+    if (this.onSettled !== null && this.replies.isEmpty) this.settle();
+  }
+
+  /** The connection is closing: nothing more will be answered. */
+  abandon(): void {
+    this.replies.abandon();
+    this.onDrained?.();
+    this.settle();
+  }
+
+  route(type: number, size: number, bytes: Buffer, start: number, available: number): number {
+    const listener = this.replies.owner;
+    if (listener === null && (type === Backend.dataRow || type === Backend.copyData)) return Route.pass;
+    switch (type) {
+      case Backend.notice:
+      case Backend.notification:
+      case Backend.parameterStatus:
+        // These come at any time. Passing them whole keeps a message of ours from landing inside one.
+        if (available < size) return size;
+        if (type === Backend.parameterStatus) this.noteParameter(bytes.subarray(start, start + size));
+        return Route.pass;
+      case Backend.readyForQuery:
+        if (available < size) return size;
+        this.inTransaction = bytes[start + HEADER_SIZE] !== IDLE;
+        if (!this.inTransaction) this.events.idle();
+        break;
+      case Backend.commandComplete:
+        if (available < size) return size;
+        if (bytes[start + HEADER_SIZE] === LETTER_D) this.noteTag(bytes.subarray(start, start + size));
+        break;
+      case Backend.error:
+        if (listener !== null) return Route.take;
+        if (available < size) return size;
+        break;
+    }
+    const route = listener === null ? Route.pass : listener.route(type, size, bytes, start, available);
+    if (route === Route.pass || route === Route.skip) this.replies.received(type);
+    return route;
+  }
+
+  pass(bytes: Buffer): void {
+    this.toClient(bytes);
+  }
+
+  take(message: Buffer): void {
+    const listener = this.replies.owner;
+    if (message[0] !== Backend.error) {
+      listener?.take(message);
+    } else {
+      const report = decodeReport(message, this.codec);
+      // After a fatal error the connection closes, before the listener could report it.
+      if (report.V !== 'ERROR') this.toClient(message);
+      else listener?.error(report);
+    }
+    this.replies.received(message[0]);
+  }
+
+  private settle(): void {
+    this.onSettled?.();
+    this.onSettled = null;
+  }
+
+  private noteTag(message: Buffer): void {
+    const tag = decodeCommandTag(message);
+    if (tag === 'DISCARD ALL' || tag === 'DEALLOCATE ALL') this.events.discarded(tag);
+  }
+
+  private noteParameter(message: Buffer): void {
+    const fields = new FieldReader(message);
+    const name = fields.name();
+    this.link.parameters.set(name, fields.name());
+    if (name === 'client_encoding' || name === 'standard_conforming_strings') this.codec = this.readParameters();
+  }
+
+  private readParameters(): TextCodec {
+    const { parameters } = this.link;
+    this.standardConformingStrings = parameters.get('standard_conforming_strings') !== 'off';
+    return codecFor(parameters.get('client_encoding') ?? 'UTF8', parameters.get('server_encoding') ?? 'UTF8');
+  }
+}
