@@ -31,7 +31,12 @@ function fit(history: History, end: number): Model {
   return {
     startAt(origin: number): TreesPredictor {
       summariser.advanceTo(origin - from);
-      return new TreesPredictor({ start: slope * (origin - from), slope }, effects, summariser.summary.copy(), dynamics);
+      return new TreesPredictor(
+        { start: slope * (origin - from), slope },
+        effects,
+        summariser.summary.copy(),
+        dynamics,
+      );
     },
     importance: () => rankFeatures(window, effects, dynamics),
   };

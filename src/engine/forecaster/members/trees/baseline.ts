@@ -80,7 +80,8 @@ export class Baseline {
     const share = position - Math.floor(position);
     let sum = 0;
     for (let input = 0; input < width; input++) {
-      sum += inputs[offset + input] * (weights[lower + input] + share * (weights[upper + input] - weights[lower + input]));
+      sum +=
+        inputs[offset + input] * (weights[lower + input] + share * (weights[upper + input] - weights[lower + input]));
     }
     return sum;
   }
@@ -91,7 +92,8 @@ function solve(gram: Float64Array, width: number): Float64Array {
   for (let pivot = 0; pivot < width; pivot++) {
     for (let row = pivot + 1; row < width; row++) {
       const factor = gram[pivot * stride + row] / gram[pivot * stride + pivot];
-      for (let column = row; column <= width; column++) gram[row * stride + column] -= factor * gram[pivot * stride + column];
+      for (let column = row; column <= width; column++)
+        gram[row * stride + column] -= factor * gram[pivot * stride + column];
     }
   }
   const solution = new Float64Array(width);
@@ -113,7 +115,8 @@ export function fitBaseline(examples: Examples, steps: number, horizon: number):
   for (let row = 0; row < count; row++) {
     const position = knotPosition(ahead[row], knots);
     for (let knot = Math.floor(position); knot <= Math.ceil(position); knot++) {
-      const weight = examples.weights[row] * (1 - Math.abs(position - knot)) * Math.min(1, typical / Math.abs(target[row]));
+      const weight =
+        examples.weights[row] * (1 - Math.abs(position - knot)) * Math.min(1, typical / Math.abs(target[row]));
       const gram = grams[knot];
       const offset = row * width;
       for (let a = 0; a < width; a++) {
@@ -128,7 +131,8 @@ export function fitBaseline(examples: Examples, steps: number, horizon: number):
   grams.forEach((gram, knot) => {
     const shrink = (SHRINK * KNOT_RATIO ** (knot * SHRINK_POWER)) / steps;
     const noise = gram[width * stride + width];
-    for (let a = 0; a < width; a++) gram[a * stride + a] += shrink * ((1 - SHRINK_NOISE) * gram[a * stride + a] + SHRINK_NOISE * noise) + 1e-12;
+    for (let a = 0; a < width; a++)
+      gram[a * stride + a] += shrink * ((1 - SHRINK_NOISE) * gram[a * stride + a] + SHRINK_NOISE * noise) + 1e-12;
     weights.set(solve(gram, width), knot * width);
   });
   return new Baseline(width, weights);

@@ -105,7 +105,9 @@ function settingsFor(rows: number, steps: number): BoostSettings {
 export function fitDynamics(window: Window, examples: Examples, horizon: number, isExact: boolean): Dynamics {
   const { count, width, inputs, ahead, target, weights } = examples;
   const kinds = inputKinds(window.seasons.length);
-  const anchor = isExact ? { level: Math.max(0, kinds.lastIndexOf('lag')), shape: null } : chooseAnchor(examples, kinds);
+  const anchor = isExact
+    ? { level: Math.max(0, kinds.lastIndexOf('lag')), shape: null }
+    : chooseAnchor(examples, kinds);
   if (isExact || count === 0) {
     return new Dynamics(kinds, anchor, new Baseline(width, new Float32Array(width)), [], Forest.constant(0));
   }

@@ -135,7 +135,7 @@ export function fitEffects(window: Window, detrended: Float64Array): FittedEffec
   const sample = {
     table: table.pick(rows),
     target: new Float64Array(rows.length),
-    weights: Float64Array.from(rows, (step) => 1 + E_RECENCY * (2 * step / end - 1)),
+    weights: Float64Array.from(rows, (step) => 1 + E_RECENCY * ((2 * step) / end - 1)),
   };
   const values = new Float64Array(table.rows);
   let forest = Forest.constant(0);

@@ -19,7 +19,11 @@ function dynamicsFeatures({ seasons }: Window, dynamics: Dynamics): Feature[] {
     const lag = kind === 'lag' ? lags.next().value : index === 0 ? 1 : null;
     return { name: lag ? `lag${lag}` : ROLLING, type: 'derived_from_endogenous' };
   });
-  return [...inputs, { name: 'epoch_time', type: 'derived_from_timestamp' }, ...dynamics.calendarFields.map(calendarFeature)];
+  return [
+    ...inputs,
+    { name: 'epoch_time', type: 'derived_from_timestamp' },
+    ...dynamics.calendarFields.map(calendarFeature),
+  ];
 }
 
 /** Each feature's share of the splits in both forests, in rank order. */

@@ -44,7 +44,8 @@ export class TreesPredictor implements Predictor {
     }
     const forecast = this.dynamics.predict({ inputs, ahead, localSeconds });
     const effects = this.effects?.predict(features, localSeconds);
-    for (let step = 0; step < steps; step++) forecast[step] += drift.start + drift.slope * step + (effects?.[step] ?? 0);
+    for (let step = 0; step < steps; step++)
+      forecast[step] += drift.start + drift.slope * step + (effects?.[step] ?? 0);
     return forecast;
   }
 }
