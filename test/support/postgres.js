@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { giveToServer } from '../../dist/cli/embedded/account.js';
 import { embeddedBinaries } from '../../dist/cli/embedded/binaries.js';
-import { initCluster, LOOPBACK, SUPERUSER, startCluster } from '../../dist/cli/embedded/postgres-process.js';
+import { initCluster, LOOPBACK, SUPERUSER, setPassword, startCluster } from '../../dist/cli/embedded/postgres-process.js';
 import { temporaryFolder } from '../../dist/cli/embedded/temporary-folder.js';
 
 import { waitFor } from './wait-for.js';
@@ -46,7 +46,8 @@ async function fillFromTemplate(cluster) {
   const template = join(TEMPLATES, createHash('sha256').update(version).digest('hex').slice(0, 16));
   if (existsSync(template)) return cpSync(template, cluster.dataFolder, { recursive: true });
 
-  await initCluster(cluster, PASSWORD, ['--no-sync', '--wal-segsize=1']);
+  await initCluster(cluster, ['--no-sync', '--wal-segsize=1']);
+  await setPassword(cluster, PASSWORD);
   mkdirSync(TEMPLATES, { recursive: true });
   const draft = temporaryFolder(TEMPLATES);
   cpSync(cluster.dataFolder, draft.path, { recursive: true });

@@ -73,14 +73,18 @@ async function runToEnd(cluster: Cluster, name: string, args: readonly string[],
   if ((await exited) !== 0) throw failure('the database could not be created', output());
 }
 
-/** Makes a UTF-8 cluster, which asks every client for a password, in an empty folder. */
-export async function initCluster(cluster: Cluster, password: string, flags: readonly string[] = []): Promise<void> {
+/** Makes a UTF-8 cluster in an empty folder. Nobody can log in until `setPassword` has run. */
+export async function initCluster(cluster: Cluster, flags: readonly string[]): Promise<void> {
   giveToServer(cluster.dataFolder);
-  await runToEnd(cluster, 'initdb', ['-U', SUPERUSER, '--auth=reject', '--encoding=UTF8', '--locale=C', ...flags]);
-  // Single-user mode takes the password from a pipe, where initdb would need a file that its account can read.
-  const setPassword = `ALTER ROLE ${SUPERUSER} PASSWORD '${password.replaceAll("'", "''")}'\n`;
-  await runToEnd(cluster, 'postgres', ['--single', '-c', 'exit_on_error=on', 'postgres'], setPassword);
+  const args = ['-U', SUPERUSER, '--auth=reject', '--encoding=UTF8', '--locale=C', ...flags];
+  await runToEnd(cluster, 'initdb', args);
   writeFileSync(join(cluster.dataFolder, 'pg_hba.conf'), `host all all ${LOOPBACK}/32 scram-sha-256\n`);
+}
+
+/** Single-user mode takes the password from a pipe, where initdb would need a file that its account can read. */
+export async function setPassword(cluster: Cluster, password: string): Promise<void> {
+  const statement = `ALTER ROLE ${SUPERUSER} PASSWORD '${password.replaceAll("'", "''")}'\n`;
+  await runToEnd(cluster, 'postgres', ['--single', '-c', 'exit_on_error=on', 'postgres'], statement);
 }
 
 export function freePort(): Promise<number> {
@@ -94,10 +98,11 @@ export function freePort(): Promise<number> {
 }
 
 /** What a server says of itself in its lock file, which is also how pg_ctl waits for one. */
-export function readPostmasterFile(dataFolder: string): { pid: number; ready: boolean } | undefined {
+export function readPostmasterFile(dataFolder: string): { pid: number; port: number; ready: boolean } | undefined {
   try {
     const lines = readFileSync(join(dataFolder, 'postmaster.pid'), 'utf8').split('\n');
-    return { pid: Number(lines[0]), ready: /^(ready|standby)/.test(lines[7] ?? '') };
+    // A server in single-user mode writes its id negated.
+    return { pid: Math.abs(Number(lines[0])), port: Number(lines[3]), ready: /^(ready|standby)/.test(lines[7] ?? '') };
   } catch {
     return undefined;
   }

@@ -43,7 +43,8 @@ export function reapOnDeath(leftover: Leftover): () => void {
 /** Sends a signal, or with 0 only looks. False if the process is gone. */
 export function signalProcess(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
-    return process.kill(pid, signal);
+    // An id of 0 or less would address a whole group.
+    return pid > 0 && process.kill(pid, signal);
   } catch {
     return false;
   }

@@ -1,0 +1,41 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { StatementReport } from '../../proxy/types.js';
+
+const DURATION_BUCKETS = [0.005, 0.025, 0.1, 0.5, 1, 5, 15, 60, 300, 1800];
+
+export class Metrics {
+  readonly registry = new Registry();
+
+  private readonly statements = new Counter({
+    name: 'pg_forecast_statements_total',
+    help: 'Forecast statements, by kind and SQLSTATE (00000 is success).',
+    labelNames: ['kind', 'sqlstate'],
+    registers: [this.registry],
+  });
+
+  private readonly durations = new Histogram({
+    name: 'pg_forecast_statement_duration_seconds',
+    help: 'Time taken by forecast statements.',
+    labelNames: ['kind'],
+    buckets: DURATION_BUCKETS,
+    registers: [this.registry],
+  });
+
+  constructor(connectionCount: () => number) {
+    new Gauge({
+      name: 'pg_forecast_connections',
+      help: 'Open client connections.',
+      registers: [this.registry],
+      collect(): void {
+        this.set(connectionCount());
+      },
+    });
+    // Memory, CPU time and event-loop delay, under their usual names.
+    collectDefaultMetrics({ register: this.registry });
+  }
+
+  record({ kind, sqlState, seconds }: StatementReport): void {
+    this.statements.inc({ kind, sqlstate: sqlState });
+    this.durations.observe({ kind }, seconds);
+  }
+}
