@@ -28,6 +28,14 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
       { synopsis: '[--upstream URL] [flags]', summary: 'Run the proxy in front of Postgres', settings: SERVE },
       () => import('./serve/serve.js'),
     ),
+    worker: command(
+      { synopsis: '--redis URL --warehouse NAME [flags]', summary: 'Train for a warehouse', settings: WORKER },
+      () => import('./worker.js'),
+    ),
+    chart: command(
+      { synopsis: 'URL --query SQL --out FILE.html', summary: 'Draw a forecast as a web page', settings: CHART },
+      () => import('./chart/chart.js'),
+    ),
     'install-compat': command(
       {
         synopsis: 'URL',

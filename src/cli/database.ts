@@ -3,6 +3,9 @@ import { messageOf, UsageError } from './usage-error.js';
 
 const CONNECT_TIMEOUT_MS = 15_000;
 
+/** As a query's `types`, leaves every value in Postgres's text form. */
+export const AS_TEXT = { getTypeParser: () => String };
+
 export async function openClient(config: pg.ClientConfig): Promise<pg.Client> {
   const client = new pg.Client({ connectionTimeoutMillis: CONNECT_TIMEOUT_MS, ...config });
   // A lost connection also fails the running query, which is where it is reported.

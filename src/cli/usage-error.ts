@@ -10,3 +10,16 @@ export function messageOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined;
 }
+
+const FILE_PROBLEMS: Readonly<Record<string, string>> = {
+  ENOENT: 'no such file or folder',
+  EACCES: 'permission denied',
+  EISDIR: 'it is a folder',
+  EEXIST: 'it is a file',
+  ENOTDIR: 'part of the path is a file',
+  EROFS: 'the file system is read-only',
+};
+
+export function describeFileError(error: unknown): string {
+  return FILE_PROBLEMS[codeOf(error) ?? ''] ?? messageOf(error);
+}

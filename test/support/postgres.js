@@ -6,7 +6,13 @@ import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { giveToServer } from '../../dist/cli/embedded/account.js';
 import { embeddedBinaries } from '../../dist/cli/embedded/binaries.js';
-import { initCluster, LOOPBACK, SUPERUSER, setPassword, startCluster } from '../../dist/cli/embedded/postgres-process.js';
+import {
+  initCluster,
+  LOOPBACK,
+  SUPERUSER,
+  setPassword,
+  startCluster,
+} from '../../dist/cli/embedded/postgres-process.js';
 import { temporaryFolder } from '../../dist/cli/embedded/temporary-folder.js';
 
 import { waitFor } from './wait-for.js';

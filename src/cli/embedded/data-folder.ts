@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { codeOf, UsageError } from '../usage-error.js';
+import { describeFileError, UsageError } from '../usage-error.js';
 import { giveToServer } from './account.js';
 import { EMBEDDED_MAJOR_VERSION } from './binaries.js';
 import { initCluster, setPassword } from './postgres-process.js';
@@ -55,7 +55,9 @@ export function openDataFolder(name: string): DataFolder {
     if (created) writeFileSync(join(path, '.gitignore'), '*\n');
     accessSync(path, constants.W_OK);
   } catch (error) {
-    throw new UsageError(`cannot use ${path} as the data folder (${codeOf(error)}); pass another --data-dir`);
+    throw new UsageError(
+      `cannot use ${path} as the data folder (${describeFileError(error)}); pass another --data-dir`,
+    );
   }
   checkContents(folder);
   return folder;

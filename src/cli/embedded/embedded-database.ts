@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withDatabase } from '../database.js';
 import { embeddedBinaries } from './binaries.js';
@@ -5,7 +6,6 @@ import { type DataFolder, openDataFolder, prepareCluster } from './data-folder.j
 import { lockFolder } from './folder-lock.js';
 import { LOOPBACK, readPostmasterFile, SUPERUSER, startCluster } from './postgres-process.js';
 import { signalProcess } from './reaper.js';
-import { readFileSync } from 'node:fs';
 
 const PREDECESSOR_PATIENCE_MS = 10_000;
 

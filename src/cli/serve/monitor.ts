@@ -50,7 +50,8 @@ export async function startMonitor(host: string, port: number, proxy: RunningPro
   const server = createServer((request, response) => {
     const [path] = (request.url ?? '').split('?');
     reply(path).then(
-      ({ status, body, contentType = 'text/plain' }) => response.writeHead(status, { 'content-type': contentType }).end(body),
+      ({ status, body, contentType = 'text/plain' }) =>
+        response.writeHead(status, { 'content-type': contentType }).end(body),
       () => response.writeHead(500).end(),
     );
   });

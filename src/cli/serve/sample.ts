@@ -1,4 +1,5 @@
 import type pg from 'pg';
+import { AS_TEXT } from '../database.js';
 import { readPackageFile } from '../package-files.js';
 import { alignColumns } from '../text-table.js';
 
@@ -8,7 +9,6 @@ const TRAIN = `CREATE SNOWFLAKE.ML.FORECAST IF NOT EXISTS sample_model(
 
 const FORECAST = 'CALL sample_model!FORECAST(FORECASTING_PERIODS => 3);';
 
-const AS_TEXT = { getTypeParser: () => String };
 const FIRST_NUMBER_COLUMN = 2;
 
 /** Loads and trains what is not there yet, and returns a transcript that ends with a forecast. */

@@ -49,7 +49,12 @@ async function start(settings: ServeSettings, logger: Logger, cleanups: Cleanups
   const upstream = parseUpstreamUrl(database?.upstreamUrl ?? (settings.upstream as string));
 
   const threads = settings.threads ?? availableParallelism();
-  const workers = await startWorkers({ threads, redisUrl: settings.redis, defaultWarehouse: settings.warehouse, logger });
+  const workers = await startWorkers({
+    threads,
+    redisUrl: settings.redis,
+    defaultWarehouse: settings.warehouse,
+    logger,
+  });
   cleanups.push(() => workers.close());
 
   let monitor: Monitor | undefined;
@@ -79,7 +84,12 @@ async function start(settings: ServeSettings, logger: Logger, cleanups: Cleanups
   return { proxy, monitor, database };
 }
 
-async function serveUntilStopped(service: Service, signals: StopSignals, drainSeconds: number, logger: Logger): Promise<void> {
+async function serveUntilStopped(
+  service: Service,
+  signals: StopSignals,
+  drainSeconds: number,
+  logger: Logger,
+): Promise<void> {
   const { proxy, monitor, database } = service;
   const databaseLost = database ? [database.exited.then(() => undefined)] : [];
   const signal = await Promise.race([signals.terminated, signals.interrupted, ...databaseLost]);

@@ -1,21 +1,14 @@
 import { readFileSync } from 'node:fs';
 import type { ClientTls } from '../../proxy/server.js';
 import type { ServeSettings } from '../settings/tables.js';
-import { codeOf, UsageError } from '../usage-error.js';
-
-const READ_PROBLEMS: Readonly<Record<string, string>> = {
-  ENOENT: 'no such file',
-  EACCES: 'permission denied',
-  EISDIR: 'it is a folder',
-};
+import { describeFileError, UsageError } from '../usage-error.js';
 
 function readPem(flag: string, path: string): Buffer {
   if (path.includes('-----BEGIN')) throw new UsageError(`${flag} takes the path of a file, not its contents`);
   try {
     return readFileSync(path);
   } catch (error) {
-    const code = codeOf(error) ?? '';
-    throw new UsageError(`cannot read ${flag} ${path}: ${READ_PROBLEMS[code] ?? code}`);
+    throw new UsageError(`cannot read ${flag} ${path}: ${describeFileError(error)}`);
   }
 }
 

@@ -24,7 +24,14 @@ export async function welcome(
     // The listener is our own, and its certificate need not name this address.
     const ssl = settings['tls-required'] && { rejectUnauthorized: false };
     try {
-      const client = await openClient({ host, port, ssl, user: SUPERUSER, database: 'postgres', password: database.password });
+      const client = await openClient({
+        host,
+        port,
+        ssl,
+        user: SUPERUSER,
+        database: 'postgres',
+        password: database.password,
+      });
       console.log(`\n${await runSample(client).finally(() => client.end())}`);
     } catch (error) {
       console.log(`\nThe sample did not run: ${messageOf(error)}`);

@@ -41,7 +41,9 @@ function readArguments(table: SettingTable, args: readonly string[]): Map<string
       given.set(positional, token.value);
     } else if (token.kind === 'option') {
       if (!flags.includes(token.name)) {
-        throw new UsageError(`unknown flag ${token.rawName}; did you mean --${nearest(token.name, [...flags, 'help'])}?`);
+        throw new UsageError(
+          `unknown flag ${token.rawName}; did you mean --${nearest(token.name, [...flags, 'help'])}?`,
+        );
       }
       // SQL may start with a comment, so only a lone word after two dashes is taken for the next flag.
       const lacksValue = token.value === undefined || (!token.inlineValue && /^--[\w-]+(=|$)/.test(token.value));

@@ -84,7 +84,11 @@ export const INSTALL_COMPAT = {
 
 export const CHART = {
   ...INSTALL_COMPAT,
-  query: { schema: text, placeholder: 'SQL', description: 'gives [series,] ts, actual, forecast, lower_bound, upper_bound' },
+  query: {
+    schema: text,
+    placeholder: 'SQL',
+    description: 'gives [series,] ts, actual, forecast, lower_bound, upper_bound',
+  },
   out: { schema: text, placeholder: 'FILE', description: 'the HTML file to write' },
   title: { schema: text, placeholder: 'TEXT', default: 'Forecast', description: "the page's heading" },
 } satisfies SettingTable;
