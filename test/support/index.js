@@ -1,6 +1,6 @@
 export { freePort } from '../../dist/cli/embedded/postgres-process.js';
 export { temporaryFolder } from '../../dist/cli/embedded/temporary-folder.js';
-export { connect, PASSWORD, queryOnce, startPostgres } from './postgres.js';
+export { connect, PASSWORD, queryOnce, startPostgres, urlFor } from './postgres.js';
 export { CLI, runCli, startCli, startProcess } from './processes.js';
 export { startProxy } from './proxy.js';
 export { useStack } from './stack.js';
