@@ -43,14 +43,14 @@ async function outlastPredecessor(folder: DataFolder): Promise<void> {
 }
 
 export async function startEmbeddedDatabase(path: string): Promise<EmbeddedDatabase> {
-  const folder = openDataFolder(path);
-  const releases = [await lockFolder(folder.path)];
+  const binaries = embeddedBinaries();
+  const releases = [binaries.release];
   const release = (): void => {
     for (const step of releases) step();
   };
   try {
-    const binaries = embeddedBinaries();
-    releases.push(binaries.release);
+    const folder = openDataFolder(path);
+    releases.push(await lockFolder(folder.path));
     await outlastPredecessor(folder);
     const password = await prepareCluster(folder, binaries.folder);
     const server = await startCluster({ binFolder: binaries.folder, dataFolder: folder.clusterPath });
