@@ -1,0 +1,51 @@
+/** The entry point of a worker thread: tinypool calls the export that a task names. */
+
+import { constants, getPriority, setPriority } from 'node:os';
+import { getHeapStatistics } from 'node:v8';
+import { Tinypool } from 'tinypool';
+import { buffersOf } from '../packing.js';
+import * as compute from './compute.js';
+import type { Input, Output, Reply, TaskName, ThreadSettings } from './tasks.js';
+import { warmUp as exerciseEngine } from './warm-up.js';
+
+/** Enough for the relay to run first, and little enough that a busy machine still trains. */
+const BACKGROUND_NICENESS = 5;
+
+const settings: ThreadSettings = Tinypool.workerData;
+
+// Only Linux keeps a priority per thread. Elsewhere this would slow the relay too.
+if (settings.background && process.platform === 'linux') {
+  // Where a sandbox forbids it, the thread works at the usual priority.
+  compute.attempt(() => setPriority(Math.min(getPriority() + BACKGROUND_NICENESS, constants.priority.PRIORITY_LOW)));
+}
+
+function checkpoint(): void {
+  if (Atomics.load(settings.abandoned, 0) !== 0) throw new Error('the task was abandoned');
+}
+
+function handler<Name extends TaskName>(
+  work: (input: Input<Name>, checkpoint: compute.Checkpoint) => Output<Name>,
+  arraysOf: (output: Output<Name>) => ArrayBufferView[] = () => [],
+): (input: Input<Name>) => unknown {
+  return (input) => {
+    const outcome = compute.attempt(() => work(input, checkpoint));
+    const heap = getHeapStatistics();
+    const reply: Reply<Name> = { outcome, heldBytes: heap.total_physical_size + heap.external_memory };
+    const transfer = 'value' in outcome ? buffersOf(arraysOf(outcome.value)) : [];
+    const movable = { [Tinypool.transferableSymbol]: transfer, [Tinypool.valueSymbol]: reply };
+    return Tinypool.move(movable as unknown as Parameters<typeof Tinypool.move>[0]);
+  };
+}
+
+export const warmUp = handler<'warmUp'>(exerciseEngine);
+export const train = handler<'train'>(compute.train, (outcomes) =>
+  outcomes.flatMap((outcome) => ('value' in outcome ? [outcome.value.model] : [])),
+);
+export const forecast = handler<'forecast'>(compute.forecast, (batch) => [
+  batch.times,
+  batch.forecast,
+  batch.lower,
+  batch.upper,
+]);
+export const score = handler<'score'>(compute.score);
+export const summarize = handler<'summarize'>(compute.summarize);

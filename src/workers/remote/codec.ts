@@ -1,0 +1,87 @@
+/** Training jobs and their outcomes as payloads. Each side checks what it reads, since it came from another machine. */
+
+import { z } from 'zod';
+import { type Failure, SqlError } from '../../common/errors.js';
+import { columnsOf, offsetsOf, seriesCount } from '../packing.js';
+import { specSchema } from '../spec-schema.js';
+import type { Outcome, TrainingJob, TrainingOutcome } from '../types.js';
+import { ChunkReader, damagedPayload, toChunks } from './chunks.js';
+
+const count = z.int().nonnegative();
+/** Postgres's protocol ends a string at a NUL. */
+const text = z.string().transform((value) => value.replaceAll('\0', '\uFFFD'));
+
+const jobHeader = z.object({
+  spec: specSchema,
+  rowCounts: z.array(count),
+  maxGridSteps: count,
+  stopAtFailure: z.boolean(),
+});
+
+const failed = z.object({
+  failure: z.object({
+    code: z.string().regex(/^[0-9A-Z]{5}$/),
+    message: text,
+    hint: text.optional(),
+    detail: text.optional(),
+  }) satisfies z.ZodType<Failure>,
+});
+const repair = z.object({ severity: z.enum(['NOTICE', 'WARNING']), what: text, count });
+const trained = z.object({ modelBytes: count, repairs: z.array(repair) });
+const resultHeader = z.union([failed, z.object({ series: z.array(z.union([trained, failed])) })]);
+
+export function encodeJob({ rows, ...settings }: TrainingJob): Iterable<Buffer> {
+  const { offsets } = rows;
+  const rowCounts = Array.from({ length: seriesCount(rows) }, (_, index) => offsets[index + 1] - offsets[index]);
+  const columns = columnsOf(rows).map((column) => column.subarray(offsets[0], offsets[rowCounts.length]));
+  return toChunks({ ...settings, rowCounts }, columns);
+}
+
+export function decodeJob(chunks: readonly Uint8Array[]): TrainingJob {
+  const reader = new ChunkReader(chunks);
+  const { rowCounts, ...settings } = reader.header(jobHeader);
+  const rowCount = rowCounts.reduce((sum, rows) => sum + rows, 0);
+  const readColumn = (nullable: boolean): Float64Array => {
+    const column = new Float64Array(reader.take(rowCount * Float64Array.BYTES_PER_ELEMENT));
+    if (!allFinite(column, nullable)) throw damagedPayload('It holds a number that is not finite.');
+    return column;
+  };
+  const times = readColumn(false);
+  const target = readColumn(true);
+  const features = settings.spec.features.map(() => readColumn(true));
+  reader.expectEnd();
+  return { ...settings, rows: { offsets: offsetsOf(rowCounts), times, target, features } };
+}
+
+function allFinite(column: Float64Array, nullable: boolean): boolean {
+  for (let row = 0; row < column.length; row++) {
+    if (!Number.isFinite(column[row]) && !(nullable && Number.isNaN(column[row]))) return false;
+  }
+  return true;
+}
+
+export function encodeResult(result: Outcome<readonly TrainingOutcome[]>): Iterable<Buffer> {
+  if ('failure' in result) return toChunks(result, []);
+  const series = result.value.map((outcome) =>
+    'value' in outcome ? { modelBytes: outcome.value.model.length, repairs: outcome.value.repairs } : outcome,
+  );
+  const models = result.value.flatMap((outcome) => ('value' in outcome ? [outcome.value.model] : []));
+  return toChunks({ series }, models);
+}
+
+/** Throws the worker's error if the job failed as a whole. */
+export function decodeResult(chunks: readonly Uint8Array[], job: TrainingJob): TrainingOutcome[] {
+  const reader = new ChunkReader(chunks);
+  const header = reader.header(resultHeader);
+  if ('failure' in header) throw SqlError.from(header.failure);
+  const outcomes = header.series.map((series): TrainingOutcome => {
+    if ('failure' in series) return series;
+    return { value: { model: new Uint8Array(reader.take(series.modelBytes)), repairs: series.repairs } };
+  });
+  reader.expectEnd();
+
+  const stoppedAfter = job.stopAtFailure ? outcomes.findIndex((outcome) => 'failure' in outcome) + 1 : 0;
+  const expected = Math.min(stoppedAfter || Number.POSITIVE_INFINITY, seriesCount(job.rows));
+  if (outcomes.length !== expected) throw damagedPayload(`It has ${outcomes.length} series in place of ${expected}.`);
+  return outcomes;
+}

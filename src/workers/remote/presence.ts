@@ -1,0 +1,44 @@
+/** Who is alive: one sorted set of workers, scored by when each lapses on Redis's clock. */
+
+import { z } from 'zod';
+import { parseJson } from './chunks.js';
+import type { RedisLink } from './link.js';
+import { versionSchema, WORKERS_KEY } from './protocol.js';
+
+export const HEARTBEAT_MS = 1000;
+const LAPSE_MS = 5000;
+/** Above any real machine, so that a damaged entry cannot make a statement flood Redis. */
+const MAX_THREADS = 4096;
+
+const presenceSchema = z.object({
+  id: z.string(),
+  warehouse: z.string().regex(/^[^\p{Cc}\p{Cs}]+$/u),
+  threads: z.int().min(1).max(MAX_THREADS),
+  version: versionSchema,
+});
+export type Presence = z.infer<typeof presenceSchema>;
+
+const NOW = `
+  local time = redis.call('TIME')
+  local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
+
+const ANNOUNCE = `${NOW}
+  redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now)
+  redis.call('ZADD', KEYS[1], now + ARGV[2], ARGV[1])
+  redis.call('PEXPIRE', KEYS[1], ARGV[2])`;
+
+const LIVE = `${NOW}
+  return redis.call('ZRANGEBYSCORE', KEYS[1], now, '+inf')`;
+
+export async function announce(link: RedisLink, presence: Presence): Promise<void> {
+  await link.call((redis) => redis.eval(ANNOUNCE, 1, WORKERS_KEY, JSON.stringify(presence), LAPSE_MS));
+}
+
+export async function leave(link: RedisLink, presence: Presence): Promise<void> {
+  await link.call((redis) => redis.zrem(WORKERS_KEY, JSON.stringify(presence)));
+}
+
+export async function liveWorkers(link: RedisLink): Promise<Presence[]> {
+  const entries = (await link.call((redis) => redis.eval(LIVE, 1, WORKERS_KEY))) as string[];
+  return entries.flatMap((entry) => presenceSchema.safeParse(parseJson(entry)).data ?? []);
+}
