@@ -1,4 +1,5 @@
 /** Spreads a statement's series over the workers. */
+import { setMaxListeners } from 'node:events';
 import { type Failure, SqlError } from '../common/errors.js';
 import { describeKey, type SeriesKey } from '../storage/series-key.js';
 import type { Context } from './context.js';
@@ -41,28 +42,25 @@ export async function runBatches<Batch>(
 ): Promise<void> {
   outer.throwIfAborted();
   let next = 0;
-  // One controller each, as a signal warns of a leak once it has many listeners.
-  const lanes = Array.from({ length: Math.min(inFlight, batches.length) }, () => new AbortController());
+  // The workers share their threads between signals, so all of a statement's jobs carry the same one.
+  const controller = new AbortController();
+  const { signal } = controller;
+  setMaxListeners(0, signal);
   const abort = (reason: unknown): void => {
     next = batches.length;
-    for (const lane of lanes) lane.abort(reason);
+    controller.abort(reason);
+  };
+  const runInTurn = async (): Promise<void> => {
+    while (next < batches.length) {
+      const index = next++;
+      if (!(await run(batches[index], index, signal))) next = batches.length;
+    }
   };
   const onOuterAbort = (): void => abort(outer.reason);
   outer.addEventListener('abort', onOuterAbort);
-  await Promise.all(
-    lanes.map(async ({ signal }) => {
-      try {
-        while (next < batches.length) {
-          const index = next++;
-          if (!(await run(batches[index], index, signal))) next = batches.length;
-        }
-      } catch (error) {
-        abort(error);
-      }
-    }),
-  );
+  await Promise.all(Array.from({ length: Math.min(inFlight, batches.length) }, () => runInTurn().catch(abort)));
   outer.removeEventListener('abort', onOuterAbort);
-  lanes[0]?.signal.throwIfAborted();
+  signal.throwIfAborted();
 }
 
 export interface SeriesFailure {
