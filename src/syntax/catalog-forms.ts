@@ -24,6 +24,12 @@ function roleEdits(cursor: Cursor): Edit[] {
   return edits;
 }
 
+/** What Snowflake calls USAGE of a database, Postgres calls CONNECT. */
+function databaseUsageEdits({ tokens, index }: Cursor): Edit[] {
+  const found = tokens.are(index + 1, 'usage', 'on', 'database') && !tokens.is(index + 4, '.');
+  return found ? [textEdit(tokens, index + 1, index + 2, 'CONNECT')] : [];
+}
+
 /** Where the statement's list of schemas starts. SCHEMA is not reserved: elsewhere it may name a column. */
 function schemaListStart(statement: Cursor): number | null {
   const cursor = statement.slice(statement.index);
@@ -42,6 +48,7 @@ function schemaListStart(statement: Cursor): number | null {
 export function rewriteCatalogForms(cursor: Cursor): { edits: Edit[]; databases: string[] } {
   const { tokens } = cursor;
   const edits = roleEdits(cursor);
+  if (edits.length > 0) edits.push(...databaseUsageEdits(cursor));
   const databases: string[] = [];
   for (let at = schemaListStart(cursor); at !== null; ) {
     const end = tokens.nameEnd(at);

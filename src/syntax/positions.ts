@@ -16,6 +16,10 @@ interface Frame {
   select: Select | null;
 }
 
+/** After these, a keyword is only a name. */
+const BEFORE_LABEL_OR_TYPE = ['as', '::', 'setof'];
+const BEFORE_TABLE = new Set(['from', 'into', 'join', 'lateral', 'using']);
+
 function isAlias(tokens: Tokens, index: number): boolean {
   return tokens.isIdentifier(index) && !RESERVED.has(tokens.word(index));
 }
@@ -47,7 +51,8 @@ export class Positions {
 
   /** Whether the call from `index` to just before `end` stands where only a table can. */
   isTable(index: number, end: number): boolean {
-    return index === this.tableStart || (this.tokens.is(index - 1, '(') && this.isJoined(end));
+    const { tokens } = this;
+    return index === this.tableStart || (tokens.is(index - 1, '(') && tokens.is(end - 1, ')') && this.isJoined(end));
   }
 
   /** Whether the `[` at `index` stands where an expression starts. */
@@ -99,7 +104,8 @@ export class Positions {
     const word = tokens.word(index);
     if (word === 'select') frame.select = { hasGenerator: false, hasSeveralTables: false };
     if (ENDS_FROM_CLAUSE.has(word) || (word === 'values' && tokens.is(index + 1, '('))) frame.clause = 'other';
-    else if (tokens.isKeyword(index - 1, 'as') || tokens.is(index - 1, '::')) return;
+    else if (!BEFORE_TABLE.has(word) || BEFORE_LABEL_OR_TYPE.some((before) => tokens.isKeyword(index - 1, before)))
+      return;
     else if (word === 'from' && frame.kind !== 'functionWithFrom' && !this.endsDistinctFrom(index)) {
       frame.clause = 'from';
       this.tableStart = index + 1;

@@ -9,8 +9,11 @@ import type { Tokens } from './tokens.js';
 const LONGEST_NAME_BYTES = 63;
 
 const BYTE_ESCAPE = /\\(?:x([\da-fA-F]{1,2})|([0-7]{1,3}))/g;
-const BACKSLASH_ESCAPE = /''|(?:\\x[\da-fA-F]{1,2}|\\[0-7]{1,3}){1,4096}|\\u[\da-fA-F]{4}|\\U[\da-fA-F]{8}|\\./gs;
+// An escaped byte takes its UTF-8 continuation bytes with it.
+const BACKSLASH_ESCAPE =
+  /''|\\(?:x[\da-fA-F]{1,2}|[0-7]{1,3})(?:\\x[89abAB][\da-fA-F]|\\2[0-7]{2}){0,3}|\\u[\da-fA-F]{4}|\\U[\da-fA-F]{8}|\\./gs;
 const CONTROLS: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
+const UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 const NOT_TEXT = /\0|\p{Surrogate}/u;
 
 /** Gives null for an escape that means nothing. */
@@ -26,7 +29,7 @@ function decodeBytes(sequence: string): string | null {
     hex ? Number.parseInt(hex, 16) : Number.parseInt(octal, 8),
   );
   try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(Uint8Array.from(bytes));
+    return UTF8.decode(Uint8Array.from(bytes));
   } catch {
     return null;
   }

@@ -23,9 +23,16 @@ const OPEN_BRACE = 0x7b;
 const NOTABLE = new Uint8Array(256);
 for (const character of `!"$'()-/;[]{}`) NOTABLE[character.charCodeAt(0)] = 1;
 
-const OUR_VERBS = [...CLAIMING_VERBS];
-const AFTER_BEGIN = [...BLOCK_VERBS];
-const BEFORE_LIST = [...BEFORE_EXPRESSION, 'by', 'from'];
+/** Words by their first byte, so that most lookups compare nothing. */
+type WordTable = readonly (readonly string[])[];
+
+function wordTable(words: readonly string[]): WordTable {
+  return Array.from({ length: 256 }, (_, byte) => words.filter((word) => word.charCodeAt(0) === lowerAscii(byte)));
+}
+
+const OUR_VERBS = wordTable([...CLAIMING_VERBS, 'begin']);
+const AFTER_BEGIN = wordTable([...BLOCK_VERBS]);
+const BEFORE_LIST = wordTable([...BEFORE_EXPRESSION, 'by', 'from']);
 
 /** Returned in place of a position when only the parser can tell. */
 const ASK_PARSER = -1;
@@ -97,7 +104,8 @@ class Screen {
 
   private statementStart(from: number): number {
     const at = this.skipBlanks(from);
-    if (!this.wordAt(at, 'begin')) return this.anyWordAt(at, OUR_VERBS) ? ASK_PARSER : at;
+    if (!this.anyWordAt(at, OUR_VERBS)) return at;
+    if (!this.wordAt(at, 'begin')) return ASK_PARSER;
     const next = this.skipBlanks(at + 'begin'.length);
     return this.anyWordAt(next, AFTER_BEGIN) ? ASK_PARSER : next;
   }
@@ -215,10 +223,10 @@ class Screen {
     return !isNamePart(this.byte(at + word.length));
   }
 
-  private anyWordAt(at: number, words: readonly string[]): boolean {
-    const first = lowerAscii(this.byte(at));
+  private anyWordAt(at: number, table: WordTable): boolean {
+    const words = table[this.byte(at)];
     for (let index = 0; index < words.length; index++) {
-      if (words[index].charCodeAt(0) === first && this.wordAt(at, words[index])) return true;
+      if (this.wordAt(at, words[index])) return true;
     }
     return false;
   }

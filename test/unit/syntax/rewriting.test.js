@@ -91,6 +91,7 @@ test('ROLE and the database are dropped from grants and schema statements', () =
     ['REVOKE ALL ON ALL TABLES IN SCHEMA d.s FROM ROLE a', 'REVOKE ALL ON ALL TABLES IN SCHEMA s FROM a', ['d']],
     ['CREATE SCHEMA IF NOT EXISTS D."S"', 'CREATE SCHEMA IF NOT EXISTS "S"', ['d']],
     ['DROP SCHEMA d.s CASCADE', 'DROP SCHEMA s CASCADE', ['d']],
+    ['GRANT USAGE ON DATABASE d TO ROLE a', 'GRANT CONNECT ON DATABASE d TO a', []],
     ['USE ROLE Planner', 'SET ROLE "planner"', []],
   ]) {
     const statement = parseOne(text);

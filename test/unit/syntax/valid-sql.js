@@ -5,6 +5,7 @@ export const VALID_SQL_SETUP = `
   CREATE TABLE forecast (m int, sqlid int, generator int, role int, schema int, by int[], "select" int[], "from" int);
   INSERT INTO forecast VALUES (1, 2, 3, 4, 5, '{6}', '{7}', 8);
   CREATE TABLE schema (a int);
+  CREATE TABLE let (a int);
   CREATE OPERATOR ! (LEFTARG = int, RIGHTARG = int, FUNCTION = int4pl);
   CREATE FUNCTION forecast(int) RETURNS int RETURN $1;
   CREATE FUNCTION "join"(int) RETURNS int RETURN $1;
@@ -120,7 +121,7 @@ function statements(string) {
     sql`DELETE FROM schema USING forecast t WHERE a = ${value}`,
     sql`CREATE OR REPLACE FUNCTION f() RETURNS TABLE (generator int, result_scan int[]) BEGIN ATOMIC SELECT ${value}, by end FROM forecast t; END`,
     sql`COMMENT ON TABLE forecast IS $c$${bait}$c$`,
-    sql`ALTER TABLE schema ALTER a TYPE int USING a!forecast(1)`,
+    sql`ALTER TABLE let ALTER a TYPE int USING a!forecast(1)`,
     sql`CREATE TABLE IF NOT EXISTS use (schema public.by, partition by[], let timestamp with time zone [3])`,
     sql`CALL m.forecast(forecasting_periods => 3)`,
     sql`GRANT forecast TO role WITH ADMIN OPTION`,
