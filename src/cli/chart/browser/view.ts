@@ -10,6 +10,7 @@ type Range = 'recent' | 'all';
 const HISTORY_PER_FORECAST = 4;
 const MIN_RECENT_STEPS = 40;
 const DAY_SECONDS = 86_400;
+const MIN_TICK_SPACE = 80;
 const FONT = '12px system-ui, sans-serif';
 /** Positions among the plot's series, after time, actual and forecast. */
 const [LOWER, UPPER] = [3, 4];
@@ -107,7 +108,7 @@ function axes(): Plot.Axis[] {
     ticks: { show: false },
     grid: { stroke: color('rule'), width: 1 },
   };
-  const time: Plot.Axis = { ...common, space: 80, grid: { show: false }, values: timeTicks };
+  const time: Plot.Axis = { ...common, space: timeTickSpace, grid: { show: false }, values: timeTicks };
   const value: Plot.Axis = {
     ...common,
     space: 48,
@@ -115,6 +116,12 @@ function axes(): Plot.Axis[] {
     size: (_, labels) => 20 + 7 * Math.max(3, ...(labels ?? []).map((label) => label.length)),
   };
   return [time, value];
+}
+
+/** The least room between ticks, in pixels. Dates get no ticks inside a day. */
+function timeTickSpace(_: Plot, _axis: number, min: number, max: number, width: number): number {
+  const dayWidth = (width * DAY_SECONDS) / (max - min);
+  return Math.max(MIN_TICK_SPACE, data.timeKind === 'date' ? Math.floor(dayWidth) : 0);
 }
 
 /** uPlot's own labels put the month before the day in digits, which much of the world misreads. */
