@@ -73,7 +73,7 @@ test('a client that is reset leaves no backend behind', async (t) => {
   assert.equal(gateway.connectionCount(), 0);
 });
 
-test.skip('a drain ends idle sessions, refuses new ones, takes cancels and lets a transaction commit', async (t) => {
+test('a drain ends idle sessions, refuses new ones, takes cancels and lets a transaction commit', async (t) => {
   const gateway = await startGateway(t, postgres.upstreamUrl);
   const [idle, writing, sleeping] = [await gateway.logIn(), await gateway.logIn(), await gateway.logIn()];
   await writing.query('BEGIN; CREATE TABLE drained AS SELECT 1 AS n');
