@@ -10,8 +10,8 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { SqlError, SqlState } from '../../common/errors.js';
-import { AGGREGATIONS, type ModelSpec } from '../../engine/types.js';
 import { int32, uint16 } from '../../wire/fields.js';
+import { specSchema } from '../../workers/spec-schema.js';
 import type { Outcome } from '../../workers/types.js';
 import type { SeriesKey } from '../series-key.js';
 
@@ -27,33 +27,6 @@ const count = z
   .min(0)
   .max(2 ** 31 - 1);
 const name = z.string().refine((text) => !text.includes('\0'));
-const aggregation = z.enum(AGGREGATIONS);
-
-const specSchema: z.ZodType<ModelSpec> = z.object({
-  method: z.enum(['fast', 'best']),
-  timestampKind: z.enum(['date', 'timestamp', 'timestamptz']),
-  timeZone: name,
-  features: z.array(z.object({ name, kind: z.enum(['numeric', 'categorical']), aggregation })),
-  frequency: z
-    .object({
-      unit: z.enum(['second', 'minute', 'hour', 'day', 'business day', 'week', 'month', 'quarter', 'year']),
-      count: count.min(1),
-    })
-    .nullable(),
-  combineRows: z.boolean(),
-  targetAggregation: aggregation,
-  lowerBound: z.number().nullable(),
-  upperBound: z.number().nullable(),
-  evaluation: z
-    .object({
-      splits: count,
-      testSize: count.nullable(),
-      gap: count,
-      maxTrainSize: count.nullable(),
-      level: z.number().min(0).lt(1),
-    })
-    .nullable(),
-});
 
 const headerSchema = z.object({
   /** New for each training. */
