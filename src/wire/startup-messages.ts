@@ -1,8 +1,12 @@
 // The typed messages between StartupMessage and the first ReadyForQuery.
 import type { SqlError } from '../common/errors.js';
+import { encodeReport } from './backend.js';
+import { Backend, HEADER_SIZE } from './codes.js';
+import { UTF8 } from './encoding.js';
+import { int32, message, NUL, name } from './fields.js';
 import { protocolViolation } from './startup-packets.js';
 
-export const MESSAGE_HEADER_BYTES = 5;
+const AUTHENTICATION_TYPE = 0x52;
 
 export interface Message {
   readonly type: string;
@@ -19,11 +23,11 @@ export const SCRAM_PLUS = 'SCRAM-SHA-256-PLUS';
 export function messageLength(header: Buffer, maxBodyBytes: number): number {
   const bodyBytes = header.readUInt32BE(1) - 4;
   if (bodyBytes < 0 || bodyBytes > maxBodyBytes) throw protocolViolation('invalid message length during start-up');
-  return MESSAGE_HEADER_BYTES + bodyBytes;
+  return HEADER_SIZE + bodyBytes;
 }
 
 export function parseMessage(raw: Buffer): Message {
-  return { type: String.fromCharCode(raw[0]), body: raw.subarray(MESSAGE_HEADER_BYTES), raw };
+  return { type: String.fromCharCode(raw[0]), body: raw.subarray(HEADER_SIZE), raw };
 }
 
 export function parseAuthentication({ type, body }: Message): { code: number; data: Buffer } {
@@ -36,7 +40,7 @@ export function parseStrings(body: Buffer): string[] {
 }
 
 export function parseMechanisms(data: Buffer): string[] {
-  return parseStrings(data).filter((name) => name !== '');
+  return parseStrings(data).filter((mechanism) => mechanism !== '');
 }
 
 export function sqlStateOf(errorResponse: Message): string | undefined {
@@ -44,32 +48,14 @@ export function sqlStateOf(errorResponse: Message): string | undefined {
   return field?.slice(1);
 }
 
-function encodeMessage(type: string, body: Buffer): Buffer {
-  const header = Buffer.alloc(MESSAGE_HEADER_BYTES, type);
-  header.writeUInt32BE(4 + body.length, 1);
-  return Buffer.concat([header, body]);
-}
-
-/** A list of strings, closed by an empty one. */
-function encodeList(strings: readonly string[]): Buffer {
-  return Buffer.from(`${strings.join('\0')}\0\0`);
-}
-
-function encodeAuthentication(code: number, data: Buffer): Buffer {
-  const field = Buffer.alloc(4);
-  field.writeUInt32BE(code);
-  return encodeMessage('R', Buffer.concat([field, data]));
-}
-
-export const PASSWORD_REQUEST = encodeAuthentication(Authentication.cleartextPassword, Buffer.alloc(0));
+export const PASSWORD_REQUEST = message(AUTHENTICATION_TYPE, [int32(Authentication.cleartextPassword)]);
 
 export function encodeSaslOffer(mechanisms: readonly string[]): Buffer {
-  return encodeAuthentication(Authentication.sasl, encodeList(mechanisms));
+  return message(AUTHENTICATION_TYPE, [int32(Authentication.sasl), ...mechanisms.map(name), NUL]);
 }
 
-export function encodeFatal({ code, message, details }: SqlError): Buffer {
-  const fields = ['SFATAL', 'VFATAL', `C${code}`, `M${message}`];
-  if (details.detail) fields.push(`D${details.detail}`);
-  if (details.hint) fields.push(`H${details.hint}`);
-  return encodeMessage('E', encodeList(fields));
+export function encodeFatal(error: SqlError): Buffer {
+  const { detail, hint } = error.details;
+  const report = { S: 'FATAL', V: 'FATAL', C: error.code, M: error.message, D: detail, H: hint };
+  return encodeReport(Backend.error, report, UTF8);
 }

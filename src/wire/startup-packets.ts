@@ -1,5 +1,6 @@
 // The untyped packets that may open a connection.
 import { SqlError, SqlState } from '../common/errors.js';
+import { int32 } from './fields.js';
 
 const CANCEL_REQUEST_CODE = 80877102;
 const SSL_REQUEST_CODE = 80877103;
@@ -87,10 +88,7 @@ export function isReplication({ parameters }: StartupMessage): boolean {
 }
 
 function encodePacket(code: number, body: Buffer): Buffer {
-  const header = Buffer.alloc(HEADER_BYTES);
-  header.writeUInt32BE(HEADER_BYTES + body.length, 0);
-  header.writeUInt32BE(code, 4);
-  return Buffer.concat([header, body]);
+  return Buffer.concat([int32(HEADER_BYTES + body.length), int32(code), body]);
 }
 
 export const SSL_REQUEST = encodePacket(SSL_REQUEST_CODE, Buffer.alloc(0));

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
-import { MESSAGE_HEADER_BYTES, type Message, messageLength, parseMessage } from '../../wire/startup-messages.js';
+import { HEADER_SIZE } from '../../wire/codes.js';
+import { type Message, messageLength, parseMessage } from '../../wire/startup-messages.js';
 
 /** How far a peer may run ahead of us before its socket is paused. */
 const READ_AHEAD_BYTES = 16 * 1024;
@@ -53,7 +54,7 @@ export class Peer {
   }
 
   async peekMessage(maxBodyBytes: number): Promise<Message> {
-    const header = await this.peek(MESSAGE_HEADER_BYTES);
+    const header = await this.peek(HEADER_SIZE);
     return parseMessage(await this.peek(messageLength(header, maxBodyBytes)));
   }
 
