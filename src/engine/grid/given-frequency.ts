@@ -5,7 +5,7 @@ import { Grid } from '../calendar/grid.js';
 import { type TimeZone, timeZoneOf, UTC } from '../calendar/time-zone.js';
 import type { Frequency, ModelSpec } from '../types.js';
 import { gridsThrough, isAtMidnight } from './align.js';
-import { type Placement, snap, truncate } from './placement.js';
+import { couldBeChance, type Placement, snap, truncate } from './placement.js';
 
 /** Several rows to a step are more likely events than readings, so they must be closer still to count as jitter. */
 const LARGEST_SHARED_JITTER = 0.04;
@@ -59,7 +59,8 @@ function placeAsReadings(frequency: Frequency, times: Float64Array, zone: TimeZo
   const firstTime = times[0] + stepLengthOf({ unit: frequency.unit, count: 1 }) / 5;
   for (const clock of new Set([zone, UTC])) {
     const placement = snapReadings(truncationGrid(frequency, firstTime, clock, zone), times);
-    if (placement === null || placement.earlyCount > MOST_EARLY_SHARE * times.length) continue;
+    if (placement === null || couldBeChance(placement)) continue;
+    if (placement.earlyCount > MOST_EARLY_SHARE * times.length) continue;
     // Local events may happen to gather near UTC midnight, so that clock needs the closer fit.
     if (clock === zone || placement.largestJitter < LARGEST_SHARED_JITTER / 4) return placement;
   }

@@ -1,25 +1,24 @@
 import { badInput, type SqlError } from '../../common/errors.js';
 import { dayOfTime, weekdayOf } from '../calendar/civil.js';
-import { DAY, formatFrequency, SECOND, UNIT_SECONDS, type Unit } from '../calendar/frequency.js';
+import { formatFrequency, SECOND, UNIT_SECONDS, type Unit } from '../calendar/frequency.js';
 import type { Grid } from '../calendar/grid.js';
 import { formatTime, timeZoneOf } from '../calendar/time-zone.js';
 import type { Frequency, ModelSpec } from '../types.js';
 import { gridsThrough, sortedSample } from './align.js';
-import { isOffGrid, type Placement, snap, spanOf } from './placement.js';
+import { couldBeChance, isOffGrid, type Placement, snap, spanOf } from './placement.js';
 import { distinct, type SortedRows } from './sort-rows.js';
 
-const COARSEST_FIRST: readonly Unit[] = ['year', 'quarter', 'month', 'week', 'day', 'hour', 'minute', 'second'];
+const DATE_UNITS: readonly Unit[] = ['year', 'quarter', 'month', 'week', 'day'];
+const TIMESTAMP_UNITS: readonly Unit[] = [...DATE_UNITS, 'hour', 'minute', 'second'];
 const BUSINESS_DAY: Frequency = { unit: 'business day', count: 1 };
-/** Tried last, for dates with so many gaps that their usual spacing is not their step. */
-const GAPPY_UNITS: readonly Unit[] = ['year', 'quarter', 'month', 'week', 'day'];
 
 /** How far the usual spacing may be from a step that it suggests, as a share of it. */
 const SPACING_TOLERANCE = 0.15;
 /** The least share of steps with a row. Trading hours fill about a fifth of the week; bursts of events far less. */
 const LEAST_FILL = 0.05;
 const LEAST_GAPPY_FILL = 0.4;
-/** The highest chance that random times would lie as close to the grid as the rows do. */
-const COINCIDENCE = 0.02;
+/** Rows on the 1st and the 15th must not pass for jitter about a step of 15 days, which would drift off them. */
+const LARGEST_MULTI_DAY_JITTER = 0.03;
 
 /** The mean of the short spacings, which gaps do not stretch and in which jitter cancels out. */
 function usualSpacing(times: Float64Array): number {
@@ -35,9 +34,9 @@ function usualSpacing(times: Float64Array): number {
   return total / count;
 }
 
-function frequenciesNear(spacing: number): Frequency[] {
+function frequenciesNear(spec: ModelSpec, spacing: number): Frequency[] {
   const frequencies: Frequency[] = [];
-  for (const unit of COARSEST_FIRST) {
+  for (const unit of spec.timestampKind === 'date' ? DATE_UNITS : TIMESTAMP_UNITS) {
     const units = spacing / SECOND / UNIT_SECONDS[unit];
     const count = Math.round(units);
     if (Math.abs(units - count) <= SPACING_TOLERANCE * units) frequencies.push({ unit, count });
@@ -64,9 +63,16 @@ function skipsWeekend(placement: Placement): boolean {
 }
 
 function isConvincing(placement: Placement): boolean {
-  if (placement.grid.layout.frequency.unit === 'business day' && !skipsWeekend(placement)) return false;
-  const chance = (2 * placement.largestJitter) ** (placement.steps.length - 1);
-  return chance < COINCIDENCE && spanOf(placement) > 1 && fillOf(placement) >= LEAST_FILL;
+  const { unit, count } = placement.grid.layout.frequency;
+  if (unit === 'business day' && !skipsWeekend(placement)) return false;
+  if (unit === 'day' && count > 1 && placement.largestJitter > LARGEST_MULTI_DAY_JITTER) return false;
+  return !couldBeChance(placement) && spanOf(placement) > 1 && fillOf(placement) >= LEAST_FILL;
+}
+
+/** Likelier grids are tried first, so a later one needs a margin, and a wide one if its step is less round. */
+function isClearlyCloser(placement: Placement, best: Placement): boolean {
+  const margin = placement.grid.stepLength === best.grid.stepLength ? 1.1 : 4;
+  return placement.totalJitter * margin < best.totalJitter;
 }
 
 /** The first grid that the rows are exactly on, or else the one that they jitter about. */
@@ -77,17 +83,15 @@ function bestFit(spec: ModelSpec, frequencies: readonly Frequency[], times: Floa
       const placement = snap(grid, times);
       if (placement === null || !isConvincing(placement)) continue;
       if (placement.movedCount === 0) return placement;
-      const isCloser =
-        best === null ||
-        placement.totalJitter < best.totalJitter / (best.grid.stepLength === grid.stepLength ? 1.1 : 4);
-      if (isCloser && (spec.timestampKind !== 'date' || grid.stepLength >= DAY)) best = placement;
+      if (best === null || isClearlyCloser(placement, best)) best = placement;
     }
   }
   return best;
 }
 
+/** For dates with so many gaps that their usual spacing is not their step. */
 function gappyFit(spec: ModelSpec, times: Float64Array): Placement | null {
-  for (const unit of GAPPY_UNITS) {
+  for (const unit of DATE_UNITS) {
     const placement = bestFit(spec, [{ unit, count: 1 }], times);
     if (placement?.movedCount === 0 && times.length >= LEAST_GAPPY_FILL * spanOf(placement)) return placement;
   }
@@ -126,7 +130,7 @@ export function placeByInference(spec: ModelSpec, rows: SortedRows): Placement {
       `The shortest step is one second. ${combineHint('1 second')}`,
     );
   }
-  const frequencies = frequenciesNear(spacing);
+  const frequencies = frequenciesNear(spec, spacing);
   const fit = bestFit(spec, frequencies, times) ?? gappyFit(spec, times);
   const placement = fit === null || times === rows.times ? fit : snap(fit.grid, rows.times);
   if (placement === null) throw noRegularStep(spec, frequencies, times);

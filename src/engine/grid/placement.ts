@@ -2,6 +2,7 @@ import type { Grid } from '../calendar/grid.js';
 
 /** How far a reading may lie from its step, as a share of the step: a weekly row may come a day early. */
 const LARGEST_JITTER = 0.15;
+const COINCIDENCE = 0.02;
 
 /** Which step each row belongs to. */
 export interface Placement {
@@ -71,4 +72,9 @@ export function truncate(grid: Grid, times: Float64Array): Placement {
 /** From the first row's step to the last's, both included. */
 export function spanOf({ steps }: Placement): number {
   return steps[steps.length - 1] - steps[0] + 1;
+}
+
+/** Whether so few rows, at random times, might well lie as close to the grid as these do. */
+export function couldBeChance({ largestJitter, steps }: Placement): boolean {
+  return (2 * largestJitter) ** (steps.length - 1) >= COINCIDENCE;
 }
