@@ -39,6 +39,8 @@ function frequenciesNear(spec: ModelSpec, spacing: number): Frequency[] {
   for (const unit of spec.timestampKind === 'date' ? DATE_UNITS : TIMESTAMP_UNITS) {
     const units = spacing / SECOND / UNIT_SECONDS[unit];
     const count = Math.round(units);
+    // Half a year reads better as 6 months, which comes next.
+    if (unit === 'quarter' && count > 1) continue;
     if (Math.abs(units - count) <= SPACING_TOLERANCE * units) frequencies.push({ unit, count });
   }
   return frequencies;

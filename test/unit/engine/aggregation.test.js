@@ -5,7 +5,22 @@ import { parseFrequency } from '../../../dist/engine/calendar/frequency.js';
 import { buildHistory } from '../../../dist/engine/grid/history.js';
 import { sortRows } from '../../../dist/engine/grid/sort-rows.js';
 import { AGGREGATIONS } from '../../../dist/engine/types.js';
-import { DAY, every, gridOf, HOUR, iso, MAX_STEPS, MINUTE, noise, range, reorder, rowsOf, runs, SECOND, specOf } from './series-fixtures.js';
+import {
+  DAY,
+  every,
+  gridOf,
+  HOUR,
+  iso,
+  MAX_STEPS,
+  MINUTE,
+  noise,
+  range,
+  reorder,
+  rowsOf,
+  runs,
+  SECOND,
+  specOf,
+} from './series-fixtures.js';
 
 const given = (text, overrides) => ({ frequency: parseFrequency(text), targetAggregation: 'SUM', ...overrides });
 const ones = (times) => times.map(() => 1);
@@ -102,10 +117,17 @@ test('row order changes no bit of the result, under any method', () => {
   const isStable = (extraRows, aggregation, seed) => {
     const all = [[0, 1], [30, 1], ...extraRows];
     const values = all.map(([, value]) => value);
-    const rows = rowsOf(all.map(([slot]) => slot * 6 * HOUR), values, [values.toReversed()]);
+    const rows = rowsOf(
+      all.map(([slot]) => slot * 6 * HOUR),
+      values,
+      [values.toReversed()],
+    );
     const features = [{ name: 'x', kind: 'numeric', aggregation }];
     const spec = specOf(given('day', { targetAggregation: aggregation, features }));
-    const shuffled = reorder(rows, range(all.length).sort((a, b) => noise(seed + a) - noise(seed + b)));
+    const shuffled = reorder(
+      rows,
+      range(all.length).sort((a, b) => noise(seed + a) - noise(seed + b)),
+    );
     assert.deepEqual(buildHistory(spec, shuffled, MAX_STEPS), buildHistory(spec, rows, MAX_STEPS));
   };
   const extras = fc.array(row, { maxLength: 100, size: 'max' });

@@ -77,7 +77,14 @@ test('skipped and repeated wall-clock times are read as Postgres reads them', ()
 });
 
 test('POSIX zones count west, and names ignore case', () => {
-  const hours = { 'UTC+3': -3, '<+05:30>-05:30': 5.5, '+05:30': -5.5, 'GMT-08:00': 8, 'Etc/GMT+5': -5, 'aSIA/tOKYO': 9 };
+  const hours = {
+    'UTC+3': -3,
+    '<+05:30>-05:30': 5.5,
+    '+05:30': -5.5,
+    'GMT-08:00': 8,
+    'Etc/GMT+5': -5,
+    'aSIA/tOKYO': 9,
+  };
   for (const [name, offset] of Object.entries(hours)) {
     assert.equal(timeZoneNamed(name).offsetAt(at('2024-01-01')), offset * HOUR, name);
   }

@@ -38,7 +38,10 @@ test('the seven metrics match values worked out on paper', () => {
     'COVERAGE_INTERVAL=0.8': 0.5,
     'WINKLER_ALPHA=0.2': 3 + (10 * 4) / 4,
   };
-  assert.deepEqual(metrics.map(({ name }) => name), Object.keys(expected));
+  assert.deepEqual(
+    metrics.map(({ name }) => name),
+    Object.keys(expected),
+  );
   for (const { name, value, deviation, note } of metrics) {
     assertClose(value, expected[name]);
     assert.equal(deviation, null);
@@ -68,7 +71,10 @@ test('folds follow every key of the config', () => {
 });
 
 test('with evaluation off or impossible, every value is NULL with a reason', () => {
-  for (const [evaluation, reason] of [[null, /evaluate/], [{ ...DEFAULTS, testSize: 60 }, /needs 122/]]) {
+  for (const [evaluation, reason] of [
+    [null, /evaluate/],
+    [{ ...DEFAULTS, testSize: 60 }, /needs 122/],
+  ]) {
     const spec = specOf({ evaluation });
     const { metrics } = summarizeSeries(spec, train(spec));
     assert.equal(metrics.filter(({ value, note }) => value === null && reason.test(note)).length, 7);

@@ -82,7 +82,9 @@ test('steps of months continue from any day, through gaps', () => {
       const month = first + step * months;
       return Math.min(Date.UTC(1900, month, day), Date.UTC(1900, month + 1, 0)) * 1000;
     };
-    const times = range(40).filter((step) => step === 39 || noise(seed + step) < 0.7).map(dateAt);
+    const times = range(40)
+      .filter((step) => step === 39 || noise(seed + step) < 0.7)
+      .map(dateAt);
     assert.deepEqual(gridOf(times, { timestampKind: 'date' }).nextTimes, [40, 41, 42].map(dateAt));
   };
   const [months, days] = [fc.constantFrom(1, 2, 3, 6, 12), fc.integer({ min: 1, max: 31 })];
@@ -116,7 +118,15 @@ test('errors name the time at fault', () => {
   assert.throws(() => gridOf([0, ...hours.slice(0, 5)]), /gap from 1970-01-01 00:00:00 to 2024-01-01/);
   assert.throws(() => gridOf(every(SECOND / 10, '2024-01-01', 50)), /less than one second/);
   assert.throws(() => gridOf(hours.slice(0, 1)), /only one observation, at 2024-01-01/);
-  assert.throws(() => gridOf(hours, {}, range(50, () => Number.NaN)), /no row with a known target/);
+  assert.throws(
+    () =>
+      gridOf(
+        hours,
+        {},
+        range(50, () => Number.NaN),
+      ),
+    /no row with a known target/,
+  );
   assert.throws(() => buildHistory(specOf(), rowsOf(hours), 49), { code: '54000', message: /50 steps/ });
 });
 

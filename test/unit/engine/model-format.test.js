@@ -17,12 +17,21 @@ test('what is written is read back', () => {
     writer.string(text);
     writer.array(numbers);
     const reader = new ByteReader(writer.finish());
-    const read = [reader.uint(), reader.list(() => reader.int()), reader.float64(), reader.string(), reader.array(Float32Array)];
+    const read = [
+      reader.uint(),
+      reader.list(() => reader.int()),
+      reader.float64(),
+      reader.string(),
+      reader.array(Float32Array),
+    ];
     assert.deepEqual(read, [unsigned, signed, number, text, numbers]);
     reader.expectEnd();
   };
   const numbers = fc.float32Array({ maxLength: 600, size: 'max' });
-  fc.assert(fc.property(fc.maxSafeNat(), fc.array(fc.integer()), fc.double(), fc.string(), numbers, readsBack), runs(100));
+  fc.assert(
+    fc.property(fc.maxSafeNat(), fc.array(fc.integer()), fc.double(), fc.string(), numbers, readsBack),
+    runs(100),
+  );
 });
 
 test('no length is believed beyond the bytes that are there', () => {

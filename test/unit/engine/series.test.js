@@ -2,7 +2,20 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { forecastSeries, trainSeries } from '../../../dist/engine/index.js';
-import { at, DAY, every, HOUR, iso, MAX_STEPS, noise, range, reorder, rowsOf, runs, specOf } from './series-fixtures.js';
+import {
+  at,
+  DAY,
+  every,
+  HOUR,
+  iso,
+  MAX_STEPS,
+  noise,
+  range,
+  reorder,
+  rowsOf,
+  runs,
+  specOf,
+} from './series-fixtures.js';
 
 const PRICE = [{ name: 'price', kind: 'numeric', aggregation: 'MEAN' }];
 const january = every(DAY, '2024-01-01', 31);
@@ -26,11 +39,15 @@ test('future rows may come in any order, and need not be consecutive without fea
 
 test('future rows are combined as training rows are', () => {
   const hours = every(HOUR, '2024-02-01', 48);
-  assert.deepEqual(futureTimes({ features: PRICE, frequency: { unit: 'day', count: 1 } }, hours), ['2024-02-01', '2024-02-02']);
+  assert.deepEqual(futureTimes({ features: PRICE, frequency: { unit: 'day', count: 1 } }, hours), [
+    '2024-02-01',
+    '2024-02-02',
+  ]);
 });
 
 test('bad future rows are errors that name the time', () => {
-  const fails = (times, message) => assert.throws(() => futureTimes({ features: PRICE }, times), { code: '22023', message });
+  const fails = (times, message) =>
+    assert.throws(() => futureTimes({ features: PRICE }, times), { code: '22023', message });
   fails(['2024-02-01', '2024-02-04'], /row for 2024-02-02 00:00:00 is missing/);
   fails(['2024-02-02'], /row for 2024-02-01 00:00:00 is missing/);
   fails(['2024-01-31', '2024-02-01'], /2024-01-31 00:00:00 is inside the history/);
@@ -50,7 +67,10 @@ test("a forecast cannot run past Postgres's last year", () => {
 });
 
 test('limits hold for the forecast and both bounds, and a lower one replaces the zero floor', () => {
-  const rows = rowsOf(january, range(31, (day) => Math.max(0, 20 * noise(day))));
+  const rows = rowsOf(
+    january,
+    range(31, (day) => Math.max(0, 20 * noise(day))),
+  );
   const extremes = (overrides) => {
     const band = forecast(specOf(overrides), rows, { periods: 10 }, 0.9999);
     const values = [...band.lower, ...band.forecast, ...band.upper];
@@ -87,12 +107,20 @@ for (const method of ['fast', 'best']) {
     const holds = (shape, periods) => {
       const { model } = trainSeries(spec, generate(shape), MAX_STEPS);
       const [narrow, wide] = [0.8, 0.95].map((level) => forecastSeries(spec, model, { periods }, level));
-      assert.deepEqual(Object.values(wide).map((column) => column.length), range(4, () => periods));
+      assert.deepEqual(
+        Object.values(wide).map((column) => column.length),
+        range(4, () => periods),
+      );
       assert.deepEqual(narrow.forecast, wide.forecast);
       for (let step = 0; step < periods; step++) {
-        const values = [wide.lower, narrow.lower, wide.forecast, narrow.upper, wide.upper].map((column) => column[step]);
+        const values = [wide.lower, narrow.lower, wide.forecast, narrow.upper, wide.upper].map(
+          (column) => column[step],
+        );
         assert.ok(values.every(Number.isFinite));
-        assert.deepEqual(values, values.toSorted((a, b) => a - b));
+        assert.deepEqual(
+          values,
+          values.toSorted((a, b) => a - b),
+        );
       }
     };
     fc.assert(fc.property(shapes, fc.integer({ min: 1, max: 200 }), holds), runs(50));
@@ -101,7 +129,10 @@ for (const method of ['fast', 'best']) {
   test(`${method}: row order changes no byte of the model`, () => {
     const holds = (shape) => {
       const rows = generate(shape);
-      const shuffled = reorder(rows, range(shape.length).sort((a, b) => noise(a) - noise(b)));
+      const shuffled = reorder(
+        rows,
+        range(shape.length).sort((a, b) => noise(a) - noise(b)),
+      );
       assert.deepEqual(trainSeries(spec, shuffled, MAX_STEPS), trainSeries(spec, rows, MAX_STEPS));
     };
     fc.assert(fc.property(shapes, holds), runs(15));
