@@ -40,6 +40,8 @@ interface ModelJob {
 export interface ForecastJob extends ModelJob {
   readonly horizon: { readonly periods: number } | { readonly future: RowBatch };
   readonly level: number;
+  /** How far ahead a future row may lie. */
+  readonly maxGridSteps?: number;
 }
 
 export interface ScoreJob extends ModelJob {

@@ -42,7 +42,7 @@ function inOneBuffer(outcomes: readonly TrainingOutcome[]): TrainingOutcome[] {
 export function forecast(job: Input<'forecast'>, checkpoint: Checkpoint): Output<'forecast'> {
   const outcomes = eachModel(job, checkpoint, (model, series) => {
     const horizon = 'future' in job.horizon ? { future: seriesAt(job.horizon.future, series) } : job.horizon;
-    return forecastSeries(job.spec, model, horizon, job.level);
+    return forecastSeries(job.spec, model, horizon, job.level, job.maxGridSteps);
   });
   const offsets = offsetsOf(outcomes.map((outcome) => ('value' in outcome ? outcome.value.times.length : 0)));
   const joined = (name: keyof SeriesForecast): Float64Array => {

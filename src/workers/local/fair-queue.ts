@@ -10,10 +10,6 @@ export class FairQueue<Owner, Job> {
   /** In the order of their turns. */
   private readonly shares = new Map<Owner, Share<Job>>();
 
-  has(owner: Owner): boolean {
-    return this.shares.has(owner);
-  }
-
   owners(): Owner[] {
     return [...this.shares.keys()];
   }

@@ -11,7 +11,7 @@ const TIDY_AFTER_MS = 3000;
 
 export interface LaneOptions extends ThreadOptions {
   readonly threads: number;
-  /** Further threads, one each for statements that have had nothing running for `patienceMs`. */
+  /** Further threads, one each for statements with nothing running. A new one starts only after `patienceMs`. */
   readonly spareThreads: number;
   readonly patienceMs: number;
   readonly logger: Logger;
@@ -59,6 +59,11 @@ export class Lane {
     });
   }
 
+  /** Whether a job of this statement would have to wait for another statement's. */
+  isCrowdedFor(signal: AbortSignal): boolean {
+    return this.queue.running >= this.options.threads && this.queue.owners().some((owner) => owner !== signal);
+  }
+
   /** Starts the missing threads one after another, so that neither the event loop nor the machine feels it. */
   async warmUp(): Promise<void> {
     try {
@@ -88,7 +93,7 @@ export class Lane {
       if (this.queue.running >= threads) {
         if (next.running > 0 || this.queue.running >= threads + spareThreads) return;
         const patienceLeft = next.job.queuedAt + patienceMs - performance.now();
-        if (patienceLeft > 0) {
+        if (patienceLeft > 0 && this.idle.length === 0) {
           this.timer = setTimeout(() => this.dispatch(), patienceLeft);
           return;
         }

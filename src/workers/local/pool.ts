@@ -14,14 +14,18 @@ import {
   type WarehouseStatus,
 } from '../types.js';
 import { Lane } from './lane.js';
-import type { Output, Packed, Task, TaskName } from './tasks.js';
+import type { Output, Packed, Task } from './tasks.js';
 
 export const THREAD_ENTRY = new URL('./thread-main.js', import.meta.url);
 
-/** A job is small if it takes milliseconds to predict, or a fraction of a second to train. */
-const SMALL_ROWS = 5000;
-const SMALL_TRAINING_SERIES = 4;
-const SMALL_PREDICTION_SERIES = 16;
+interface Size {
+  readonly rows: number;
+  readonly series: number;
+}
+
+/** A statement is small until its jobs add up to more: milliseconds of prediction, or about a second of training. */
+const SMALL_PREDICTION: Size = { rows: 5000, series: 32 };
+const SMALL_TRAINING: Size = { rows: 20_000, series: 32 };
 
 const SPARE_THREADS = 4;
 /** About what it costs to start a spare thread. */
@@ -32,11 +36,12 @@ export function trainingTask(job: TrainingJob): Task<'train'> {
   return { name: 'train', input: job, transfer: buffersOf(columnsOf(job.rows)) };
 }
 
-/** This machine's threads, in three lanes so that small jobs never queue behind large ones. */
+/** This machine's threads, in three lanes so that small statements never queue behind large ones. */
 export class LocalPool implements Warehouse, Predictor {
   private readonly smallPredictions: Lane;
   private readonly smallTrainings: Lane;
   private readonly bulk: Lane;
+  private readonly sizes = new WeakMap<AbortSignal, Size>();
 
   constructor(
     readonly threads: number,
@@ -59,24 +64,30 @@ export class LocalPool implements Warehouse, Predictor {
   }
 
   train(job: TrainingJob, signal: AbortSignal): Promise<TrainingOutcome[]> {
-    const small = job.rows.times.length <= SMALL_ROWS && seriesCount(job.rows) <= SMALL_TRAINING_SERIES;
-    return this.run(small ? this.smallTrainings : this.bulk, trainingTask(job), signal);
+    const small = this.staysWithin(
+      SMALL_TRAINING,
+      { rows: job.rows.times.length, series: seriesCount(job.rows) },
+      signal,
+    );
+    // The bulk lane has more threads, so it is the better one unless another statement fills it.
+    const lane = small && this.bulk.isCrowdedFor(signal) ? this.smallTrainings : this.bulk;
+    return lane.run(trainingTask(job), signal);
   }
 
   forecast(job: ForecastJob, signal: AbortSignal): Promise<ForecastBatch> {
     const { horizon } = job;
     const future = 'future' in horizon ? horizon.future : undefined;
-    const rowCount = 'future' in horizon ? horizon.future.times.length : horizon.periods * job.models.length;
-    return this.run(this.predictionLane(job, rowCount), { name: 'forecast', ...packJob(job, future) }, signal);
+    const rows = 'future' in horizon ? horizon.future.times.length : horizon.periods * job.models.length;
+    return this.predictionLane(job, rows, signal).run({ name: 'forecast', ...packJob(job, future) }, signal);
   }
 
   score(job: ScoreJob, signal: AbortSignal): Promise<Output<'score'>> {
-    const lane = this.predictionLane(job, job.rows.times.length);
-    return this.run(lane, { name: 'score', ...packJob(job, job.rows) }, signal);
+    const lane = this.predictionLane(job, job.rows.times.length, signal);
+    return lane.run({ name: 'score', ...packJob(job, job.rows) }, signal);
   }
 
   summarize(job: SummaryJob, signal: AbortSignal): Promise<Output<'summarize'>> {
-    return this.run(this.predictionLane(job, 0), { name: 'summarize', ...packJob(job) }, signal);
+    return this.predictionLane(job, 0, signal).run({ name: 'summarize', ...packJob(job) }, signal);
   }
 
   status(): WarehouseStatus {
@@ -90,16 +101,20 @@ export class LocalPool implements Warehouse, Predictor {
   }
 
   private lanes(): Lane[] {
-    return [this.smallTrainings, this.smallPredictions, this.bulk];
+    return [this.smallPredictions, this.bulk, this.smallTrainings];
   }
 
-  private predictionLane(job: SummaryJob, rowCount: number): Lane {
-    return rowCount <= SMALL_ROWS && job.models.length <= SMALL_PREDICTION_SERIES ? this.smallPredictions : this.bulk;
+  private predictionLane(job: SummaryJob, rows: number, signal: AbortSignal): Lane {
+    const small = this.staysWithin(SMALL_PREDICTION, { rows, series: job.models.length }, signal);
+    return small ? this.smallPredictions : this.bulk;
   }
 
-  /** The small last job of a large statement stays with the rest, out of the way of small statements. */
-  private run<Name extends TaskName>(lane: Lane, task: Task<Name>, signal: AbortSignal): Promise<Output<Name>> {
-    return (this.bulk.queue.has(signal) ? this.bulk : lane).run(task, signal);
+  /** Adds a job to its statement's size. */
+  private staysWithin(limit: Size, job: Size, statement: AbortSignal): boolean {
+    const before = this.sizes.get(statement) ?? { rows: 0, series: 0 };
+    const size = { rows: before.rows + job.rows, series: before.series + job.series };
+    this.sizes.set(statement, size);
+    return size.rows <= limit.rows && size.series <= limit.series;
   }
 }
 
