@@ -69,7 +69,7 @@ async function start(settings: ServeSettings, logger: Logger, cleanups: Cleanups
     workers,
     logger,
     onStatement(report: StatementReport): void {
-      logger.info(report, 'statement');
+      logger.info({ ...report, seconds: Number(report.seconds.toFixed(4)) }, 'statement');
       monitor?.record(report);
     },
   });
