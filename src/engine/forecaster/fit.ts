@@ -1,27 +1,73 @@
 import type { RegularSeries } from '../regular-series.js';
 import type { ModelSpec } from '../types.js';
-import { Forecaster } from './forecaster.js';
-import { seasonalNaive } from './members/seasonal-naive.js';
+import { backtest } from './backtest.js';
+import { EffectsFitter } from './effects/index.js';
+import { calibrate, randomWalkSpread } from './intervals.js';
+import { K } from './knob.js';
+import { MEMBERS } from './members/index.js';
+import { lastValue } from './members/last-value.js';
+import { trees } from './members/trees.js';
+import { differences, mean } from './numeric/statistics.js';
+import { prepare } from './prepare/index.js';
+import { magnitudeOf } from './prepare/transform.js';
+import { recentPart } from './prepare/window.js';
+import { Stage } from './stage.js';
+import { Clock } from './stored/clock.js';
+import { Forecaster } from './stored/forecaster.js';
+import { Path } from './stored/path.js';
+import { Scale } from './stored/scale.js';
+import { combineErrors, weigh } from './weights.js';
+
+const FEWEST_OBSERVATIONS = 12;
 
 export interface FitOptions {
   /** False skips work that only `importance` needs, as an evaluation fold may. The forecasts are the same. */
   readonly importance?: boolean;
 }
 
+function repeatLastValue(known: Float64Array, seriesLength: number): Forecaster {
+  const magnitude = magnitudeOf(known);
+  const values = known.map((value) => value / magnitude);
+  const changes = differences(values).map(Math.abs);
+  return new Forecaster({
+    clock: new Clock(seriesLength, seriesLength, null),
+    scale: new Scale(0, 1, null, magnitude),
+    effects: null,
+    votes: [{ member: lastValue, weight: 1, predictor: new Path({ level: values[values.length - 1] }) }],
+    spread: randomWalkSpread(mean(changes), Math.max(1, changes.length)),
+    closed: new Uint8Array(0),
+    seasons: [],
+    importance: [],
+  });
+}
+
 /** Learns from `series` and nothing else, so an evaluation fold is a fit on a slice of it. */
-export function fitForecaster(
-  series: RegularSeries,
-  _method: ModelSpec['method'],
-  _options: FitOptions = {},
-): Forecaster {
-  const values = series.values.slice();
-  const observed = Uint8Array.from(values, (value) => (Number.isNaN(value) ? 0 : 1));
-  let change = 0;
-  for (let step = 1; step < values.length; step++) {
-    if (!observed[step]) values[step] = values[step - 1];
-    change += Math.abs(values[step] - values[step - 1]) / values.length;
-  }
-  const seasons = series.timeline.seasons.filter((season) => 2 * season <= values.length);
-  const model = seasonalNaive.fit({ ...series, values, observed, seasons }, values.length);
-  return new Forecaster(values.length, seasonalNaive, model.startAt(values.length), change, seasons, []);
+export function fitForecaster(series: RegularSeries, method: ModelSpec['method'], options: FitOptions = {}): Forecaster {
+  const recent = recentPart(series);
+  const known = recent.values.filter((value) => !Number.isNaN(value));
+  if (known.length < FEWEST_OBSERVATIONS) return repeatLastValue(known, series.values.length);
+
+  const { history, clock, scale, closed, repeats, rounding } = prepare(recent, series.values.length);
+  const { length } = history.values;
+  const priorOf = (member: (typeof MEMBERS)[number]): number => member === trees ? (length >= K('treesMin', 150) ? K('p_trees', 1) : 0) : member.prior(history);
+  const members = method === 'fast' ? [trees] : MEMBERS.filter((member) => priorOf(member) > 0);
+  const effects = method === 'fast' || repeats ? null : EffectsFitter.for(history);
+  const tested = backtest(history, members, effects);
+  const weights = weigh(tested, { priors: members.map((member) => priorOf(member) || 1), squared: history.intermittent, rounding });
+
+  const final = new Stage(history, effects, length);
+  const votes = members.flatMap((member, index) =>
+    weights[index] > 0 ? [{ member, weight: weights[index], predictor: final.model(member).startAt(length) }] : [],
+  );
+  const hasYear = (final.fitted?.effects.parts.byDayOfYear.length ?? 0) > 0;
+  return new Forecaster({
+    clock,
+    scale,
+    effects: final.fitted?.effects ?? null,
+    votes,
+    spread: calibrate(history, tested, combineErrors(tested, weights), rounding),
+    closed,
+    seasons: hasYear ? [...history.seasons, history.timeline.stepsPerYear] : history.seasons,
+    importance: options.importance === false ? [] : (final.model(trees).importance?.() ?? []),
+  });
 }

@@ -15,6 +15,10 @@ export interface History {
   readonly features: readonly FeatureColumn[];
   /** The whole season lengths found in the data, shortest first; empty when there is none. */
   readonly seasons: readonly number[];
+  /** True when many values are 0 and none is below. */
+  readonly intermittent: boolean;
+  /** The backtests look this many steps ahead. Forecasts may go any distance. */
+  readonly horizon: number;
 }
 
 /** The steps to forecast: `from` to `from + steps - 1` on the timeline. */

@@ -1,20 +1,23 @@
-import type { Member, Predictor } from '../member.js';
+import { K } from '../knob.js';
+import type { Member } from '../member.js';
+import { differences, median, tabulate } from '../numeric/statistics.js';
+import { Path, readPath } from '../stored/path.js';
 
-function repeating(cycle: Float64Array): Predictor {
-  return {
-    predict: ({ steps }) => new Float64Array(steps).map((_, step) => cycle[step % cycle.length]),
-    write: (writer) => writer.array(cycle),
-  };
-}
-
-/** The last season again. */
+/** The last season again, moved by the usual change from one season to the next. */
 export const seasonalNaive: Member = {
   name: 'seasonal_naive',
   usesFeatures: false,
-  prior: () => 1,
+  prior: ({ intermittent }) => (intermittent ? 0.01 : K('p_naive', 0.3)),
   fit: ({ values, seasons }, end) => {
-    const period = seasons.findLast((season) => season <= end) ?? 1;
-    return { startAt: (origin) => repeating(values.slice(origin - period, origin)) };
+    const period = seasons.findLast((season) => season < end) ?? 1;
+    const change = median(differences(values.subarray(Math.max(0, end - period - 1000), end), period));
+    const slope = change / period;
+    return {
+      startAt: (origin) => {
+        const cycle = tabulate(period, (offset) => values[origin - period + offset] + change - slope * (offset + 1));
+        return new Path({ level: 0, slope, cycles: [cycle] });
+      },
+    };
   },
-  read: (reader) => repeating(reader.array(Float64Array)),
+  read: readPath,
 };

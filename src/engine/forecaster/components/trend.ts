@@ -1,0 +1,40 @@
+import { differences, mean, tabulate } from '../numeric/statistics.js';
+
+/** The mean of one whole `period` centred on each step, continued in a straight line at both ends. */
+export function centredAverage(values: Float64Array, period: number): Float64Array {
+  const { length } = values;
+  const half = period >> 1;
+  const last = length - 1 - half;
+  if (last < half) return new Float64Array(length).fill(mean(values));
+  const average = new Float64Array(length);
+  let total = 0;
+  for (let step = 0; step < 2 * half; step++) total += values[step];
+  for (let step = half; step <= last; step++) {
+    total += values[step + half];
+    const ends = period % 2 === 0 ? (values[step - half] + values[step + half]) / 2 : 0;
+    average[step] = (total - ends) / period;
+    total -= values[step - half];
+  }
+  const reach = Math.min(period, last - half);
+  const firstSlope = reach > 0 ? (average[half + reach] - average[half]) / reach : 0;
+  const lastSlope = reach > 0 ? (average[last] - average[last - reach]) / reach : 0;
+  for (let offset = 1; offset <= half; offset++) {
+    average[half - offset] = average[half] - offset * firstSlope;
+    average[last + offset] = average[last] + offset * lastSlope;
+  }
+  return average;
+}
+
+const DRIFT_BLOCKS = 8;
+
+/** The mean change per step, shrunk to 0 unless it is much the same all through `values`. */
+export function steadyDrift(values: Float64Array, period: number): number {
+  const block = period * Math.max(1, Math.floor(values.length / DRIFT_BLOCKS / period));
+  const blocks = Math.floor(values.length / block);
+  if (blocks < 3) return 0;
+  const first = values.length - blocks * block;
+  const changes = differences(tabulate(blocks, (index) => mean(values, first + index * block, first + (index + 1) * block)));
+  const change = mean(changes);
+  const uncertainty = mean(changes.map((each) => (each - change) ** 2)) / (changes.length - 1);
+  return change === 0 ? 0 : (change / block) * Math.max(0, 1 - (2 * uncertainty) / change ** 2);
+}

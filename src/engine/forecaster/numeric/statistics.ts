@@ -1,0 +1,93 @@
+/** The standard deviation of a normal variable, in median absolute deviations. */
+const DEVIATIONS_PER_MAD = 1.4826;
+
+export function clamp(value: number, lowest: number, highest: number): number {
+  return Math.min(highest, Math.max(lowest, value));
+}
+
+/** `at(0)` to `at(length - 1)`. Several times faster than `Float64Array.from` and `map`. */
+export function tabulate(length: number, at: (index: number) => number): Float64Array {
+  const values = new Float64Array(length);
+  for (let index = 0; index < length; index++) values[index] = at(index);
+  return values;
+}
+
+export function sum(values: ArrayLike<number>, from = 0, to = values.length): number {
+  let total = 0;
+  for (let index = from; index < to; index++) total += values[index];
+  return total;
+}
+
+export function mean(values: ArrayLike<number>, from = 0, to = values.length): number {
+  return to > from ? sum(values, from, to) / (to - from) : 0;
+}
+
+export function range(values: ArrayLike<number>): { lowest: number; highest: number } {
+  let lowest = Number.POSITIVE_INFINITY;
+  let highest = Number.NEGATIVE_INFINITY;
+  for (let index = 0; index < values.length; index++) {
+    if (values[index] < lowest) lowest = values[index];
+    if (values[index] > highest) highest = values[index];
+  }
+  return { lowest, highest };
+}
+
+export function sorted(values: ArrayLike<number>): Float64Array {
+  return new Float64Array(values).sort();
+}
+
+/** Interpolates between the two nearest of `ascending`; 0 when it is empty. */
+export function quantile(ascending: Float64Array, probability: number): number {
+  if (ascending.length === 0) return 0;
+  const position = probability * (ascending.length - 1);
+  const below = Math.floor(position);
+  const above = Math.ceil(position);
+  return ascending[below] + (position - below) * (ascending[above] - ascending[below]);
+}
+
+export function median(values: ArrayLike<number>): number {
+  return quantile(sorted(values), 0.5);
+}
+
+/** The standard deviation about 0 that outliers do not move. */
+export function robustDeviation(values: ArrayLike<number>): number {
+  return DEVIATIONS_PER_MAD * median(tabulate(values.length, (index) => Math.abs(values[index])));
+}
+
+export function differences(values: Float64Array, lag = 1): Float64Array {
+  return tabulate(Math.max(0, values.length - lag), (index) => values[index + lag] - values[index]);
+}
+
+/** The correlation about 0 of each value with the next. */
+export function lagOneCorrelation(values: Float64Array): number {
+  let products = 0;
+  let squares = 0;
+  for (let index = 0; index < values.length; index++) {
+    squares += values[index] * values[index];
+    if (index > 0) products += values[index] * values[index - 1];
+  }
+  return squares > 0 ? products / squares : 0;
+}
+
+/** The least-squares line through `values[from..to)`; `start` is its height at `from`. */
+export function fitLine(values: Float64Array, from: number, to: number): { start: number; slope: number } {
+  const count = to - from;
+  const middle = (count - 1) / 2;
+  let moment = 0;
+  for (let index = 0; index < count; index++) moment += (index - middle) * values[from + index];
+  const slope = count > 1 ? (12 * moment) / (count * (count * count - 1)) : 0;
+  return { start: mean(values, from, to) - slope * middle, slope };
+}
+
+/** Each value's exponentially weighted mean with those 1, 2, 3... `period`s before it; a plain mean while they are few. */
+export function smoothByPhase(values: Float64Array, period: number, rate: number): Float64Array {
+  const smooth = values.slice();
+  for (let from = period, count = 2; from < values.length; from += period, count++) {
+    const gain = Math.max(rate, 1 / count);
+    const to = Math.min(values.length, from + period);
+    for (let step = from; step < to; step++) {
+      smooth[step] = smooth[step - period] + gain * (values[step] - smooth[step - period]);
+    }
+  }
+  return smooth;
+}

@@ -1,0 +1,94 @@
+import type { RegularSeries, Timeline } from '../../regular-series.js';
+import { K } from '../knob.js';
+import type { History } from '../member.js';
+import { clamp, range, tabulate } from '../numeric/statistics.js';
+import type { Clock } from '../stored/clock.js';
+import { DAY_SECONDS } from '../stored/effects.js';
+import { bend, type Scale } from '../stored/scale.js';
+import { findSpikes, spliceLevelShifts } from './anomalies.js';
+import { fillGaps, fillRepetition } from './gaps.js';
+import { featureRepeats, findRepetition, type Repetition, ROUNDING } from './repetition.js';
+import { detectSeasons } from './seasons.js';
+import { chooseCurve, magnitudeOf, standardise } from './transform.js';
+import { chooseClock } from './window.js';
+import { findClosedPhases, isIntermittent } from './zeros.js';
+
+export interface Prepared {
+  readonly history: History;
+  readonly clock: Clock;
+  readonly scale: Scale;
+  /** As `ForecasterParts.closed`. */
+  readonly closed: Uint8Array;
+  /** True when the series repeats exactly, so that features and dates have nothing to explain. */
+  readonly repeats: boolean;
+  /** On the scale of the history, an error this small is rounding. */
+  readonly rounding: number;
+}
+
+/** How far ahead people usually forecast at this frequency. */
+function usualHorizon({ stepSeconds, stepsPerYear }: Timeline): number {
+  const day = DAY_SECONDS / stepSeconds;
+  if (day > 1) return Math.round(Math.min(7 * day, clamp(day, 336, 1440)));
+  return Math.round(stepsPerYear > 200 ? stepsPerYear / 8 : clamp(1.5 * stepsPerYear, 6, 18));
+}
+
+interface Structure {
+  readonly repetition: Repetition | null;
+  readonly seasons: readonly number[];
+}
+
+function structureOf(series: RegularSeries): Structure {
+  const repetition = findRepetition(series.values);
+  if (repetition?.period === 1) return { repetition, seasons: [] };
+  if (repetition && !featureRepeats(series.features, repetition.period)) return { repetition, seasons: [repetition.period] };
+  return { repetition: null, seasons: detectSeasons(series) };
+}
+
+/** Blanks the wild spikes in `series.values`, and returns the structure of what is left. */
+function removeSpikes(series: RegularSeries, structure: Structure): Structure {
+  const { values } = series;
+  if (structure.repetition) return structure;
+  let spikes = findSpikes(series, structure.seasons);
+  if (isIntermittent(values)) {
+    // Every sale is a spike here. Only one that dwarfs a good many others is wild.
+    const others = values.filter((value, step) => value > 0 && !spikes.includes(step));
+    spikes = spikes.filter((step) => others.length >= 5 && values[step] > 10 * range(others).highest);
+  }
+  for (const step of spikes) values[step] = Number.NaN;
+  return spikes.length > 0 ? structureOf(series) : structure;
+}
+
+/** Makes a series of at least 12 known values ready to learn from. It is the end of one of `seriesLength` steps. */
+export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
+  const magnitude = magnitudeOf(recent.values);
+  const scaled = { ...recent, values: tabulate(recent.values.length, (step) => recent.values[step] / magnitude) };
+  const rough = structureOf(scaled);
+  const { series, clock } = chooseClock(scaled, seriesLength, rough.seasons);
+  const isRecounted = series.values.length !== scaled.values.length || series.values.some((value, step) => !Object.is(value, scaled.values[step]));
+  const { repetition, seasons } = removeSpikes(series, isRecounted ? structureOf(series) : rough);
+  const { length } = series.values;
+  const period = seasons.at(-1) ?? 1;
+
+  const isFree = repetition === null && !featureRepeats(series.features, period);
+  const closed = isFree ? findClosedPhases(series.values, period) : new Uint8Array(0);
+  const open = closed.length > 0 ? series.values.map((value, step) => (closed[step % period] ? Number.NaN : value)) : series.values;
+  const intermittent = repetition === null && isIntermittent(open);
+  const curve = repetition || intermittent ? null : chooseCurve(open, seasons[0] ?? 1);
+  const bent = curve ? tabulate(length, (step) => bend(curve, open[step])) : open;
+  const values = repetition ? fillRepetition(bent, repetition) : fillGaps(bent, seasons);
+  if (!repetition && !intermittent) spliceLevelShifts({ ...series, values }, seasons);
+  const size = magnitudeOf(values);
+  const scale = standardise(values, curve, magnitude);
+
+  const history = {
+    timeline: series.timeline,
+    values,
+    observed: new Uint8Array(length).map((_, step) => (Number.isNaN(open[step]) ? 0 : 1)),
+    features: series.features,
+    seasons,
+    intermittent,
+    horizon: clamp(Math.floor(length * K('hShare', 0.3)), 1, usualHorizon(series.timeline)),
+  };
+  const rounding = (2 * history.horizon * ROUNDING * size) / scale.spread;
+  return { history, clock, scale, closed: closed.map((_, offset) => closed[(length + offset) % period]), repeats: repetition !== null, rounding };
+}

@@ -1,0 +1,134 @@
+import type { RegularSeries } from '../../regular-series.js';
+import { centredAverage } from '../components/trend.js';
+import { K } from '../knob.js';
+import { autocorrelation } from '../numeric/autocorrelation.js';
+import { clamp, differences, lagOneCorrelation, mean, range, tabulate } from '../numeric/statistics.js';
+import { interpolate } from './gaps.js';
+import { featureRepeats } from './repetition.js';
+
+/** Normal scores. A season that the frequency suggests needs little proof; one picked from all lags needs much. */
+const SUGGESTED_SCORE = K('zSeason', 1.5);
+const DISCOVERED_SCORE = 5;
+/** A discovered season must also explain this share of the variance about the trend. */
+const DISCOVERED_SHARE = 0.3;
+const SEARCHED_STEPS = 6000;
+const MOST_SEASONS = 3;
+
+interface Trial {
+  readonly period: number;
+  /** How many deviations the pattern stands above what noise would give. */
+  readonly score: number;
+  readonly share: number;
+  /** The values less the pattern. */
+  readonly rest: Float64Array;
+}
+
+/** Paulson's normal approximation to the F distribution. */
+function normalScore(ratio: number, freedom: number, residualFreedom: number): number {
+  const own = 2 / (9 * freedom);
+  const residual = 2 / (9 * residualFreedom);
+  const root = Math.cbrt(Math.min(ratio, 1e12));
+  return ((1 - residual) * root - (1 - own)) / Math.sqrt(own + residual * root * root);
+}
+
+/** An analysis of variance by phase. `explained` is how many of its degrees of freedom shorter seasons have used. */
+function tryPeriod(values: Float64Array, seen: Float64Array, period: number, explained = 1): Trial {
+  const trend = centredAverage(values, period);
+  const pattern = new Float64Array(period);
+  const counts = new Float64Array(period);
+  for (let step = 0; step < values.length; step++) {
+    const phase = step % period;
+    if (!Number.isNaN(seen[step])) pattern[phase] += (values[step] - trend[step] - pattern[phase]) / ++counts[phase];
+  }
+  const centre = mean(pattern);
+  const rest = tabulate(values.length, (step) =>
+    Number.isNaN(seen[step]) ? trend[step] : values[step] - pattern[step % period] + centre,
+  );
+  const noise = tabulate(values.length, (step) => rest[step] - trend[step]);
+  let between = 0;
+  let residualFreedom = 0;
+  for (let phase = 0; phase < period; phase++) {
+    between += counts[phase] * (pattern[phase] - centre) ** 2;
+    residualFreedom += Math.max(0, counts[phase] - 1);
+  }
+  const within = noise.reduce((total, each) => total + each * each, 0);
+  if (between === 0 || residualFreedom === 0) return { period, score: 0, share: 0, rest };
+  // Neighbours that move together count as fewer independent values.
+  const correlation = Math.max(0, lagOneCorrelation(noise)) ** 2;
+  const independence = (1 - correlation) / (1 + correlation);
+  const freedom = Math.max(1, period - explained);
+  const ratio = between / freedom / (within / residualFreedom);
+  const score = normalScore(ratio, Math.max(1, freedom * independence), Math.max(2, residualFreedom * independence));
+  return { period, score, share: (between * (1 - 1 / ratio)) / (between + within), rest };
+}
+
+/** The lag of the highest peak of the autocorrelation that follows a dip. */
+function highestPeak(values: Float64Array, mostLag: number): number | null {
+  const centre = mean(values);
+  const correlations = autocorrelation(values.map((value) => value - centre), mostLag + 1);
+  let best: number | null = null;
+  let dip = 1;
+  for (let lag = 2; lag <= mostLag; lag++) {
+    dip = Math.min(dip, correlations[lag - 1]);
+    const isPeak = correlations[lag] > correlations[lag - 1] && correlations[lag] >= correlations[lag + 1];
+    if (isPeak && dip < correlations[lag] - 0.3 && correlations[lag] > (best ? correlations[best] : 0.25)) best = lag;
+  }
+  return best;
+}
+
+/** The shortest divisor of a season that leaves nothing for the season itself to explain. */
+function fundamental(values: Float64Array, seen: Float64Array, trial: Trial): Trial {
+  for (let period = 2; 2 * period <= trial.period; period++) {
+    if (trial.period % period !== 0) continue;
+    const shorter = tryPeriod(values, seen, period);
+    if (shorter.score > DISCOVERED_SCORE && tryPeriod(shorter.rest, seen, trial.period, period).score < 2.5) return shorter;
+  }
+  return trial;
+}
+
+function discover(values: Float64Array, seen: Float64Array, longest: number): Trial | null {
+  const recent = values.subarray(-SEARCHED_STEPS);
+  const mostLag = Math.floor(Math.min(longest, recent.length / 3));
+  if (mostLag < 2) return null;
+  const trend = centredAverage(recent, mostLag);
+  // Differencing shows sharp patterns under a wandering level; detrending shows smooth ones under noise.
+  const peaks = [highestPeak(differences(recent), mostLag), highestPeak(recent.map((value, step) => value - trend[step]), mostLag)];
+  // A smooth pattern's peak is broad, so its neighbours are tried too.
+  const periods = new Set(peaks.flatMap((peak) => (peak === null ? [] : peak < 12 ? [peak] : [peak - 1, peak, peak + 1])));
+  const trials = [...periods]
+    .map((period) => tryPeriod(values, seen, period))
+    .filter(({ score, share }) => score > DISCOVERED_SCORE && share > DISCOVERED_SHARE)
+    .sort((one, other) => other.share - one.share);
+  return trials.length > 0 ? fundamental(values, seen, trials[0]) : null;
+}
+
+/** Caps the highest and the lowest value at the next one, so that a lone spike hides no season. */
+function withoutExtremes(values: Float64Array): Float64Array {
+  const { lowest, highest } = range(values);
+  const inner = values.slice();
+  inner[values.indexOf(lowest)] = Number.NaN;
+  inner[values.indexOf(highest)] = Number.NaN;
+  const limits = range(inner);
+  return tabulate(values.length, (step) => clamp(values[step], limits.lowest, limits.highest));
+}
+
+/** The whole season lengths that the values show, shortest first. */
+export function detectSeasons({ values: seen, timeline, features }: RegularSeries): number[] {
+  const values = interpolate(withoutExtremes(seen));
+  const isYearByDate = timeline.stepsPerYear > 50;
+  const seasons: number[] = [];
+  let rest = values;
+  for (const period of timeline.seasons) {
+    const isYear = period > 0.9 * timeline.stepsPerYear;
+    if (values.length < K('cycles', 1.7) * period || (isYear && isYearByDate && !K('w52', 0))) continue;
+    const trial = tryPeriod(rest, seen, period, seasons.at(-1));
+    if (trial.score < SUGGESTED_SCORE) continue;
+    const kept = seasons.length === 0 && period > 24 && !isYear ? fundamental(rest, seen, trial) : trial;
+    seasons.push(kept.period);
+    rest = kept.rest;
+  }
+  const found = discover(rest, seen, isYearByDate ? 0.45 * timeline.stepsPerYear : values.length);
+  const isNew = found && !seasons.some((period) => period % found.period === 0);
+  if (isNew && !featureRepeats(features, found.period)) seasons.push(found.period);
+  return seasons.sort((one, other) => one - other).slice(-MOST_SEASONS);
+}

@@ -1,0 +1,65 @@
+import { K } from '../knob.js';
+import { differences, mean, median, range, tabulate } from '../numeric/statistics.js';
+import { bend, type Curve, Scale } from '../stored/scale.js';
+
+const POWERS = [0.5, 0];
+/** Below this ratio of the highest value to the lowest, every curve is nearly straight. */
+const LEAST_RATIO = 1.3;
+const JUDGED_STEPS = 3000;
+/** Values are kept this share of their mean away from 0, where a logarithm has no floor. */
+const LEAST_SHARE = 0.05;
+
+/** The log-likelihood of the changes of `values` under a curve, with heavy tails so that a few cannot decide. */
+function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: number): number {
+  const bent = tabulate(values.length, (step) => bend(curve, values[step]));
+  const seasonal = differences(bent, period);
+  const changes = period > 1 && K('tDiff', 0) ? differences(seasonal) : seasonal;
+  const centre = median(changes.filter(Number.isFinite));
+  const sizes = changes.map((change) => Math.abs(change - centre));
+  const known = sizes.filter(Number.isFinite);
+  const typical = (median(known) + mean(known)) / 2;
+  let total = 0;
+  for (let index = 0; index < sizes.length; index++) {
+    if (Number.isNaN(sizes[index])) continue;
+    const step = values.length - sizes.length + index;
+    const level = (values[step] + values[index]) / (2 * curve.unit) + curve.offset;
+    total += (curve.power - 1) * Math.log(level) - Math.log(typical) - 2 * Math.log1p((sizes[index] / typical) ** 2 / 3);
+  }
+  return total;
+}
+
+/** A log-like curve, where the series' swings clearly grow with its level. */
+export function chooseCurve(all: Float64Array, period: number): Curve | null {
+  const { lowest, highest } = range(all);
+  if (lowest < 0 || highest <= LEAST_RATIO * lowest) return null;
+  const values = all.subarray(-Math.max(JUDGED_STEPS, 3 * period));
+  const unit = mean(all.filter(Number.isFinite));
+  const offset = Math.max(0, K('least', LEAST_SHARE) - lowest / unit);
+  let best: Curve | null = null;
+  const needed = period > 1 ? K('tGainS', 2) : K('tGain', 2);
+  let highestLikelihood = likelihood(values, { power: 1, unit, offset }, period) + needed;
+  for (const power of POWERS) {
+    const curve = { power, unit, offset };
+    const candidate = likelihood(values, curve, period);
+    if (!(candidate > highestLikelihood)) break;
+    highestLikelihood = candidate + K('tGain2', 1);
+    best = { ...curve, knee: bend(curve, K('knee', 1.2) * highest) };
+  }
+  return best;
+}
+
+/** The power of two nearest to the largest size among `values`. Dividing by it changes no digit. */
+export function magnitudeOf(values: Float64Array): number {
+  const { lowest, highest } = range(values);
+  const largest = Math.max(-lowest, highest);
+  return largest > 0 ? 2 ** Math.max(-1022, Math.min(1023, Math.floor(Math.log2(largest)))) : 1;
+}
+
+/** Brings `values`, which were divided by `magnitude` and bent by `curve`, to a last value of 0 and a spread near 1. */
+export function standardise(values: Float64Array, curve: Curve | null, magnitude: number): Scale {
+  const centre = values[values.length - 1];
+  for (let step = 0; step < values.length; step++) values[step] -= centre;
+  const spread = magnitudeOf(values) / 2;
+  for (let step = 0; step < values.length; step++) values[step] /= spread;
+  return new Scale(centre, spread, curve, magnitude);
+}
