@@ -46,7 +46,9 @@ function backtest(set, rows, method) {
   if (from > 0 || cut < 12) return null;
   const past = features.map((feature) => ({ ...feature, values: feature.values.slice(0, cut) }));
   const started = process.cpuUsage();
-  const model = fitForecaster({ timeline, values: values.slice(0, cut), features: past }, method);
+  const model = fitForecaster({ timeline, values: values.slice(0, cut), features: past }, method, {
+    importance: false,
+  });
   const ms = process.cpuUsage(started).user / 1000;
   const future = features.map((feature) => feature.values.slice(cut));
   const [wide, narrow] = [0.95, 0.8].map((level) => model.predict(values.length - cut, future, timeline, level));

@@ -57,7 +57,8 @@ export function backtest(history: History, members: readonly Member[], effects: 
       for (const [position, member] of members.entries()) {
         const forecast = stage.forecast(member, origin, steps);
         for (let step = 0; step < steps; step++) {
-          if (observed[origin + step]) errors[position][index * horizon + step] = values[origin + step] - forecast[step];
+          if (observed[origin + step])
+            errors[position][index * horizon + step] = values[origin + step] - forecast[step];
         }
       }
     }

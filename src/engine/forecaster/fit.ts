@@ -42,18 +42,27 @@ function repeatLastValue(known: Float64Array, seriesLength: number): Forecaster 
 }
 
 /** Learns from `series` and nothing else, so an evaluation fold is a fit on a slice of it. */
-export function fitForecaster(series: RegularSeries, method: ModelSpec['method'], options: FitOptions = {}): Forecaster {
+export function fitForecaster(
+  series: RegularSeries,
+  method: ModelSpec['method'],
+  options: FitOptions = {},
+): Forecaster {
   const recent = recentPart(series);
   const known = recent.values.filter((value) => !Number.isNaN(value));
   if (known.length < FEWEST_OBSERVATIONS) return repeatLastValue(known, series.values.length);
 
   const { history, clock, scale, closed, repeats, rounding } = prepare(recent, series.values.length);
   const { length } = history.values;
-  const priorOf = (member: (typeof MEMBERS)[number]): number => member === trees ? (length >= K('treesMin', 150) ? K('p_trees', 1) : 0) : member.prior(history);
+  const priorOf = (member: (typeof MEMBERS)[number]): number =>
+    member === trees ? (length >= K('treesMin', 150) ? K('p_trees', 1) : 0) : member.prior(history);
   const members = method === 'fast' ? [trees] : MEMBERS.filter((member) => priorOf(member) > 0);
   const effects = method === 'fast' || repeats ? null : EffectsFitter.for(history);
   const tested = backtest(history, members, effects);
-  const weights = weigh(tested, { priors: members.map((member) => priorOf(member) || 1), squared: history.intermittent, rounding });
+  const weights = weigh(tested, {
+    priors: members.map((member) => priorOf(member) || 1),
+    squared: history.intermittent,
+    rounding,
+  });
 
   const final = new Stage(history, effects, length);
   const votes = members.flatMap((member, index) =>

@@ -32,7 +32,10 @@ export function randomWalkSpread(change: number, count: number): Spread {
 }
 
 /** The typical error at horizons 1, 2, 4...: a power law, bent toward each horizon's own errors as far as they are many. */
-function horizonCurve(samples: readonly Sample[], { span, horizon }: Backtest): { byHorizon: Float64Array; growth: number } {
+function horizonCurve(
+  samples: readonly Sample[],
+  { span, horizon }: Backtest,
+): { byHorizon: Float64Array; growth: number } {
   const knots = Math.round(Math.log2(horizon)) + 1;
   const totals = new Float64Array(knots);
   const weights = new Float64Array(knots);
@@ -60,11 +63,16 @@ function horizonCurve(samples: readonly Sample[], { span, horizon }: Backtest): 
   const size = average((point) => point.size);
   const doubt = K('growthDoubt', 10) / evidence;
   const covariance = average((point) => (point.place - place) * (point.size - size));
-  const growth = clamp((covariance + doubt * K('growth', 0.5)) / (average((point) => (point.place - place) ** 2) + doubt), 0, 1);
+  const growth = clamp(
+    (covariance + doubt * K('growth', 0.5)) / (average((point) => (point.place - place) ** 2) + doubt),
+    0,
+    1,
+  );
   const line = (at: number): number => size + growth * (at - place);
   const byHorizon = tabulate(knots, (knot) => 2 ** line(knot));
   for (const point of points) {
-    byHorizon[point.knot] *= 2 ** (((point.size - line(point.place)) * point.evidence) / (point.evidence + K('knotDoubt', 20)));
+    byHorizon[point.knot] *=
+      2 ** (((point.size - line(point.place)) * point.evidence) / (point.evidence + K('knotDoubt', 20)));
   }
   for (let knot = 0; knot < knots; knot++) {
     byHorizon[knot] *= 2 ** (K('tilt', 0.04) * knot);
@@ -105,7 +113,8 @@ export function calibrate(history: History, backtest: Backtest, errors: Float64A
   for (const [index, origin] of origins.entries()) {
     for (let step = 0; step < horizon; step++) {
       const error = errors[index * horizon + step];
-      if (!Number.isNaN(error)) samples.push({ error, step, target: origin + step, weight: recency[index] ** K('iRecency', 1) });
+      if (!Number.isNaN(error))
+        samples.push({ error, step, target: origin + step, weight: recency[index] ** K('iRecency', 1) });
     }
   }
   if (samples.every(({ error }) => Math.abs(error) <= rounding)) return randomWalkSpread(0, 1);
@@ -116,7 +125,9 @@ export function calibrate(history: History, backtest: Backtest, errors: Float64A
   const sizes = tabulate(samples.length, (index) => Math.abs(samples[index].error) / typical[samples[index].step]);
   const byPhase = phaseFactors(samples, sizes, history, span);
   const shift = byPhase.length - (history.values.length % byPhase.length);
-  const standard = sorted(samples.map(({ error, step, target }) => error / typical[step] / byPhase[(target + shift) % byPhase.length]));
+  const standard = sorted(
+    samples.map(({ error, step, target }) => error / typical[step] / byPhase[(target + shift) % byPhase.length]),
+  );
 
   // Overlapping forecasts share their errors, the more so the faster errors grow with the horizon.
   const independent = span / horizon ** clamp(K('overlap', 1.5) * curve.growth, 0.3, 1);

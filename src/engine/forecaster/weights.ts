@@ -51,7 +51,8 @@ export function weigh(backtest: Backtest, { priors, squared, rounding }: Weighin
 export function combineErrors({ errors }: Backtest, weights: readonly number[]): Float64Array {
   const combined = new Float64Array(errors[0].length);
   for (const [member, weight] of weights.entries()) {
-    for (let index = 0; weight > 0 && index < combined.length; index++) combined[index] += weight * errors[member][index];
+    for (let index = 0; weight > 0 && index < combined.length; index++)
+      combined[index] += weight * errors[member][index];
   }
   return combined;
 }

@@ -129,7 +129,9 @@ export interface Decomposition {
 
 /** Pulls each value that stands far from both of its neighbours to a few deviations from the nearer one. */
 function pullInOutliers(values: Float64Array, end: number): void {
-  const limit = K('pull', 3) * robustDeviation(tabulate(Math.min(end - 1, 1000), (back) => values[end - 1 - back] - values[end - 2 - back]));
+  const limit =
+    K('pull', 3) *
+    robustDeviation(tabulate(Math.min(end - 1, 1000), (back) => values[end - 1 - back] - values[end - 2 - back]));
   if (limit === 0) return;
   for (let step = 1; step < end - 1; step++) {
     const before = values[step - 1];

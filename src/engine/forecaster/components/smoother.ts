@@ -44,7 +44,15 @@ export class Smoother {
   /** Chooses the parameters by their one-step errors before `end`. Those left out are off. Returns the forecaster. */
   fit(end: number, ladders: Partial<Record<keyof Smoothing, Ladder>>): (origin: number) => Required<PathParts> {
     const off = fixed(0);
-    const all = { level: off, persistence: off, shortCycle: off, longCycle: off, slope: off, damping: fixed(1), ...ladders };
+    const all = {
+      level: off,
+      persistence: off,
+      shortCycle: off,
+      longCycle: off,
+      slope: off,
+      damping: fixed(1),
+      ...ladders,
+    };
     const smoothing = climbDown(all, (candidate) => this.restart().advance(end, candidate));
     this.restart();
     return (origin) => {

@@ -33,7 +33,9 @@ export function steadyDrift(values: Float64Array, period: number): number {
   const blocks = Math.floor(values.length / block);
   if (blocks < 3) return 0;
   const first = values.length - blocks * block;
-  const changes = differences(tabulate(blocks, (index) => mean(values, first + index * block, first + (index + 1) * block)));
+  const changes = differences(
+    tabulate(blocks, (index) => mean(values, first + index * block, first + (index + 1) * block)),
+  );
   const change = mean(changes);
   const uncertainty = mean(changes.map((each) => (each - change) ** 2)) / (changes.length - 1);
   return change === 0 ? 0 : (change / block) * Math.max(0, 1 - (2 * uncertainty) / change ** 2);

@@ -1,7 +1,16 @@
 import { K } from '../knob.js';
 import type { History } from '../member.js';
 import { mean, quantile, sorted, tabulate } from '../numeric/statistics.js';
-import { DAY_SECONDS, DAYS_IN_LEAP_YEAR, dateOf, type Input, inputValues, MOST_DAYS_IN_MONTH, type Term, termValue } from '../stored/effects.js';
+import {
+  DAY_SECONDS,
+  DAYS_IN_LEAP_YEAR,
+  dateOf,
+  type Input,
+  inputValues,
+  MOST_DAYS_IN_MONTH,
+  type Term,
+  termValue,
+} from '../stored/effects.js';
 
 const MOST_TERMS = 96;
 const MOST_CATEGORIES = 24;
@@ -52,13 +61,19 @@ function categoryShapes(values: Float64Array): Shape[] {
   return others
     .filter(([, count]) => count > 1 || counts.size <= MOST_CATEGORIES)
     .slice(0, MOST_CATEGORIES)
-    .map(([at], index) => ({ shape: 'equals', at, group: index < 4 ? `category ${index}` : 'categories', rank: index / 4 }));
+    .map(([at], index) => ({
+      shape: 'equals',
+      at,
+      group: index < 4 ? `category ${index}` : 'categories',
+      rank: index / 4,
+    }));
 }
 
 function numberShapes(ascending: Float64Array, hasNulls: boolean, mayBend: boolean): Shape[] {
   const shapes: Shape[] = hasNulls ? [{ shape: 'equals', at: Number.NaN, group: 'null', rank: 0.5 }] : [];
   const isInside = (value: number): boolean => value > ascending[0] && value < ascending[ascending.length - 1];
-  if (ascending[0] < ascending[ascending.length - 1]) shapes.push({ shape: 'line', at: mean(ascending), group: 'line', rank: 0 });
+  if (ascending[0] < ascending[ascending.length - 1])
+    shapes.push({ shape: 'line', at: mean(ascending), group: 'line', rank: 0 });
   const knots = new Set(mayBend ? KNOTS.map((share) => quantile(ascending, share)).filter(isInside) : []);
   return [...shapes, ...[...knots].map((at): Shape => ({ shape: 'hinge', at, group: 'curve', rank: 1 }))];
 }
@@ -77,14 +92,17 @@ function featureTerms({ features, observed, timeline }: History): Pick<Design, '
     const values = inputValues(features[feature].values, rate, Number.NaN);
     const seen = values.filter((_, step) => observed[step]);
     const numbers = features[feature].kind === 'numeric' ? sorted(seen.filter(Number.isFinite)) : null;
-    const own = numbers ? numberShapes(numbers, rate === 1 && numbers.length < seen.length, mayBend) : categoryShapes(seen);
+    const own = numbers
+      ? numberShapes(numbers, rate === 1 && numbers.length < seen.length, mayBend)
+      : categoryShapes(seen);
     const input = inputs.push({ feature, rate, values, usual: numbers ? mean(numbers) : 0 }) - 1;
     shapes.push(...own.map((shape) => ({ ...shape, input, rank: shape.rank + (rate < 1 ? 2 : 0) })));
     return own;
   };
   for (let feature = 0; feature < features.length; feature++) {
     const isMeasured = add(feature, 1).filter(({ shape }) => shape === 'hinge').length === KNOTS.length;
-    if (isMeasured && shapes.length < MOST_TERMS) for (const rate of lingeringRates(timeline.stepSeconds)) add(feature, rate);
+    if (isMeasured && shapes.length < MOST_TERMS)
+      for (const rate of lingeringRates(timeline.stepSeconds)) add(feature, rate);
   }
   const terms = shapes
     .sort((one, other) => one.rank - other.rank)
@@ -92,7 +110,11 @@ function featureTerms({ features, observed, timeline }: History): Pick<Design, '
     .map(({ input, shape, at, group }) => {
       const term = { input, shape, at };
       const { values, usual } = inputs[input];
-      return { term, group: `${input} ${group}`, values: tabulate(values.length, (step) => termValue(term, values[step], usual)) };
+      return {
+        term,
+        group: `${input} ${group}`,
+        values: tabulate(values.length, (step) => termValue(term, values[step], usual)),
+      };
     });
   return { inputs, terms };
 }
@@ -131,8 +153,20 @@ export function designFor(history: History): Design {
   const mostMonthly = timeline.stepsPerYear > 200 ? K('monthH', 6) : K('monthW', 2);
   return {
     ...featureTerms(history),
-    yearly: years > 1 ? columns(YEARLY_WAVES.filter(({ harmonic }) => harmonic <= K('yearH', 26)), daysOfYear) : [],
-    monthly: years > 0.5 ? columns(MONTHLY_WAVES.filter(({ harmonic }) => harmonic <= mostMonthly), daysOfMonth) : [],
+    yearly:
+      years > 1
+        ? columns(
+            YEARLY_WAVES.filter(({ harmonic }) => harmonic <= K('yearH', 26)),
+            daysOfYear,
+          )
+        : [],
+    monthly:
+      years > 0.5
+        ? columns(
+            MONTHLY_WAVES.filter(({ harmonic }) => harmonic <= mostMonthly),
+            daysOfMonth,
+          )
+        : [],
     seconds,
     daysOfYear,
   };

@@ -32,17 +32,22 @@ function specialDates(history: History, rest: Float64Array, daysOfYear: Int32Arr
   const week = Math.round(history.timeline.stepsPerYear / 52.18);
   const departures = tabulate(end, (step) => {
     if (!history.observed[step] || step < 2 * week || step + week >= end) return Number.NaN;
-    const near = [-2, -1, 1, 2].map((weeks) => rest[Math.min(step + weeks * week, step + 2 * week < end ? end : step + week)]);
+    const near = [-2, -1, 1, 2].map(
+      (weeks) => rest[Math.min(step + weeks * week, step + 2 * week < end ? end : step + week)],
+    );
     return rest[step] - (near[0] + near[1] + near[2] + near[3] - Math.min(...near) - Math.max(...near)) / 2;
   });
   const deviation = robustDeviation(departures.filter(Number.isFinite));
   const byDate = Array.from({ length: DAYS_IN_LEAP_YEAR }, (): number[] => []);
-  for (const [step, departure] of departures.entries()) if (!Number.isNaN(departure)) byDate[daysOfYear[step]].push(departure);
+  for (const [step, departure] of departures.entries())
+    if (!Number.isNaN(departure)) byDate[daysOfYear[step]].push(departure);
   return tabulate(DAYS_IN_LEAP_YEAR, (day) => {
     const years = byDate[day].slice(-8);
     if (years.length < 2) return 0;
     const usual = median(years);
-    const agreeing = years.filter((departure) => departure * Math.sign(usual) > K('special', SPECIAL_DEVIATIONS) * deviation);
+    const agreeing = years.filter(
+      (departure) => departure * Math.sign(usual) > K('special', SPECIAL_DEVIATIONS) * deviation,
+    );
     return agreeing.length >= Math.max(2, 0.7 * years.length) ? usual : 0;
   });
 }
@@ -78,16 +83,29 @@ export class EffectsFitter {
       byDayOfMonth: sumOfWaves(monthly, rows[0].subarray(terms.length, terms.length + monthly.length), 1),
       byDayOfYear: sumOfWaves(yearly, rows[0].subarray(terms.length + monthly.length), trust),
     };
-    const past = { timeline: history.timeline, from: 0, steps: history.values.length, features: history.features.map(({ values }) => values) };
+    const past = {
+      timeline: history.timeline,
+      from: 0,
+      steps: history.values.length,
+      features: history.features.map(({ values }) => values),
+    };
     const values = new Effects(parts).predict(past);
     if (trust > 0 && history.timeline.stepsPerYear > 200 && !history.intermittent) {
-      const special = specialDates(history, history.values.map((value, step) => value - values[step]), design.daysOfYear, end);
+      const special = specialDates(
+        history,
+        history.values.map((value, step) => value - values[step]),
+        design.daysOfYear,
+        end,
+      );
       if (special.some((effect) => effect !== 0)) {
         parts.byDayOfYear = Float32Array.from(special, (effect, day) => effect + (parts.byDayOfYear[day] ?? 0));
         for (let step = 0; step < values.length; step++) values[step] += special[design.daysOfYear[step]];
       }
     }
-    const inputs = parts.inputs.map((input, index) => ({ ...input, before: design.inputs[index].values[values.length - 1] }));
+    const inputs = parts.inputs.map((input, index) => ({
+      ...input,
+      before: design.inputs[index].values[values.length - 1],
+    }));
     return { values, effects: new Effects({ ...parts, inputs }) };
   }
 }

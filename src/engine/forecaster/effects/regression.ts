@@ -74,7 +74,9 @@ function chooseNoise(whitener: Whitener, residuals: Float64Array): Noise {
     rate: { rungs: [0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.6, 1].filter((r) => r <= K('maxRate', 1)), start: 0.1 },
     persistence: { rungs: [0, 0.2, 0.4, 0.6, 0.8], start: 0.2 },
   };
-  return climbDown(ladders, (noise) => whitener.apply(residuals, noise).reduce((total, each) => total + Math.abs(each), 0));
+  return climbDown(ladders, (noise) =>
+    whitener.apply(residuals, noise).reduce((total, each) => total + Math.abs(each), 0),
+  );
 }
 
 /** The square roots of weights that favour recent rows and resist outliers. */
@@ -87,7 +89,12 @@ function rowWeights(residuals: Float64Array, steps: Int32Array, halfLife: number
 }
 
 /** Coefficients for each part of the day, each learned from its own rows and its neighbours', near the shared ones. */
-function fitBySlot(bySlot: readonly NormalEquations[], all: NormalEquations, shared: Float64Array, rows: number): Float64Array[] {
+function fitBySlot(
+  bySlot: readonly NormalEquations[],
+  all: NormalEquations,
+  shared: Float64Array,
+  rows: number,
+): Float64Array[] {
   const slots = bySlot.length;
   const penalties = tabulate(all.size, (column) => (K('slotRidge', 10) * all.at(column, column)) / rows);
   return bySlot.map((own, slot) => {
@@ -100,7 +107,12 @@ function fitBySlot(bySlot: readonly NormalEquations[], all: NormalEquations, sha
 }
 
 /** Regresses the history before `end` on `columns`. */
-export function regress(history: History, columns: readonly Column[], seconds: Float64Array, end: number): Float64Array[] {
+export function regress(
+  history: History,
+  columns: readonly Column[],
+  seconds: Float64Array,
+  end: number,
+): Float64Array[] {
   const { timeline, observed, values } = history;
   const from = Math.max(0, end - Math.max(FEWEST_ROWS, Math.floor(MOST_WORK / columns.length ** 2)));
   const steps = new Int32Array(end - from).map((_, row) => from + row).filter((step) => observed[step]);
@@ -113,16 +125,25 @@ export function regress(history: History, columns: readonly Column[], seconds: F
   const whiten = (noise: Noise): Float64Array[] => [...raw, values].map((column) => whitener.apply(column, noise));
 
   // Within a day, whitening fully would learn only from the jitter between readings, so there only the level goes.
-  let noise = isBelowDaily ? { rate: 1 / (K('levelDays', 4) * day), persistence: 0 } : { rate: K('rate0', 0.1), persistence: 0.2 };
+  let noise = isBelowDaily
+    ? { rate: 1 / (K('levelDays', 4) * day), persistence: 0 }
+    : { rate: K('rate0', 0.1), persistence: 0.2 };
   let whitened = whiten(noise);
   const rough = NormalEquations.of(whitened);
-  const first = new Ridge(rough, tabulate(columns.length, (column) => (rough.at(column, column) * Math.max(2, columns.length / 4)) / steps.length)).coefficients;
+  const first = new Ridge(
+    rough,
+    tabulate(columns.length, (column) => (rough.at(column, column) * Math.max(2, columns.length / 4)) / steps.length),
+  ).coefficients;
   if (!isBelowDaily) {
     noise = chooseNoise(whitener, residualsOf(values, raw, first));
     whitened = whiten(noise);
   }
   const residuals = residualsOf(whitened[columns.length], whitened.slice(0, -1), first);
-  const weights = rowWeights(residuals, steps, isBelowDaily ? K('halfDays', 90) * day : K('halfYears', 4) * timeline.stepsPerYear);
+  const weights = rowWeights(
+    residuals,
+    steps,
+    isBelowDaily ? K('halfDays', 90) * day : K('halfYears', 4) * timeline.stepsPerYear,
+  );
   const correlation = isBelowDaily ? clamp(lagOneCorrelation(residuals), 0, 0.9) : 0;
   const squares = weights.map((weight) => weight ** 2);
   const effective = (steps.length * mean(squares) ** 2) / mean(squares.map((square) => square ** 2));
@@ -133,7 +154,9 @@ export function regress(history: History, columns: readonly Column[], seconds: F
   for (const [row, step] of steps.entries()) rowsBySlot[slotOf(seconds[step], slots)].push(row);
   const all = new NormalEquations(columns.length);
   const bySlot = rowsBySlot.map((own) => {
-    const equations = NormalEquations.of(whitened.map((column) => tabulate(own.length, (index) => column[own[index]] * weights[own[index]])));
+    const equations = NormalEquations.of(
+      whitened.map((column) => tabulate(own.length, (index) => column[own[index]] * weights[own[index]])),
+    );
     all.add(equations, 1);
     return equations;
   });

@@ -22,7 +22,9 @@ export function fitByRelevance(equations: NormalEquations, groups: readonly stri
   let ridge = new Ridge(equations, penalties);
   for (let round = 0; round < K('rounds', ROUNDS); round++) {
     const variances = ridge.variances();
-    const determined = tabulate(size, (column) => (variances[column] > 0 ? 1 - penalties[column] * variances[column] : 0));
+    const determined = tabulate(size, (column) =>
+      variances[column] > 0 ? 1 - penalties[column] * variances[column] : 0,
+    );
     const freedom = Math.max(1, rows - determined.reduce((total, each) => total + each, 0));
     const noise = (K('caution', 1.5) * equations.residualSquares(ridge.coefficients)) / freedom;
     for (const columns of members.values()) {

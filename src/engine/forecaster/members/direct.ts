@@ -101,7 +101,9 @@ function regress({ regressors, values, observed, first, end }: Training, horizon
   }
   const typical = residuals.reduce((total, residual) => total + Math.abs(residual), 0) / count;
   if (typical === 0) return rough;
-  const weights = tabulate(count, (sample) => Math.sqrt(typical / Math.max(typical * K('dHuber', 0.5), Math.abs(residuals[sample]))));
+  const weights = tabulate(count, (sample) =>
+    Math.sqrt(typical / Math.max(typical * K('dHuber', 0.5), Math.abs(residuals[sample]))),
+  );
   for (const column of columns) for (let sample = 0; sample < count; sample++) column[sample] *= weights[sample];
   return solve();
 }
@@ -117,9 +119,14 @@ function fit(history: History, end: number): Model {
   const training = { regressors, values, observed: history.observed, first, end };
   const reach = Math.max(1, Math.min(history.horizon, (end - first) >> 2));
   const count = Math.ceil(Math.log(reach) / Math.log(HORIZON_RATIO));
-  const fits = Array.from({ length: count + 1 }, (_, index) => regress(training, Math.round(reach ** (index / count || 0))));
-  const length = cycleLength * Math.ceil(Math.max(history.horizon, longest) / cycleLength + (cycleLength < reach ? 1 : 0));
-  const positions = tabulate(length, (step) => clamp((count * Math.log((step + 1) / 0.8)) / Math.log(reach) || 0, 0, count));
+  const fits = Array.from({ length: count + 1 }, (_, index) =>
+    regress(training, Math.round(reach ** (index / count || 0))),
+  );
+  const length =
+    cycleLength * Math.ceil(Math.max(history.horizon, longest) / cycleLength + (cycleLength < reach ? 1 : 0));
+  const positions = tabulate(length, (step) =>
+    clamp((count * Math.log((step + 1) / 0.8)) / Math.log(reach) || 0, 0, count),
+  );
   positions[0] = 0;
   const row = new Float64Array(regressors.count);
   return {

@@ -83,7 +83,8 @@ export class Ridge {
     this.substituteForward(this.coefficients, 0);
     for (let row = size - 1; row >= 0; row--) {
       let rest = this.coefficients[row];
-      for (let later = row + 1; later < size; later++) rest -= this.factor[later * size + row] * this.coefficients[later];
+      for (let later = row + 1; later < size; later++)
+        rest -= this.factor[later * size + row] * this.coefficients[later];
       this.coefficients[row] = rest * this.factor[row * size + row];
     }
   }

@@ -28,7 +28,8 @@ function withoutSeason(values: Float64Array, period: number): Float64Array {
           return median(tabulate(count, (back) => changes[last - back * period]));
         });
   const rest = new Float64Array(values.length);
-  for (let step = 1; step < values.length; step++) rest[step] = rest[step - 1] + changes[step - 1] - usual[(step - 1) % period];
+  for (let step = 1; step < values.length; step++)
+    rest[step] = rest[step - 1] + changes[step - 1] - usual[(step - 1) % period];
   return rest;
 }
 
@@ -40,7 +41,8 @@ function isExplained(features: readonly FeatureColumn[], step: number): boolean 
     if (Object.is(value, before)) return false;
     const alike = values.reduce((count, each) => (Object.is(each, value) ? count + 1 : count), 0);
     const changes = values.reduce((count, each, index) => (Object.is(each, values[index - 1]) ? count : count + 1), 0);
-    if (kind === 'categorical' || Number.isNaN(value - before)) return changes < 0.4 * values.length && (alike < 0.2 * values.length || changes < 4);
+    if (kind === 'categorical' || Number.isNaN(value - before))
+      return changes < 0.4 * values.length && (alike < 0.2 * values.length || changes < 4);
     return Math.abs(value - before) > 5 * robustDeviation(differences(values).filter(Number.isFinite));
   });
 }
@@ -77,7 +79,10 @@ export function findSpikes({ values: seen, features, timeline }: RegularSeries, 
     return Math.abs(rest[step] - middleOf(rest[centre - 1], rest[centre], rest[centre + 1]));
   });
   const { lowest, highest } = range(values);
-  const noise = Math.max(robustDeviation(differences(rest.subarray(-2000))) / Math.SQRT2, ROUNDING * Math.max(-lowest, highest));
+  const noise = Math.max(
+    robustDeviation(differences(rest.subarray(-2000))) / Math.SQRT2,
+    ROUNDING * Math.max(-lowest, highest),
+  );
   return largest(sizes, K('spikeDev', SPIKE_DEVIATIONS) * noise).filter(
     (step) =>
       !Number.isNaN(seen[step]) &&
@@ -100,13 +105,23 @@ export function spliceLevelShifts({ values, features, timeline }: RegularSeries,
   );
   const sizes = jumps.map(Math.abs);
   const { lowest, highest } = range(values);
-  const noise = Math.max(robustDeviation(jumps.subarray(SHIFT_WINDOW, -SHIFT_WINDOW).subarray(-2000)), ROUNDING * Math.max(-lowest, highest));
+  const noise = Math.max(
+    robustDeviation(jumps.subarray(SHIFT_WINDOW, -SHIFT_WINDOW).subarray(-2000)),
+    ROUNDING * Math.max(-lowest, highest),
+  );
   const shifts = largest(sizes, K('shiftDev', SHIFT_DEVIATIONS) * noise).filter((step) => {
     const isAbrupt = (rest[step] - rest[step - 1]) / jumps[step] > 0.6;
     const isLasting = (median(window(step)) - median(window(step - SHIFT_WINDOW))) / jumps[step] > 0.8;
     const isPeak = sizes[step] >= sizes[step - 1] && sizes[step] > sizes[step + 1];
     const isAlone = sizes[step] > 2 * largestNear(sizes, step, Math.max(2 * NEARBY_STEPS, 2 * period), SHIFT_WINDOW);
-    return isAbrupt && isLasting && isPeak && isAlone && !recursYearly(sizes, step, timeline.stepsPerYear) && !isExplained(features, step);
+    return (
+      isAbrupt &&
+      isLasting &&
+      isPeak &&
+      isAlone &&
+      !recursYearly(sizes, step, timeline.stepsPerYear) &&
+      !isExplained(features, step)
+    );
   });
   for (const shift of shifts) for (let step = 0; step < shift; step++) values[step] += jumps[shift];
 }

@@ -47,14 +47,20 @@ export function fillGaps(values: Float64Array, seasons: readonly number[]): Floa
     const seasonal = new Float64Array(values.length);
     for (const period of seasons) {
       const trend = centredAverage(rest, period);
-      const pattern = phaseMeans(tabulate(rest.length, (step) => rest[step] - trend[step]), values, period);
+      const pattern = phaseMeans(
+        tabulate(rest.length, (step) => rest[step] - trend[step]),
+        values,
+        period,
+      );
       for (let step = 0; step < rest.length; step++) {
         seasonal[step] += pattern[step % period];
         rest[step] -= pattern[step % period];
       }
     }
     const level = interpolate(tabulate(values.length, (step) => values[step] - seasonal[step]));
-    filled = tabulate(values.length, (step) => (Number.isNaN(values[step]) ? level[step] + seasonal[step] : values[step]));
+    filled = tabulate(values.length, (step) =>
+      Number.isNaN(values[step]) ? level[step] + seasonal[step] : values[step],
+    );
   }
   return filled;
 }

@@ -40,7 +40,8 @@ interface Structure {
 function structureOf(series: RegularSeries): Structure {
   const repetition = findRepetition(series.values);
   if (repetition?.period === 1) return { repetition, seasons: [] };
-  if (repetition && !featureRepeats(series.features, repetition.period)) return { repetition, seasons: [repetition.period] };
+  if (repetition && !featureRepeats(series.features, repetition.period))
+    return { repetition, seasons: [repetition.period] };
   return { repetition: null, seasons: detectSeasons(series) };
 }
 
@@ -64,14 +65,19 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
   const scaled = { ...recent, values: tabulate(recent.values.length, (step) => recent.values[step] / magnitude) };
   const rough = structureOf(scaled);
   const { series, clock } = chooseClock(scaled, seriesLength, rough.seasons);
-  const isRecounted = series.values.length !== scaled.values.length || series.values.some((value, step) => !Object.is(value, scaled.values[step]));
+  const isRecounted =
+    series.values.length !== scaled.values.length ||
+    series.values.some((value, step) => !Object.is(value, scaled.values[step]));
   const { repetition, seasons } = removeSpikes(series, isRecounted ? structureOf(series) : rough);
   const { length } = series.values;
   const period = seasons.at(-1) ?? 1;
 
   const isFree = repetition === null && !featureRepeats(series.features, period);
   const closed = isFree ? findClosedPhases(series.values, period) : new Uint8Array(0);
-  const open = closed.length > 0 ? series.values.map((value, step) => (closed[step % period] ? Number.NaN : value)) : series.values;
+  const open =
+    closed.length > 0
+      ? series.values.map((value, step) => (closed[step % period] ? Number.NaN : value))
+      : series.values;
   const intermittent = repetition === null && isIntermittent(open);
   const curve = repetition || intermittent ? null : chooseCurve(open, seasons[0] ?? 1);
   const bent = curve ? tabulate(length, (step) => bend(curve, open[step])) : open;
@@ -90,5 +96,12 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
     horizon: clamp(Math.floor(length * K('hShare', 0.3)), 1, usualHorizon(series.timeline)),
   };
   const rounding = (2 * history.horizon * ROUNDING * size) / scale.spread;
-  return { history, clock, scale, closed: closed.map((_, offset) => closed[(length + offset) % period]), repeats: repetition !== null, rounding };
+  return {
+    history,
+    clock,
+    scale,
+    closed: closed.map((_, offset) => closed[(length + offset) % period]),
+    repeats: repetition !== null,
+    rounding,
+  };
 }

@@ -1,5 +1,5 @@
-import { range, sum } from '../numeric/statistics.js';
 import type { FeatureColumn } from '../../regular-series.js';
+import { range, sum } from '../numeric/statistics.js';
 
 /** Values that differ by less than this share of their size differ only by rounding. */
 export const ROUNDING = 2 ** -48;
@@ -51,7 +51,12 @@ export function findRepetition(values: Float64Array): Repetition | null {
     }
     effort -= values.length - step;
     const isWidelyChecked = checks >= Math.max(FEWEST_CHECKS, known / 3);
-    if (step < period && isWidelyChecked && isConvincing(values, period) && holdsAcrossGaps(values, { period, change }, tolerance)) {
+    if (
+      step < period &&
+      isWidelyChecked &&
+      isConvincing(values, period) &&
+      holdsAcrossGaps(values, { period, change }, tolerance)
+    ) {
       return { period, change };
     }
   }

@@ -65,7 +65,10 @@ function tryPeriod(values: Float64Array, seen: Float64Array, period: number, exp
 /** The lag of the highest peak of the autocorrelation that follows a dip. */
 function highestPeak(values: Float64Array, mostLag: number): number | null {
   const centre = mean(values);
-  const correlations = autocorrelation(values.map((value) => value - centre), mostLag + 1);
+  const correlations = autocorrelation(
+    values.map((value) => value - centre),
+    mostLag + 1,
+  );
   let best: number | null = null;
   let dip = 1;
   for (let lag = 2; lag <= mostLag; lag++) {
@@ -81,7 +84,8 @@ function fundamental(values: Float64Array, seen: Float64Array, trial: Trial): Tr
   for (let period = 2; 2 * period <= trial.period; period++) {
     if (trial.period % period !== 0) continue;
     const shorter = tryPeriod(values, seen, period);
-    if (shorter.score > DISCOVERED_SCORE && tryPeriod(shorter.rest, seen, trial.period, period).score < 2.5) return shorter;
+    if (shorter.score > DISCOVERED_SCORE && tryPeriod(shorter.rest, seen, trial.period, period).score < 2.5)
+      return shorter;
   }
   return trial;
 }
@@ -92,9 +96,17 @@ function discover(values: Float64Array, seen: Float64Array, longest: number): Tr
   if (mostLag < 2) return null;
   const trend = centredAverage(recent, mostLag);
   // Differencing shows sharp patterns under a wandering level; detrending shows smooth ones under noise.
-  const peaks = [highestPeak(differences(recent), mostLag), highestPeak(recent.map((value, step) => value - trend[step]), mostLag)];
+  const peaks = [
+    highestPeak(differences(recent), mostLag),
+    highestPeak(
+      recent.map((value, step) => value - trend[step]),
+      mostLag,
+    ),
+  ];
   // A smooth pattern's peak is broad, so its neighbours are tried too.
-  const periods = new Set(peaks.flatMap((peak) => (peak === null ? [] : peak < 12 ? [peak] : [peak - 1, peak, peak + 1])));
+  const periods = new Set(
+    peaks.flatMap((peak) => (peak === null ? [] : peak < 12 ? [peak] : [peak - 1, peak, peak + 1])),
+  );
   const trials = [...periods]
     .map((period) => tryPeriod(values, seen, period))
     .filter(({ score, share }) => score > DISCOVERED_SCORE && share > DISCOVERED_SHARE)

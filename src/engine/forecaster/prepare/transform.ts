@@ -23,7 +23,8 @@ function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: nu
     if (Number.isNaN(sizes[index])) continue;
     const step = values.length - sizes.length + index;
     const level = (values[step] + values[index]) / (2 * curve.unit) + curve.offset;
-    total += (curve.power - 1) * Math.log(level) - Math.log(typical) - 2 * Math.log1p((sizes[index] / typical) ** 2 / 3);
+    total +=
+      (curve.power - 1) * Math.log(level) - Math.log(typical) - 2 * Math.log1p((sizes[index] / typical) ** 2 / 3);
   }
   return total;
 }

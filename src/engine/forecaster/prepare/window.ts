@@ -32,7 +32,8 @@ function wallClockMisfit(values: Float64Array, places: Int32Array, day: number):
   for (let change = 1; change < values.length; change++) {
     const skipped = places[change] - places[change - 1] - 1;
     for (let step = change; skipped !== 0 && step < change + day - Math.abs(skipped); step++) {
-      misfit += Math.abs(values[step] - values[step - day + skipped]) - Math.abs(values[step] - values[step - day]) || 0;
+      misfit +=
+        Math.abs(values[step] - values[step - day + skipped]) - Math.abs(values[step] - values[step - day]) || 0;
     }
   }
   return misfit;
@@ -52,7 +53,9 @@ export function chooseClock(
   const elapsed = { series, clock: new Clock(seriesLength, values.length, null) };
   if (timeline.stepSeconds > 3600 || !seasons.some((period) => period % day === 0)) return elapsed;
   const seconds = timeline.localSeconds(0, values.length);
-  const places = Int32Array.from(seconds, (time) => Math.max(0, Math.round((time - seconds[0]) / timeline.stepSeconds)));
+  const places = Int32Array.from(seconds, (time) =>
+    Math.max(0, Math.round((time - seconds[0]) / timeline.stepSeconds)),
+  );
   if (wallClockMisfit(values, places, day) > 0) return elapsed;
   const length = places[values.length - 1] + 1;
   const onWall = {

@@ -31,7 +31,8 @@ export function findClosedPhases(values: Float64Array, period: number): Uint8Arr
     else if (!Number.isNaN(values[step])) closed[step % period] = 0;
   }
   const chance = zeroShare(values.filter((_, step) => !closed[step % period]));
-  const isProven = (count: number): boolean => count >= FEWEST_CLOSED_CYCLES && period * chance ** count < CLOSED_BY_CHANCE;
+  const isProven = (count: number): boolean =>
+    count >= FEWEST_CLOSED_CYCLES && period * chance ** count < CLOSED_BY_CHANCE;
   const proven = closed.map((isClosed, phase) => (isClosed && isProven(zeros[phase]) ? 1 : 0));
   return proven.includes(1) ? proven : none;
 }

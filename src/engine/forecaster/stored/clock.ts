@@ -5,7 +5,12 @@ import type { Future } from '../member.js';
 /** `timeline` from its step `first` on. */
 export function startingAt(timeline: Timeline, first: number): Timeline {
   const { stepSeconds, seasons, stepsPerYear } = timeline;
-  return { stepSeconds, seasons, stepsPerYear, localSeconds: (from, count) => timeline.localSeconds(first + from, count) };
+  return {
+    stepSeconds,
+    seasons,
+    stepsPerYear,
+    localSeconds: (from, count) => timeline.localSeconds(first + from, count),
+  };
 }
 
 /** A timeline that never changes its clocks, with step 0 at the wall-clock time `start`. */
@@ -47,7 +52,10 @@ export class Clock {
   ): { future: Future; places: Int32Array | null } {
     const { seriesLength, length, wallStart } = this;
     if (wallStart === null) {
-      return { future: { timeline: startingAt(timeline, seriesLength - length), from: length, steps, features }, places: null };
+      return {
+        future: { timeline: startingAt(timeline, seriesLength - length), from: length, steps, features },
+        places: null,
+      };
     }
     const latest = steps + Math.ceil(LONGEST_CLOCK_CHANGE_SECONDS / timeline.stepSeconds);
     const seconds = timeline.localSeconds(seriesLength, steps);
