@@ -3,7 +3,9 @@ import type { Connection, Parameter } from '../storage/connection.js';
 
 /** The borrowed connection, together with the client at its other end. */
 export interface Client extends Connection {
+  /** These two are as Postgres last reported them. */
   readonly standardConformingStrings: boolean;
+  readonly encoding: string;
   /** Runs `sql`, and returns its command tag. The client gets all that Postgres answers. */
   relay(sql: SqlText, parameters: readonly Parameter[]): Promise<string>;
   /** Runs `sql`, and returns its command tag. The client gets nothing. */

@@ -50,9 +50,15 @@ const MILLISECONDS: Readonly<Record<string, number>> = { s: 1000, min: 60_000, h
 export async function readSettings(client: Client): Promise<Settings> {
   const [row] = await client.query(
     `SELECT current_user, pg_catalog.current_database(), pg_catalog.current_setting('TimeZone'),
-            pg_catalog.current_setting('transaction_read_only'), pg_catalog.current_setting('statement_timeout')`,
+            pg_catalog.current_setting('transaction_read_only'), pg_catalog.current_setting('statement_timeout'),
+            pg_catalog.current_setting('standard_conforming_strings'), pg_catalog.current_setting('client_encoding')`,
   );
-  const [role, database, timeZone, readOnly, timeout] = row as string[];
+  const [role, database, timeZone, readOnly, timeout, conforming, encoding] = row as string[];
+  // Postgres reports a change only when it is next ready for a query, so we may have misread this statement.
+  if ((conforming === 'on') !== client.standardConformingStrings || encoding !== client.encoding) {
+    const message = 'client_encoding or standard_conforming_strings changed in the same string or pipeline';
+    throw new SqlError(SqlState.featureNotSupported, message, { hint: 'Send the SET by itself, first.' });
+  }
   const timeoutMs = Number.parseInt(timeout, 10) * (MILLISECONDS[timeout.replace(/^\d+/, '')] ?? 1);
   return { role, database, timeZone, isReadOnly: readOnly === 'on', timeoutMs };
 }

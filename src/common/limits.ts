@@ -19,7 +19,7 @@ export const LIMITS = {
   features: { flag: 'max-features', default: 500, description: 'feature columns in one model' },
   resultRows: { flag: 'max-result-rows', default: 10_000_000, description: 'rows in the result of one method' },
   nesting: { flag: 'max-nesting', default: 64, description: 'depth of nested forecast syntax' },
-  statementBytes: { flag: 'max-statement-bytes', default: 16 * MiB, description: 'length of a forecast statement' },
+  statementBytes: { flag: 'max-statement-bytes', default: MiB, description: 'length of a forecast statement' },
   keptResults: { flag: 'max-kept-results', default: 100, description: 'results kept per connection for RESULT_SCAN' },
   keptResultBytes: {
     flag: 'max-kept-result-bytes',

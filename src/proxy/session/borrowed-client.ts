@@ -64,6 +64,10 @@ export class BorrowedClient implements Client {
     return this.loan.relay.standardConformingStrings;
   }
 
+  get encoding(): string {
+    return this.loan.relay.encoding;
+  }
+
   async query(sql: SqlText, values: readonly (Parameter | string | null)[] = []): Promise<TextRow[]> {
     const parameters = values.map((value) =>
       typeof value === 'object' && value !== null

@@ -36,6 +36,7 @@ export class Relay implements Router {
   readonly framer = new Framer(this);
   readonly replies = new ReplyQueue<ReplyListener>((listener, succeeded) => listener.done(succeeded));
   codec: TextCodec;
+  encoding = 'UTF8';
   standardConformingStrings = true;
   inTransaction = false;
   private onSettled: (() => void) | null = null;
@@ -176,6 +177,7 @@ export class Relay implements Router {
   private readParameters(): TextCodec {
     const { parameters } = this.link;
     this.standardConformingStrings = parameters.get('standard_conforming_strings') !== 'off';
-    return codecFor(parameters.get('client_encoding') ?? 'UTF8', parameters.get('server_encoding') ?? 'UTF8');
+    this.encoding = parameters.get('client_encoding') ?? 'UTF8';
+    return codecFor(this.encoding, parameters.get('server_encoding') ?? 'UTF8');
   }
 }
