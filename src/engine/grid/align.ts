@@ -21,13 +21,21 @@ export function sortedSample(count: number, valueAt: (index: number) => number):
 /** The wall-clock time near the first row about which all rows recur, every `period`: the roundest that they allow. */
 function centreOf(times: Float64Array, clock: TimeZone, period: number): number {
   const first = clock.toLocal(times[0]);
-  const offsets = sortedSample(times.length, (row) => {
+  const offsetAt = (row: number): number => {
     const elapsed = clock.toLocal(times[row]) - first;
     return elapsed - Math.round(elapsed / period) * period;
-  });
+  };
+  // Where the latest rows agree, they are the best guide to the next: another zone's midnight moves with the seasons.
+  const latest = first + offsetAt(times.length - 1);
+  const agrees = (back: number): boolean => first + offsetAt(Math.max(0, times.length - back)) === latest;
+  if (agrees(2) && agrees(3) && modulo(latest, 15 * MINUTE) === 0) return latest;
+
+  const offsets = sortedSample(times.length, offsetAt);
   const median = offsets[offsets.length >> 1];
   const centre = first + median;
   const spread = offsets[offsets.length - 1] - offsets[0];
+  // Of such a zone's two midnights, the later is on the right date all year.
+  if (spread === HOUR && period >= DAY && modulo(centre, 15 * MINUTE) === 0) return first + offsets[offsets.length - 1];
   const isUsual = offsets.lastIndexOf(median) - offsets.indexOf(median) + 1 >= offsets.length / 2;
   if (spread === 0 || (isUsual && modulo(centre, MINUTE) === 0)) return centre;
 

@@ -48,11 +48,3 @@ export function featureColumns(spec: ModelSpec, rows: SeriesRows, placement: Pla
 export function sliceFeatures(features: readonly FeatureColumn[], start: number, end: number): FeatureColumn[] {
   return features.map(({ name, kind, values }) => ({ name, kind, values: values.subarray(start, end) }));
 }
-
-export function countUnknown(values: Float64Array): number {
-  let count = 0;
-  for (let step = 0; step < values.length; step++) {
-    if (Number.isNaN(values[step])) count++;
-  }
-  return count;
-}

@@ -11,6 +11,8 @@ import { couldBeChance, type Placement, snap, truncate } from './placement.js';
 const LARGEST_SHARED_JITTER = 0.04;
 /** Rows that all come shortly before a step's end, as closing totals do, are not early for the next. */
 const MOST_EARLY_SHARE = 0.9;
+/** One late reading must not send all the slightly early ones into the step before. */
+const MOST_STRAY_SHARE = 0.02;
 
 /** Steps that divide a day or a year start with it; others start with the unit that holds the first row. */
 function startOfStep(frequency: Frequency, time: number): number {
@@ -37,11 +39,19 @@ function truncationGrid(frequency: Frequency, firstTime: number, clock: TimeZone
   return new Grid({ frequency, isLocal, origin, dayOfMonth: 1 }, zone);
 }
 
+/** UTC midnights stand for UTC dates: read in New York, each month's first would count toward the month before. */
+function clockOf(times: Float64Array, zone: TimeZone): TimeZone {
+  const areUtcDates = zone.offsetAt(times[0]) !== 0 && times.every((time) => modulo(time, DAY) === 0);
+  return areUtcDates ? UTC : zone;
+}
+
 /** Null unless the rows are readings on, or closely about, the steps of `grid`. */
 export function snapReadings(grid: Grid, times: Float64Array): Placement | null {
-  const placement = snap(grid, times);
+  const placement = snap(grid, times, MOST_STRAY_SHARE * times.length);
   if (placement === null) return null;
-  return placement.sharedCount > 0 && placement.largestJitter > LARGEST_SHARED_JITTER ? null : placement;
+  return placement.sharedCount > placement.strayCount && placement.largestJitter > LARGEST_SHARED_JITTER
+    ? null
+    : placement;
 }
 
 /** Dates that already have the frequency keep their own days: Fridays, month ends, UTC midnights. */
@@ -67,6 +77,10 @@ function placeAsReadings(frequency: Frequency, times: Float64Array, zone: TimeZo
   return null;
 }
 
+function isWholeDays(frequency: Frequency): boolean {
+  return monthsPerStep(frequency) > 0 || stepLengthOf(frequency) % DAY === 0;
+}
+
 /** Places rows on steps of the `frequency` that the user gave. */
 export function placeByFrequency(spec: ModelSpec, frequency: Frequency, times: Float64Array): Placement {
   if (spec.timestampKind === 'date' && frequency.unit !== 'business day' && !isWholeDays(frequency)) {
@@ -79,10 +93,6 @@ export function placeByFrequency(spec: ModelSpec, frequency: Frequency, times: F
   return (
     placeOnOwnDates(frequency, times, zone) ??
     placeAsReadings(frequency, times, zone) ??
-    truncate(truncationGrid(frequency, times[0], zone, zone), times)
+    truncate(truncationGrid(frequency, times[0], clockOf(times, zone), zone), times)
   );
-}
-
-function isWholeDays(frequency: Frequency): boolean {
-  return monthsPerStep(frequency) > 0 || stepLengthOf(frequency) % DAY === 0;
 }

@@ -6,16 +6,13 @@ import type { Grid } from '../calendar/grid.js';
 import { formatTime } from '../calendar/time-zone.js';
 import type { RegularSeries } from '../regular-series.js';
 import type { ModelSpec, Repair, SeriesRows } from '../types.js';
-import { countUnknown, featureColumns, firstSharedRow, renumber, targetColumn } from './columns.js';
+import { featureColumns, firstSharedRow, renumber, targetColumn } from './columns.js';
 import { placeByFrequency } from './given-frequency.js';
 import { placeByInference } from './infer-frequency.js';
 import { type Placement, spanOf } from './placement.js';
+import { countFilled, listRepairs } from './repairs.js';
 import { type SortedRows, sliceRows, sortRows } from './sort-rows.js';
 import { countEarlyStrays, describeLongestGap, knownRange, rejectAbsurdGap, trimUnknownEnds } from './trim.js';
-
-/** A last step is reported as incomplete when it has under this share of the usual number of rows. */
-const INCOMPLETE_SHARE = 0.5;
-const FEWEST_ROWS_PER_FULL_STEP = 4;
 
 /** A series' training rows, made regular. */
 export interface History extends RegularSeries {
@@ -80,22 +77,6 @@ function placeRows(spec: ModelSpec, rows: SortedRows, maxGridSteps: number): Pla
   return renumber(placement, placement.steps[0]);
 }
 
-/** A month's sum taken on its 3rd day reads as a collapse in sales. */
-function endsInPartialSum(spec: ModelSpec, { steps, sharedCount }: Placement): boolean {
-  if (spec.targetAggregation !== 'SUM' || sharedCount === 0) return false;
-  const usualRows = steps.length / (steps.length - sharedCount);
-  const lastRows = steps.length - steps.indexOf(steps[steps.length - 1]);
-  return usualRows >= FEWEST_ROWS_PER_FULL_STEP && lastRows < INCOMPLETE_SHARE * usualRows;
-}
-
-function notice(what: string, count: number): Repair {
-  return { severity: 'NOTICE', what, count };
-}
-
-function warning(what: string, count: number): Repair {
-  return { severity: 'WARNING', what, count };
-}
-
 /** Sorts and trims a series' rows, finds their steps, and gives each step one value. */
 export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: number): History {
   const sorted = sortRows(input);
@@ -110,28 +91,18 @@ export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: n
 
   const placement = placeRows(spec, rows, maxGridSteps);
   const values = targetColumn(spec, rows, placement);
-  const emptyCount = values.length - (rows.times.length - placement.sharedCount);
-  const isSum = spec.targetAggregation === 'SUM';
-  const nullCount = countUnknown(values) - (isSum ? 0 : emptyCount);
-  const repairs = [
-    warning('stray rows dated long before the rest of their series were left out', strayCount),
-    notice('rows before the first known target were left out', end - rows.times.length - strayCount),
-    notice('rows after the last known target were left out', sorted.times.length - end),
-    notice('timestamps were moved to the nearest step', placement.isNearest ? placement.movedCount : 0),
-    notice('rows were combined with another in the same step', placement.sharedCount),
-    notice(isSum ? 'steps with no rows were counted as 0' : 'missing steps were filled in', emptyCount),
-    notice('NULL targets were filled in', nullCount),
-    warning(
-      'last steps have far fewer rows than usual, so their sums may be incomplete',
-      Number(endsInPartialSum(spec, placement)),
-    ),
-  ];
+  const trimmed = {
+    strays: strayCount,
+    leading: end - rows.times.length - strayCount,
+    trailing: sorted.times.length - end,
+  };
+  const filled = countFilled(spec, placement, values);
   return {
     timeline: placement.grid,
     values,
     features: featureColumns(spec, rows, placement),
     isNearest: placement.isNearest,
-    filledCount: emptyCount + nullCount,
-    repairs: repairs.filter((repair) => repair.count > 0),
+    filledCount: filled.empty + filled.unknown,
+    repairs: listRepairs(spec, placement, trimmed, filled),
   };
 }

@@ -1,11 +1,9 @@
-import { badInput, type SqlError } from '../../common/errors.js';
-import { dayOfTime, weekdayOf } from '../calendar/civil.js';
-import { formatFrequency, SECOND, UNIT_SECONDS, type Unit } from '../calendar/frequency.js';
-import type { Grid } from '../calendar/grid.js';
-import { formatTime, timeZoneOf } from '../calendar/time-zone.js';
+import { DAY, SECOND, UNIT_SECONDS, type Unit } from '../calendar/frequency.js';
+import { timeZoneOf } from '../calendar/time-zone.js';
 import type { Frequency, ModelSpec } from '../types.js';
 import { gridsThrough, sortedSample } from './align.js';
-import { couldBeChance, isOffGrid, type Placement, snap, spanOf } from './placement.js';
+import { noRegularStep, rejectSlowdown, underOneSecond } from './irregular.js';
+import { couldBeChance, type Placement, snap, spanOf } from './placement.js';
 import { distinct, type SortedRows } from './sort-rows.js';
 
 const DATE_UNITS: readonly Unit[] = ['year', 'quarter', 'month', 'week', 'day'];
@@ -59,14 +57,17 @@ function fillOf(placement: Placement): number {
   return steps.length / (spanOf(placement) - longestGap);
 }
 
-function skipsWeekend(placement: Placement): boolean {
-  const [firstSeconds] = placement.grid.localSeconds(placement.steps[0], 1);
-  return weekdayOf(dayOfTime(firstSeconds * SECOND)) + spanOf(placement) > 5;
+/** Whether two rows are neighbours across a weekend, a holiday at most between them. */
+function skipsWeekend({ steps }: Placement, times: Float64Array): boolean {
+  return steps.some((step, row) => {
+    const apart = step - steps[row - 1];
+    return apart <= 2 && times[row] - times[row - 1] > (apart + 1) * DAY;
+  });
 }
 
-function isConvincing(placement: Placement): boolean {
+function isConvincing(placement: Placement, times: Float64Array): boolean {
   const { unit, count } = placement.grid.layout.frequency;
-  if (unit === 'business day' && !skipsWeekend(placement)) return false;
+  if (unit === 'business day' && !skipsWeekend(placement, times)) return false;
   if (unit === 'day' && count > 1 && placement.largestJitter > LARGEST_MULTI_DAY_JITTER) return false;
   return !couldBeChance(placement) && spanOf(placement) > 1 && fillOf(placement) >= LEAST_FILL;
 }
@@ -83,7 +84,7 @@ function bestFit(spec: ModelSpec, frequencies: readonly Frequency[], times: Floa
   for (const frequency of frequencies.flatMap(withBusinessDays)) {
     for (const grid of gridsThrough(frequency, times, timeZoneOf(spec))) {
       const placement = snap(grid, times);
-      if (placement === null || !isConvincing(placement)) continue;
+      if (placement === null || !isConvincing(placement, times)) continue;
       if (placement.movedCount === 0) return placement;
       if (best === null || isClearlyCloser(placement, best)) best = placement;
     }
@@ -100,40 +101,14 @@ function gappyFit(spec: ModelSpec, times: Float64Array): Placement | null {
   return null;
 }
 
-function combineHint(example: string): string {
-  return (
-    'Set frequency and aggregation_target to combine the rows into steps, as in ' +
-    `CONFIG_OBJECT => {'frequency': '${example}', 'aggregation_target': 'SUM'}.`
-  );
-}
-
-function noRegularStep(spec: ModelSpec, frequencies: readonly Frequency[], times: Float64Array): SqlError {
-  const grids: Grid[] = frequencies.flatMap((frequency) => gridsThrough(frequency, times, timeZoneOf(spec)));
-  for (const grid of grids) {
-    const strays = times.filter((time) => isOffGrid(grid, time));
-    if (strays.length === 0 || strays.length > times.length / 5) continue;
-    const frequency = formatFrequency(grid.layout.frequency);
-    return badInput(
-      `the timestamps have no regular step: most are ${frequency} apart, but ${formatTime(spec, strays[0])} is off that grid`,
-      `Correct or leave out such rows. ${combineHint(frequency)}`,
-    );
-  }
-  const [first, last] = [times[0], times[times.length - 1]].map((time) => formatTime(spec, time));
-  return badInput(`the timestamps from ${first} to ${last} have no regular step`, combineHint('1 day'));
-}
-
 /** Finds the step of rows with at least two different times, and places them. */
 export function placeByInference(spec: ModelSpec, rows: SortedRows): Placement {
   const times = rows.duplicateTime === null ? rows.times : distinct(rows.times);
   const spacing = usualSpacing(times);
-  if (spacing < (1 - SPACING_TOLERANCE) * SECOND) {
-    throw badInput(
-      `the timestamps from ${formatTime(spec, times[0])} on are less than one second apart`,
-      `The shortest step is one second. ${combineHint('1 second')}`,
-    );
-  }
+  if (spacing < (1 - SPACING_TOLERANCE) * SECOND) throw underOneSecond(spec, times);
   const frequencies = frequenciesNear(spec, spacing);
   const fit = bestFit(spec, frequencies, times) ?? gappyFit(spec, times);
+  if (fit !== null) rejectSlowdown(spec, fit, times);
   const placement = fit === null || times === rows.times ? fit : snap(fit.grid, rows.times);
   if (placement === null) throw noRegularStep(spec, frequencies, times);
   return placement;

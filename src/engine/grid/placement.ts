@@ -17,56 +17,60 @@ export interface Placement {
   readonly earlyCount: number;
   /** Rows that share their step with the row before. */
   readonly sharedCount: number;
-  /** As shares of a step. */
+  /** Rows that are close to no step, and so stay in the one that they fall in. */
+  readonly strayCount: number;
+  /** As a share of a step, strays aside. */
   readonly largestJitter: number;
   readonly totalJitter: number;
 }
 
+/** The step that `time` is close to, or else the one that it falls in. */
 function nearestStep(grid: Grid, time: number): number {
-  return grid.stepAt(time + 2 * LARGEST_JITTER * grid.stepLength);
+  return grid.stepAt(time + LARGEST_JITTER * grid.stepLength);
 }
 
 export function isOffGrid(grid: Grid, time: number): boolean {
   return Math.abs(time - grid.timeAt(nearestStep(grid, time))) > LARGEST_JITTER * grid.stepLength;
 }
 
-function place(grid: Grid, times: Float64Array, isNearest: boolean): Placement {
+/** Stops early once more than `mostStrays` rows are close to no step. */
+function place(grid: Grid, times: Float64Array, isNearest: boolean, mostStrays: number): Placement {
   const steps = new Float64Array(times.length);
   let movedCount = 0;
   let earlyCount = 0;
   let sharedCount = 0;
-  let largest = 0;
-  let total = 0;
+  let strayCount = 0;
+  let largestJitter = 0;
+  let totalJitter = 0;
   let previous = Number.NEGATIVE_INFINITY;
-  for (let row = 0; row < times.length; row++) {
+  for (let row = 0; row < times.length && strayCount <= mostStrays; row++) {
     // Wall-clock time runs backwards once a year, but steps must not.
     const step = Math.max(previous, isNearest ? nearestStep(grid, times[row]) : grid.stepAt(times[row]));
-    const offset = times[row] - grid.timeAt(step);
-    if (offset !== 0) {
-      movedCount++;
-      if (offset < 0) earlyCount++;
-      largest = Math.max(largest, Math.abs(offset));
-      total += Math.abs(offset);
-      if (isNearest && largest > LARGEST_JITTER * grid.stepLength) break;
-    }
     if (step === previous) sharedCount++;
     steps[row] = step;
     previous = step;
+
+    const offset = times[row] - grid.timeAt(step);
+    if (offset === 0) continue;
+    movedCount++;
+    if (offset < 0) earlyCount++;
+    const jitter = Math.abs(offset) / grid.stepLength;
+    if (jitter > LARGEST_JITTER) strayCount++;
+    else largestJitter = Math.max(largestJitter, jitter);
+    totalJitter += jitter;
   }
-  const largestJitter = largest / grid.stepLength;
-  const totalJitter = total / grid.stepLength;
-  return { grid, steps, isNearest, movedCount, earlyCount, sharedCount, largestJitter, totalJitter };
+  return { grid, steps, isNearest, movedCount, earlyCount, sharedCount, strayCount, largestJitter, totalJitter };
 }
 
-/** Puts each row on the nearest step. Null if any row is close to none. */
-export function snap(grid: Grid, times: Float64Array): Placement | null {
-  const placement = place(grid, times, true);
-  return placement.largestJitter > LARGEST_JITTER ? null : placement;
+/** Puts each row on the step that it is close to. Null if more than `mostStrays` are close to none. */
+export function snap(grid: Grid, times: Float64Array, mostStrays = 0): Placement | null {
+  const placement = place(grid, times, true, mostStrays);
+  return placement.strayCount > mostStrays ? null : placement;
 }
 
 /** Puts each row in the step that it falls in. */
 export function truncate(grid: Grid, times: Float64Array): Placement {
-  return place(grid, times, false);
+  return place(grid, times, false, times.length);
 }
 
 /** From the first row's step to the last's, both included. */

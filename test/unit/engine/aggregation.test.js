@@ -61,9 +61,9 @@ test('a late row stays in its own day', () => {
   assert.deepEqual(gridOf(nights, given('day'), ones(nights)).values, [1, ...range(9, () => 2), 1]);
 });
 
-test('readings that jitter about the given step snap to it', () => {
+test('readings that jitter about the given step snap to it, though one is late', () => {
   const times = every(5 * MINUTE, '2024-01-01', 50).map((time, index) => time + Math.round(noise(index) * 2 * SECOND));
-  const grid = gridOf(times, given('5 minutes'));
+  const grid = gridOf(times.with(20, times[20] + 2 * MINUTE), given('5 minutes'));
   assert.deepEqual([grid.values, grid.next[0]], [range(50), '2024-01-01T04:10']);
 });
 
@@ -77,6 +77,16 @@ test('days of a timestamptz are local ones, of 23 hours if need be', () => {
   const spec = given('day', { timestampKind: 'timestamptz', timeZone: 'America/New_York' });
   const grid = gridOf(times, spec, ones(times));
   assert.deepEqual([grid.values, grid.next[0]], [[24, 23, 24], '2023-03-14T04:00']);
+});
+
+test('UTC midnights are summed by UTC month under any zone', () => {
+  const times = every(DAY, '2024-01-01', 60);
+  const grid = gridOf(
+    times,
+    given('month', { timestampKind: 'timestamptz', timeZone: 'America/New_York' }),
+    ones(times),
+  );
+  assert.deepEqual([grid.values, grid.next[0]], [[31, 29], '2024-03-01']);
 });
 
 test('a weekend falls in its Friday under business days', () => {

@@ -27,6 +27,7 @@ const CASES = [
   ['exactly 4 weeks', every(28 * DAY, '2023-01-02', 5), '4 weeks', '2023-05-22'],
   ['Fridays, one a day early', every(7 * DAY, '2024-01-05', 20).with(19, at('2024-05-16')), '1 week', '2024-05-24'],
   ['weekdays', every(DAY, '2024-01-01', 19).filter(isWeekday), '1 business day', '2024-01-22 2024-01-23'],
+  ['a few scattered weekdays', ['2024-01-01', '2024-01-02', '2024-03-05'], '1 day', '2024-03-06'],
   ['one working week', every(DAY, '2024-01-01', 5), '1 day', '2024-01-06'],
   ['opening hours', every(HOUR, '2024-01-01', 240).filter((_, hour) => hour % 24 < 8), '1 hour', '2024-01-10T08:00'],
   ['90 seconds', every(90 * SECOND, '2024-01-01', 20), '90 seconds', '2024-01-01T00:30'],
@@ -147,4 +148,15 @@ test('unknown targets are trimmed from the ends and kept as gaps inside', () => 
     'missing steps were filled in': 1,
     'NULL targets were filled in': 1,
   });
+});
+
+test('a series that changes to a longer step is refused', () => {
+  const times = [...every(DAY, '2023-01-01', 100), ...every(7 * DAY, '2023-04-17', 20)];
+  assert.throws(() => gridOf(times), /the step changes at 2023-04-10/);
+});
+
+test("another zone's midnights continue from the latest, with a warning", () => {
+  const { next, repairs } = gridOf(springInNewYork(DAY, 15), { timestampKind: 'timestamptz' });
+  assert.equal(next[0], '2023-03-16T04:00');
+  assert.match(Object.keys(repairs).join(), /another time zone/);
 });
