@@ -34,8 +34,6 @@ function centreOf(times: Float64Array, clock: TimeZone, period: number): number 
   const median = offsets[offsets.length >> 1];
   const centre = first + median;
   const spread = offsets[offsets.length - 1] - offsets[0];
-  // Of such a zone's two midnights, the later is on the right date all year.
-  if (spread === HOUR && period >= DAY && modulo(centre, 15 * MINUTE) === 0) return first + offsets[offsets.length - 1];
   const isUsual = offsets.lastIndexOf(median) - offsets.indexOf(median) + 1 >= offsets.length / 2;
   if (spread === 0 || (isUsual && modulo(centre, MINUTE) === 0)) return centre;
 
