@@ -1,5 +1,4 @@
 import type { History, Member, Model } from '../member.js';
-import { phasesOf } from './trees/calendar.js';
 import { estimateDrift, withoutSlope } from './trees/drift.js';
 import { fitDynamics } from './trees/dynamics.js';
 import { fitEffects } from './trees/effects.js';
@@ -15,21 +14,20 @@ const HORIZON_SHARE = 0.2;
 
 function fit(history: History, end: number): Model {
   const window = windowOf(history, end);
-  const { timeline, seasons, from, localSeconds } = window;
+  const { seasons, from } = window;
   const longest = seasons.at(-1) ?? 1;
   const rough = estimateDrift(window.values.subarray(0, window.end), longest);
   const fitted = rough.isExact ? null : fitEffects(window, withoutSlope(window.values, rough.slope));
-  const effects = fitted?.effects ?? null;
   const adjusted = fitted ? window.values.map((value, step) => value - fitted.values[step]) : window.values;
   const { slope, isExact } = fitted ? estimateDrift(adjusted.subarray(0, window.end), longest) : rough;
   const values = withoutSlope(adjusted, slope);
 
-  const phases = seasons.map((season) => phasesOf(timeline, season, from, localSeconds));
-  const summariser = new Summariser(values, phases, seasons);
+  const summariser = new Summariser(values, seasons);
   const horizon = Math.ceil(Math.min(HORIZON_SHARE * window.end, Math.max(LEAST_HORIZON, HORIZON_CYCLES * longest)));
-  const dynamics = fitDynamics(window, drawExamples(window, values, phases, summariser, horizon), horizon, isExact);
+  const dynamics = fitDynamics(window, drawExamples(window, values, summariser, horizon), horizon, isExact);
   return {
     startAt(origin: number): TreesPredictor {
+      const effects = fitted?.startAt(origin - from) ?? null;
       summariser.advanceTo(origin - from);
       return new TreesPredictor(
         { start: slope * (origin - from), slope },
@@ -38,7 +36,7 @@ function fit(history: History, end: number): Model {
         dynamics,
       );
     },
-    importance: () => rankFeatures(window, effects, dynamics),
+    importance: () => rankFeatures(window, fitted?.startAt(window.end) ?? null, dynamics),
   };
 }
 

@@ -1,13 +1,15 @@
 import type { ByteReader, ByteWriter } from '../../../format/bytes.js';
+import { NormalEquations, Ridge } from '../../numeric/least-squares.js';
+import { mean, tabulate } from '../../numeric/statistics.js';
 import type { Examples } from './examples.js';
 import type { InputKind } from './summary.js';
 
 /** Weights are learned at 1, 4, 16... steps ahead, and interpolated between. */
 const KNOT_RATIO = 4;
-const SHRINK = 10;
+const SHRINK = 15;
 const SHRINK_POWER = 0.5;
-const ROBUST = 1;
-const SHRINK_NOISE = 0;
+const ROBUST = 0.5;
+const SHRINK_NOISE = 0.5;
 
 /** The simple forecast that everything else corrects: one level or lag among the inputs, plus one shape or none. */
 export interface Anchor {
@@ -23,7 +25,7 @@ export function centre(inputs: Float64Array, offset: number, kinds: readonly Inp
     const kind = kinds[input];
     if (kind === 'level') inputs[offset + input] -= level;
     else if (kind === 'lag') inputs[offset + input] -= level + shape;
-    else if (input !== anchor.shape) inputs[offset + input] -= shape;
+    else if (kind === 'shape' && input !== anchor.shape) inputs[offset + input] -= shape;
   }
   return level + shape;
 }
@@ -87,53 +89,40 @@ export class Baseline {
   }
 }
 
-function solve(gram: Float64Array, width: number): Float64Array {
-  const stride = width + 1;
-  for (let pivot = 0; pivot < width; pivot++) {
-    for (let row = pivot + 1; row < width; row++) {
-      const factor = gram[pivot * stride + row] / gram[pivot * stride + pivot];
-      for (let column = row; column <= width; column++)
-        gram[row * stride + column] -= factor * gram[pivot * stride + column];
-    }
-  }
-  const solution = new Float64Array(width);
-  for (let row = width - 1; row >= 0; row--) {
-    let rest = gram[row * stride + width];
-    for (let column = row + 1; column < width; column++) rest -= gram[row * stride + column] * solution[column];
-    solution[row] = rest / gram[row * stride + row];
-  }
-  return solution;
+/** The examples near one knot, as columns with the target last, each row times the root of its weight. */
+function columnsNear(examples: Examples, knot: number, positions: Float64Array, typicalError: number): Float64Array[] {
+  const { count, width, inputs, target, weights } = examples;
+  const rows: number[] = [];
+  for (let row = 0; row < count; row++) if (Math.abs(positions[row] - knot) < 1) rows.push(row);
+  const size = rows.length;
+  const values = new Float64Array((width + 1) * size);
+  rows.forEach((row, index) => {
+    const nearness = 1 - Math.abs(positions[row] - knot);
+    const trust = Math.abs(target[row]) > typicalError ? typicalError / Math.abs(target[row]) : 1;
+    const root = Math.sqrt(weights[row] * nearness * trust);
+    for (let input = 0; input < width; input++) values[input * size + index] = root * inputs[row * width + input];
+    values[width * size + index] = root * target[row];
+  });
+  return Array.from({ length: width + 1 }, (_, column) => values.subarray(column * size, (column + 1) * size));
 }
 
 /** Ridge regression on centred examples, drawn from `steps` steps. Large errors count for less. */
 export function fitBaseline(examples: Examples, steps: number, horizon: number): Baseline {
-  const { count, width, inputs, target, ahead } = examples;
+  const { count, width, target, ahead } = examples;
   const knots = Math.round(Math.log(horizon) / Math.log(KNOT_RATIO)) + 1;
-  const stride = width + 1;
-  const grams = Array.from({ length: knots }, () => new Float64Array(stride * stride));
-  const typical = (ROBUST * target.reduce((sum, value) => sum + Math.abs(value), 0)) / count + 1e-300;
-  for (let row = 0; row < count; row++) {
-    const position = knotPosition(ahead[row], knots);
-    for (let knot = Math.floor(position); knot <= Math.ceil(position); knot++) {
-      const weight =
-        examples.weights[row] * (1 - Math.abs(position - knot)) * Math.min(1, typical / Math.abs(target[row]));
-      const gram = grams[knot];
-      const offset = row * width;
-      for (let a = 0; a < width; a++) {
-        const weighted = weight * inputs[offset + a];
-        for (let b = a; b < width; b++) gram[a * stride + b] += weighted * inputs[offset + b];
-        gram[a * stride + width] += weighted * target[row];
-      }
-      gram[width * stride + width] += weight * target[row] ** 2;
-    }
-  }
+  const positions = tabulate(count, (row) => knotPosition(ahead[row], knots));
+  const typicalError = ROBUST * mean(tabulate(count, (row) => Math.abs(target[row])));
   const weights = new Float32Array(knots * width);
-  grams.forEach((gram, knot) => {
-    const shrink = (SHRINK * KNOT_RATIO ** (knot * SHRINK_POWER)) / steps;
-    const noise = gram[width * stride + width];
-    for (let a = 0; a < width; a++)
-      gram[a * stride + a] += shrink * ((1 - SHRINK_NOISE) * gram[a * stride + a] + SHRINK_NOISE * noise) + 1e-12;
-    weights.set(solve(gram, width), knot * width);
-  });
+  for (let knot = 0; knot < knots; knot++) {
+    const equations = NormalEquations.of(columnsNear(examples, knot, positions, typicalError));
+    // Forecasts further ahead overlap more, so the same steps hold less evidence about them.
+    const shrinkage = (SHRINK * KNOT_RATIO ** (knot * SHRINK_POWER)) / steps;
+    const noise = equations.at(width, width);
+    const penalties = tabulate(
+      width,
+      (input) => shrinkage * ((1 - SHRINK_NOISE) * equations.at(input, input) + SHRINK_NOISE * noise),
+    );
+    weights.set(new Ridge(equations, penalties).coefficients, knot * width);
+  }
   return new Baseline(width, weights);
 }

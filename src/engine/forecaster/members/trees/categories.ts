@@ -15,17 +15,15 @@ export class CategoryEncoding {
     private readonly values: ReadonlyMap<number, number>,
   ) {}
 
-  /** Learns from the first `target.length` codes, NaN in `target` aside, and fills `column` for all of them. */
-  static fit(codes: Float64Array, target: Float64Array, column: Float32Array): CategoryEncoding {
+  /** Learns from the first `target.length` codes. Their column must hold `trainingValues`, when there are any. */
+  static fit(codes: Float64Array, target: Float64Array): { encoding: CategoryEncoding; trainingValues?: Float32Array } {
     const numbers = new Map<number, number>();
     for (let row = 0; row < target.length && numbers.size <= MAX_CATEGORIES; row++) {
       if (!Number.isNaN(codes[row]) && !numbers.has(codes[row])) numbers.set(codes[row], numbers.size);
     }
-    const isFew = numbers.size <= MAX_CATEGORIES;
-    const encoding = new CategoryEncoding(isFew, isFew ? numbers : runningMeans(codes, target, column));
-    const from = isFew ? 0 : target.length;
-    encoding.fill(column.subarray(from), codes.subarray(from));
-    return encoding;
+    if (numbers.size <= MAX_CATEGORIES) return { encoding: new CategoryEncoding(true, numbers) };
+    const trainingValues = new Float32Array(target.length);
+    return { encoding: new CategoryEncoding(false, runningMeans(codes, target, trainingValues)), trainingValues };
   }
 
   static read(reader: ByteReader): CategoryEncoding {

@@ -1,5 +1,5 @@
 /** A drift is kept in full only when it is far more than this many standard errors from 0. */
-const DRIFT_DOUBT = 1;
+const DRIFT_DOUBT = 3;
 
 export interface Drift {
   /** Per step. */

@@ -3,7 +3,7 @@ import { type BoostSettings, boost } from '../../../trees/boost.js';
 import { Forest } from '../../../trees/forest.js';
 import { Table } from '../../../trees/table.js';
 import { type Anchor, Baseline, centre, chooseAnchor, fitBaseline } from './baseline.js';
-import { CALENDAR_FIELDS, calendarFieldsFor, fillCalendarColumn } from './calendar.js';
+import { calendarFieldsFor, fillCalendarColumn, readCalendarFields } from './calendar.js';
 import type { Examples } from './examples.js';
 import { type InputKind, inputKinds } from './summary.js';
 import type { Window } from './window.js';
@@ -55,8 +55,7 @@ export class Dynamics {
     const last = kinds.length - 1;
     const anchor = { level: reader.uint(last), shape: reader.boolean() ? reader.uint(last) : null };
     const baseline = Baseline.read(reader, kinds.length);
-    const fields = reader.list(() => reader.uint(CALENDAR_FIELDS.length - 1));
-    reader.check(fields.length <= CALENDAR_FIELDS.length, 'feature count');
+    const fields = readCalendarFields(reader);
     return new Dynamics(kinds, anchor, baseline, fields, Forest.read(reader, kinds.length + 1 + fields.length));
   }
 
@@ -86,7 +85,21 @@ export class Dynamics {
   }
 }
 
-function settingsFor(rows: number, steps: number): BoostSettings {
+const VIF_POWER = 0;
+const VIF_BLOCK = 0.5;
+/** How many times more a sum of neighbouring errors varies than it would if they were independent. */
+function dependence({ count, steps, target }: Examples, end: number, horizon: number): number {
+  const span = Math.ceil(horizon * VIF_BLOCK);
+  const sums = new Float64Array(Math.ceil(end / span));
+  let squares = 0;
+  for (let row = 0; row < count; row++) {
+    sums[Math.floor(steps[row] / span)] += Math.sign(target[row]);
+    squares += 1;
+  }
+  return Math.max(1, sums.reduce((total, sum) => total + sum * sum, 0) / squares);
+}
+
+function settingsFor(rows: number, steps: number, vif: number): BoostSettings {
   const repeats = Math.max(1, rows / steps);
   return {
     maxTrees: D_TREES,
@@ -97,7 +110,7 @@ function settingsFor(rows: number, steps: number): BoostSettings {
     learningRate: D_RATE,
     ridge: D_RIDGE,
     huber: D_HUBER,
-    splitPenalty: D_PENALTY * repeats,
+    splitPenalty: D_PENALTY * repeats ** (1 - VIF_POWER) * vif ** VIF_POWER,
   };
 }
 
@@ -121,6 +134,10 @@ export function fitDynamics(window: Window, examples: Examples, horizon: number,
   }
   const fields = D_CAL ? calendarFieldsFor(window.timeline, window.end) : [];
   const table = tableOf({ inputs, ahead, localSeconds }, width, fields);
-  const forest = boost({ table, target, weights }, settingsFor(count, window.end), 0);
+  const forest = boost(
+    { table, target, weights },
+    settingsFor(count, window.end, dependence(examples, window.end, horizon)),
+    0,
+  );
   return new Dynamics(kinds, anchor, baseline, fields, forest);
 }

@@ -1,62 +1,45 @@
 import type { ByteReader, ByteWriter } from '../../../format/bytes.js';
 import { type BoostSettings, boost } from '../../../trees/boost.js';
 import { Forest } from '../../../trees/forest.js';
-import { Table } from '../../../trees/table.js';
-import { CALENDAR_FIELDS, calendarFieldsFor, fillCalendarColumn } from './calendar.js';
-import { CategoryEncoding } from './categories.js';
+import type { Future } from '../../member.js';
+import { KnownInputs } from './known-inputs.js';
 import { evenlySpread, type Window } from './window.js';
 
 const MAX_ROWS = 20_000;
-const ROUNDS = 3;
-const TREES_PER_ROUND = 30;
+const ROUNDS = 6;
+const TREES_PER_ROUND = 15;
 const LEVEL_CYCLES = 4;
-const LEAST_LEVEL_STEPS = 28;
+const LEAST_LEVEL_STEPS = 112;
 const E_RATE = 0.12;
 const E_LEAVES = 16;
 const E_MINLEAF = 3;
-const E_PENALTY = 8;
+const E_PENALTY = 5;
 const E_HUBER = 2;
 const E_RIDGE = 2;
 const E_SHARE = 1;
-const E_BINS = 64;
+const E_BINS = 128;
 const E_ALWAYS = 0;
-const E_RECENCY = 0;
+const E_RECENCY = 0.6;
 
 /** What the user's features and the calendar add to the level of a series. */
 export class Effects {
   constructor(
-    /** One per user feature; null for a number. */
-    private readonly encodings: readonly (CategoryEncoding | null)[],
-    readonly calendarFields: readonly number[],
+    readonly inputs: KnownInputs,
     readonly forest: Forest,
   ) {}
 
   static read(reader: ByteReader, featureCount: number): Effects {
-    const encodings = reader.list(() => (reader.boolean() ? CategoryEncoding.read(reader) : null));
-    const fields = reader.list(() => reader.uint(CALENDAR_FIELDS.length - 1));
-    reader.check(encodings.length === featureCount && fields.length <= CALENDAR_FIELDS.length, 'feature count');
-    return new Effects(encodings, fields, Forest.read(reader, featureCount + fields.length));
+    const inputs = KnownInputs.read(reader, featureCount);
+    return new Effects(inputs, Forest.read(reader, inputs.columnCount));
   }
 
   write(writer: ByteWriter): void {
-    writer.list(this.encodings, (encoding) => {
-      writer.boolean(encoding !== null);
-      encoding?.write(writer);
-    });
-    writer.list(this.calendarFields, (id) => writer.uint(id));
+    this.inputs.write(writer);
     this.forest.write(writer);
   }
 
-  predict(features: readonly Float64Array[], localSeconds: Float64Array): Float64Array {
-    const table = new Table(localSeconds.length, new Array(features.length + this.calendarFields.length).fill(false));
-    this.encodings.forEach((encoding, index) => {
-      if (encoding) encoding.fill(table.column(index), features[index]);
-      else table.column(index).set(features[index]);
-    });
-    this.calendarFields.forEach((id, index) => {
-      fillCalendarColumn(table.column(features.length + index), id, localSeconds);
-    });
-    return this.forest.predict(table);
+  predict({ features, timeline }: Future, localSeconds: Float64Array): Float64Array {
+    return this.forest.predict(this.inputs.tableOf(features, timeline, localSeconds));
   }
 }
 
@@ -94,7 +77,7 @@ function settingsFor(rows: number): BoostSettings {
 }
 
 export interface FittedEffects {
-  readonly effects: Effects;
+  startAt(origin: number): Effects;
   /** At every step of the window. */
   readonly values: Float64Array;
 }
@@ -104,28 +87,15 @@ export interface FittedEffects {
  * found again from what the trees leave, and boosting goes on, for a few rounds.
  */
 export function fitEffects(window: Window, detrended: Float64Array): FittedEffects | null {
-  const { end, observed, features, localSeconds } = window;
-  const fields = calendarFieldsFor(window.timeline, end);
-  if (features.length === 0 && (fields.length === 0 || !E_ALWAYS)) return null;
+  const { end, observed } = window;
+  if (window.features.length === 0 && !E_ALWAYS) return null;
 
   const span = levelSpan(window);
   const remainder = detrended.slice(0, end);
   let departures = aroundLevel(remainder, observed, span);
 
-  const isCategorical = new Array<boolean>(features.length + fields.length).fill(false);
-  const table = new Table(localSeconds.length, isCategorical);
-  const encodings = features.map(({ kind, values }, index) => {
-    if (kind === 'numeric') {
-      table.column(index).set(values);
-      return null;
-    }
-    const encoding = CategoryEncoding.fit(values, departures, table.column(index));
-    isCategorical[index] = encoding.isCategorical;
-    return encoding;
-  });
-  fields.forEach((id, index) => {
-    fillCalendarColumn(table.column(features.length + index), id, localSeconds);
-  });
+  const { inputs, table } = KnownInputs.fit(window, departures);
+  if (inputs.columnCount === 0) return null;
 
   const rows: number[] = [];
   for (let step = 0; step < end; step++) {
@@ -149,5 +119,6 @@ export function fitEffects(window: Window, detrended: Float64Array): FittedEffec
     for (let step = 0; step < end; step++) remainder[step] -= gains[step];
     departures = aroundLevel(remainder, observed, span);
   }
-  return forest.sizes.length === 0 ? null : { effects: new Effects(encodings, fields, forest), values };
+  if (forest.sizes.length === 0) return null;
+  return { values, startAt: (origin) => new Effects(inputs.continuedFrom(origin, window, table), forest) };
 }

@@ -20,13 +20,7 @@ export interface Examples {
 }
 
 /** Draws examples up to `horizon` steps ahead, the nearer ones more often, leaving the summariser at the last origin. */
-export function drawExamples(
-  window: Window,
-  values: Float64Array,
-  phases: readonly Int32Array[],
-  summariser: Summariser,
-  horizon: number,
-): Examples {
+export function drawExamples(window: Window, values: Float64Array, summariser: Summariser, horizon: number): Examples {
   const { end, observed } = window;
   const first = window.seasons.at(-1) ?? 1;
   const draws = Math.min(MAX_EXAMPLES, PER_ORIGIN * (end - first));
@@ -43,7 +37,7 @@ export function drawExamples(
     const step = origin + Math.floor(horizon * evenlySpread(draw) ** AHEAD_POWER);
     if (step >= end || !observed[step]) continue;
     summariser.advanceTo(origin);
-    summariser.summary.readInputs(phases, step, inputs, count * width);
+    summariser.summary.readInputs(step - origin + 1, inputs, count * width);
     ahead[count] = step - origin + 1;
     steps[count] = step;
     target[count] = values[step];

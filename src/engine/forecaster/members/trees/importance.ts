@@ -36,7 +36,8 @@ export function rankFeatures(window: Window, effects: Effects | null, dynamics: 
     });
   };
   const given = window.features.map(({ name }): Feature => ({ name, type: 'user_provided' }));
-  const known = [...given, ...(effects?.calendarFields ?? []).map(calendarFeature)];
+  const remembered = effects?.inputs.memories.map(({ feature }) => given[feature]) ?? [];
+  const known = [...given, ...remembered, ...(effects?.inputs.calendarFields.map(calendarFeature) ?? [])];
   add(known, effects?.forest.splitCounts(known.length) ?? []);
   const derived = dynamicsFeatures(window, dynamics);
   add(derived, dynamics.forest.splitCounts(derived.length));

@@ -1,6 +1,5 @@
 import type { ByteReader, ByteWriter } from '../../../format/bytes.js';
 import type { Future, Predictor } from '../../member.js';
-import { phasesOf } from './calendar.js';
 import { Dynamics } from './dynamics.js';
 import { Effects } from './effects.js';
 import { Summary } from './summary.js';
@@ -31,19 +30,19 @@ export class TreesPredictor implements Predictor {
     this.dynamics.write(writer);
   }
 
-  predict({ timeline, from, steps, features }: Future): Float64Array {
+  predict(future: Future): Float64Array {
+    const { timeline, from, steps } = future;
     const { summary, drift } = this;
     const localSeconds = timeline.localSeconds(from, steps);
-    const phases = summary.seasons.map((season) => phasesOf(timeline, season, from, localSeconds));
     const width = summary.inputCount;
     const inputs = new Float64Array(steps * width);
     const ahead = new Int32Array(steps);
     for (let step = 0; step < steps; step++) {
-      summary.readInputs(phases, step, inputs, step * width);
+      summary.readInputs(step + 1, inputs, step * width);
       ahead[step] = step + 1;
     }
     const forecast = this.dynamics.predict({ inputs, ahead, localSeconds });
-    const effects = this.effects?.predict(features, localSeconds);
+    const effects = this.effects?.predict(future, localSeconds);
     for (let step = 0; step < steps; step++)
       forecast[step] += drift.start + drift.slope * step + (effects?.[step] ?? 0);
     return forecast;

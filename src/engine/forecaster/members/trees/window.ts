@@ -4,6 +4,7 @@ import type { History } from '../../member.js';
 /** The trees learn from this many of the latest steps, or from `LEAST_CYCLES` of the longest season if that is more. */
 const WINDOW_STEPS = 20_000;
 const LEAST_CYCLES = 4;
+const YEAR_UP_TO = 0;
 
 /** The part of a history that one fit sees. Its arrays run on past `end`, for forecasts from later origins. */
 export interface Window {
@@ -22,7 +23,9 @@ export interface Window {
 
 export function windowOf(history: History, end: number): Window {
   const { timeline } = history;
-  const usable = history.seasons.filter((season) => 1.5 * season <= end && season + 2 <= end);
+  const year = Math.round(timeline.stepsPerYear / 52.18) * 52;
+  const all = year > 0 && year <= YEAR_UP_TO && end > 2.5 * year ? [...history.seasons, year] : history.seasons;
+  const usable = all.filter((season) => 1.5 * season <= end && season + 2 <= end);
   const seasons = usable.length > 2 ? [usable[0], usable[usable.length - 1]] : usable;
   const from = Math.max(0, end - Math.max(WINDOW_STEPS, LEAST_CYCLES * (seasons.at(-1) ?? 1)));
   return {
