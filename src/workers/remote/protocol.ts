@@ -13,7 +13,7 @@ const PROTOCOL_VERSION = 1;
 
 const PREFIX = 'pg-forecast';
 
-export const LEASE_MS = 20_000;
+export const LEASE_MS = 15_000;
 export const WORKERS_KEY = `${PREFIX}:workers`;
 
 /** BullMQ's own check needs Redis to be up when a queue is made, and never recovers if it was not. */

@@ -80,14 +80,13 @@ export class WarehouseWorker {
 
   /** Lets running jobs finish for a few seconds, then hands them to the other workers. */
   async close(): Promise<void> {
-    const drained = this.consumer.pause();
-    await withDeadline(drained, this.connected ? DRAIN_MS : 0).catch(() => {});
+    const drained = this.consumer.close(!this.connected);
+    await withDeadline(drained, DRAIN_MS).catch(() => {});
     this.stopHeartbeat();
     this.handingBack = true;
     await this.lane.close();
     // Without Redis there is nobody to tell: this worker's entry and its locks lapse by themselves.
     await withDeadline(Promise.all([drained, leave(this.link, this.presence)]), HAND_BACK_MS).catch(() => {});
-    await this.consumer.close(true);
     this.link.close();
   }
 
