@@ -78,10 +78,16 @@ async function compare(postgres, input, config) {
   const one = await measure(postgres, input, config, 1);
   const two = await measure(postgres, input, config, 2);
   for (const remote of [one, two]) assert.deepEqual(remote.forecast, local.forecast);
-  console.table({ '2 local threads': rowOf(local, input), '1 worker': rowOf(one, input), '2 workers': rowOf(two, input) });
+  console.table({
+    '2 local threads': rowOf(local, input),
+    '1 worker': rowOf(one, input),
+    '2 workers': rowOf(two, input),
+  });
   const [speedUp, overLocal] = [one.seconds / two.seconds, two.seconds / local.seconds];
   console.log(`2 workers are ${round(speedUp)} times as fast as 1 (target 1.6 or more: ${verdict(speedUp >= 1.6)})`);
-  console.log(`and take ${round(overLocal)} of 2 local threads' time (target 1.2 or less: ${verdict(overLocal <= 1.2)}).`);
+  console.log(
+    `and take ${round(overLocal)} of 2 local threads' time (target 1.2 or less: ${verdict(overLocal <= 1.2)}).`,
+  );
   console.log(`The forecasts are identical. One proxy can feed ${Math.floor(one.workerCpu / one.proxyCpu)} threads.`);
 }
 
@@ -91,7 +97,9 @@ async function project(postgres, input, config) {
   console.table({ [`1 worker, ${input.series} x ${input.rows}`]: rowOf(run, input) });
   const scale = (PROJECTED.series * PROJECTED.rows) / input.rowCount;
   const serial = Math.max(run.seconds - run.workerCpu, run.proxyCpu) * scale;
-  const times = PROJECTED.threads.map((threads) => `${threads}: ${round(serial + (run.workerCpu * scale) / threads)} s`);
+  const times = PROJECTED.threads.map(
+    (threads) => `${threads}: ${round(serial + (run.workerCpu * scale) / threads)} s`,
+  );
   console.log(`Projection, not measured, for ${PROJECTED.series} x ${PROJECTED.rows} rows, by worker threads:`);
   console.log(`  ${times.join(', ')}; never under ${round(serial)} s.`);
   console.log(`  One proxy can feed ${Math.floor(run.workerCpu / run.proxyCpu)} threads with such series.`);
