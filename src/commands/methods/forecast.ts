@@ -106,7 +106,12 @@ export async function forecast(model: OpenModel, args: Arguments, context: Conte
       model,
       places.map((place) => series[place]),
     );
-    const job = { ...models, horizon: await request.horizon(places, signal), level: config.prediction_interval };
+    const job = {
+      ...models,
+      horizon: await request.horizon(places, signal),
+      level: config.prediction_interval,
+      maxGridSteps: limits.gridSteps,
+    };
     const result = await workers.predictor.forecast(job, signal);
     results[index] = result;
     rowCount += result.times.length;

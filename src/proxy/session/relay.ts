@@ -151,7 +151,7 @@ export class Relay implements Router {
     } else {
       const report = decodeReport(message, this.codec);
       // After a fatal error the connection closes, before the listener could report it.
-      if (report.V !== 'ERROR') this.toClient(message);
+      if (report.S === 'FATAL' || report.V === 'FATAL' || report.V === 'PANIC') this.client.end(message);
       else listener?.error(report);
     }
     this.replies.received(message[0]);
