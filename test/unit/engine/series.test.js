@@ -126,6 +126,17 @@ for (const method of ['fast', 'best']) {
     fc.assert(fc.property(shapes, fc.integer({ min: 1, max: 200 }), holds), runs(50));
   });
 
+  test(`${method}: over a year of hours with a feature trains`, () => {
+    const [hours, future] = [every(HOUR, '2023-01-01', 10_500), rowsOf(['2024-03-13T12:00'], [], [[0]])];
+    const rows = rowsOf(
+      hours,
+      range(hours.length, (hour) => (hour % 24) + noise(hour)),
+      [range(hours.length, (hour) => noise(-hour))],
+    );
+    const [value] = forecast({ ...spec, features: PRICE }, rows, { future }).forecast;
+    assert.ok(Math.abs(value - 12) < 1, `${value}`);
+  });
+
   test(`${method}: row order changes no byte of the model`, () => {
     const holds = (shape) => {
       const rows = generate(shape);
