@@ -107,8 +107,11 @@ export async function run(settings: ServeSettings): Promise<void> {
   try {
     const service = await start(settings, logger, cleanups);
     if (service.database) {
-      const { welcome } = await import('./welcome.js');
-      void welcome(settings, service.database, service.proxy);
+      const { welcomeText } = await import('./welcome.js');
+      // A signal that comes first cuts the sample short, and there is then nothing to connect to.
+      const stopped = Promise.race([signals.terminated, signals.interrupted]).then(() => undefined);
+      const text = Promise.race([stopped, welcomeText(settings, service.database, service.proxy)]);
+      void text.then((welcome) => welcome && console.log(welcome));
     } else {
       // It only warns: Postgres may well come up after us.
       void service.proxy.checkUpstream();

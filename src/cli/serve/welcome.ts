@@ -1,3 +1,4 @@
+import type pg from 'pg';
 import type { Proxy as RunningProxy } from '../../proxy/server.js';
 import { openClient } from '../database.js';
 import type { EmbeddedDatabase } from '../embedded/embedded-database.js';
@@ -12,36 +13,31 @@ function quoteForShell(word: string): string {
   return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/** Prints the sample, if asked for, and how to connect to the embedded database. Never rejects. */
-export async function welcome(
+async function sampleText(config: pg.ClientConfig): Promise<string> {
+  try {
+    const client = await openClient(config);
+    return await runSample(client).finally(() => client.end());
+  } catch (error) {
+    return `The sample did not run: ${messageOf(error)}`;
+  }
+}
+
+/** The sample, if asked for, and how to connect to the embedded database. Never rejects. */
+export async function welcomeText(
   settings: ServeSettings,
-  database: EmbeddedDatabase,
+  { folder, password }: EmbeddedDatabase,
   { address }: RunningProxy,
-): Promise<void> {
+): Promise<string> {
   const host = ANY_ADDRESS.includes(address.host) ? LOOPBACK : address.host;
   const { port } = address;
-  if (settings.sample) {
-    // The listener is our own, and its certificate need not name this address.
-    const ssl = settings['tls-required'] && { rejectUnauthorized: false };
-    try {
-      const client = await openClient({
-        host,
-        port,
-        ssl,
-        user: SUPERUSER,
-        database: 'postgres',
-        password: database.password,
-      });
-      console.log(`\n${await runSample(client).finally(() => client.end())}`);
-    } catch (error) {
-      console.log(`\nThe sample did not run: ${messageOf(error)}`);
-    }
-  }
+  // The listener is our own, and its certificate need not name this address.
+  const ssl = settings['tls-required'] && { rejectUnauthorized: false };
+  const login = { host, port, ssl, user: SUPERUSER, password, database: 'postgres' };
+  const sample = settings.sample ? `${await sampleText(login)}\n\n` : '';
   // The password stays in its file, because a service manager keeps this output as a log.
-  console.log(`
-The embedded database is in ${database.folder.path}. Connect with:
+  return `${sample}The embedded database is in ${folder.path}. Connect with:
 
-  PGPASSWORD="$(cat ${quoteForShell(database.folder.passwordFile)})" psql -h ${host} -p ${port} -U ${SUPERUSER} postgres
+  PGPASSWORD="$(cat ${quoteForShell(folder.passwordFile)})" psql -h ${host} -p ${port} -U ${SUPERUSER} postgres
 
-Press Ctrl-C to stop.`);
+Press Ctrl-C to stop.`;
 }
