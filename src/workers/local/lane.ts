@@ -5,8 +5,8 @@ import { FairQueue } from './fair-queue.js';
 import type { Output, Task, TaskName } from './tasks.js';
 import { Thread, type ThreadOptions } from './thread.js';
 
-/** A thread that holds more than this once the lane is idle is replaced, since WebAssembly memory never shrinks. */
-const MAX_IDLE_BYTES = 128 * 1024 * 1024;
+/** A thread that holds more than this once the lane is idle is replaced: an idle thread is slow to collect garbage. */
+const MAX_IDLE_BYTES = 96 * 1024 * 1024;
 const TIDY_AFTER_MS = 3000;
 
 export interface LaneOptions extends ThreadOptions {

@@ -26,7 +26,7 @@ function bytesOf(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 }
 
-/** Copies one chunk at a time, as they are asked for. */
+/** Makes each chunk when it is asked for, and without a copy if it lies within one part. */
 export function* toChunks(header: unknown, body: readonly ArrayBufferView[]): Generator<Buffer> {
   const json = Buffer.from(JSON.stringify(header));
   const length = Buffer.alloc(LENGTH_BYTES);
@@ -35,12 +35,13 @@ export function* toChunks(header: unknown, body: readonly ArrayBufferView[]): Ge
   let room = CHUNK_BYTES;
   for (let rest of [length, json, ...body].map(bytesOf)) {
     while (rest.length >= room) {
-      yield Buffer.concat([...pieces, rest.subarray(0, room)]);
+      const last = Buffer.from(rest.buffer, rest.byteOffset, room);
+      yield pieces.length === 0 ? last : Buffer.concat([...pieces, last]);
       rest = rest.subarray(room);
       pieces = [];
       room = CHUNK_BYTES;
     }
-    pieces.push(rest);
+    if (rest.length > 0) pieces.push(rest);
     room -= rest.length;
   }
   if (room < CHUNK_BYTES) yield Buffer.concat(pieces);
