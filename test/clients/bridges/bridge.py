@@ -15,6 +15,21 @@ def rows_of(cursor):
     return [dict(zip(names, row)) for row in cursor]
 
 
+class AutocommitSession:
+    """Transactions on a DB-API `connection` that is otherwise in autocommit mode."""
+
+    def begin(self):
+        self.connection.autocommit = False
+
+    def commit(self):
+        self.connection.commit()
+        self.connection.autocommit = True
+
+    def rollback(self):
+        self.connection.rollback()
+        self.connection.autocommit = True
+
+
 def serve(session):
     """Each operation is a method of `session`. `cancel` is called from another thread."""
     requests = queue.Queue()

@@ -3,10 +3,10 @@ from collections import defaultdict
 from urllib.parse import urlsplit
 
 import pyodbc
-from bridge import rows_of, serve
+from bridge import AutocommitSession, rows_of, serve
 
 
-class Session:
+class Session(AutocommitSession):
     def __init__(self, url, options):
         parts = urlsplit(url)
         self.connection = pyodbc.connect(
@@ -29,17 +29,6 @@ class Session:
 
     def reuse(self, sql, values):
         return rows_of(self.cursors[sql].execute(sys.intern(sql), *values))
-
-    def begin(self):
-        self.connection.autocommit = False
-
-    def commit(self):
-        self.connection.commit()
-        self.connection.autocommit = True
-
-    def rollback(self):
-        self.connection.rollback()
-        self.connection.autocommit = True
 
     def cancel(self):
         self.running.cancel()

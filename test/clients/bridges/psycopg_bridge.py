@@ -1,11 +1,11 @@
 import sys
 
 import psycopg
-from bridge import serve
+from bridge import AutocommitSession, serve
 from psycopg.rows import dict_row
 
 
-class Session:
+class Session(AutocommitSession):
     def __init__(self, url):
         self.connection = psycopg.connect(url, autocommit=True, row_factory=dict_row)
 
@@ -26,17 +26,6 @@ class Session:
         with self.connection.pipeline():
             for statement in sql.split(";\n"):
                 self.connection.execute(statement)
-
-    def begin(self):
-        self.connection.autocommit = False
-
-    def commit(self):
-        self.connection.commit()
-        self.connection.autocommit = True
-
-    def rollback(self):
-        self.connection.rollback()
-        self.connection.autocommit = True
 
     def cancel(self):
         self.connection.cancel()
