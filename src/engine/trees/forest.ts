@@ -13,6 +13,8 @@ const HIGH_CATEGORIES = 12;
 const BY_CATEGORY = 2;
 const RULE_COUNT = 3;
 const MAX_UINT32 = 0xffffffff;
+/** A long table goes to the kernel in blocks, which keeps the kernel's memory small. */
+const BLOCK_ROWS = 32768;
 
 function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {
   const joined = new Uint8Array(first.length + second.length);
@@ -88,13 +90,19 @@ export class Forest {
     const sums = new Float64Array(table.rows).fill(this.base);
     if (this.sizes.length === 0) return sums;
     treesKernel.run((workspace) => {
-      const values = copyFloats(workspace, table.values);
       const sizes = copyBytes(workspace, this.sizes);
       const splits = copyBytes(workspace, this.splits);
       const leafValues = copyFloats(workspace, this.leafValues);
-      const output = workspace.copyIn(sums);
-      workspace.exports.predict(values, table.rows, this.sizes.length, sizes, splits, leafValues, output);
-      sums.set(workspace.float64.subarray(output / 8, output / 8 + table.rows));
+      for (let first = 0; first < table.rows; first += BLOCK_ROWS) {
+        const block = table.slice(first, Math.min(table.rows, first + BLOCK_ROWS));
+        const blockSums = sums.subarray(first, first + block.rows);
+        workspace.scoped(() => {
+          const values = copyFloats(workspace, block.values);
+          const output = workspace.copyIn(blockSums);
+          workspace.exports.predict(values, block.rows, this.sizes.length, sizes, splits, leafValues, output);
+          blockSums.set(workspace.float64.subarray(output / 8, output / 8 + block.rows));
+        });
+      }
     });
     return sums;
   }

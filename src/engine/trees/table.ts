@@ -14,8 +14,20 @@ export class Table {
     this.values = new Float32Array(rows * isCategorical.length);
   }
 
+  static numeric(rows: number, columns: number): Table {
+    return new Table(rows, new Array<boolean>(columns).fill(false));
+  }
+
   column(index: number): Float32Array {
     return this.values.subarray(index * this.rows, (index + 1) * this.rows);
+  }
+
+  /** The rows from `first` up to `end`: the table itself if that is all of them. */
+  slice(first: number, end: number): Table {
+    if (end - first === this.rows) return this;
+    const part = new Table(end - first, this.isCategorical);
+    for (const index of this.isCategorical.keys()) part.column(index).set(this.column(index).subarray(first, end));
+    return part;
   }
 
   /** A new table of the given rows. */

@@ -28,7 +28,7 @@ const PYTHON = '/usr/bin/python3';
 /** Friedman's first regression function, plus a small linear effect of every feature, plus noise. */
 function generateTask() {
   const random = seededRandom(1);
-  const table = new Table(ROWS, new Array(FEATURES).fill(false));
+  const table = Table.numeric(ROWS, FEATURES);
   const target = new Float64Array(ROWS);
   for (let row = 0; row < ROWS; row++) {
     const x = Array.from({ length: FEATURES }, random.uniform);

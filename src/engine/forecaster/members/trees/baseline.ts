@@ -2,55 +2,14 @@ import type { ByteReader, ByteWriter } from '../../../format/bytes.js';
 import { NormalEquations, Ridge } from '../../numeric/least-squares.js';
 import { mean, tabulate } from '../../numeric/statistics.js';
 import type { Examples } from './examples.js';
-import type { InputKind } from './summary.js';
+import type { Window } from './window.js';
 
 /** Weights are learned at 1, 4, 16... steps ahead, and interpolated between. */
 const KNOT_RATIO = 4;
-const SHRINK = 15;
-const SHRINK_POWER = 0.5;
-const ROBUST = 0.5;
-const SHRINK_NOISE = 0.5;
-
-/** The simple forecast that everything else corrects: one level or lag among the inputs, plus one shape or none. */
-export interface Anchor {
-  readonly level: number;
-  readonly shape: number | null;
-}
-
-/** Turns one row of inputs into differences from the anchor, in place, and returns the anchor's forecast. */
-export function centre(inputs: Float64Array, offset: number, kinds: readonly InputKind[], anchor: Anchor): number {
-  const level = inputs[offset + anchor.level];
-  const shape = anchor.shape === null ? 0 : inputs[offset + anchor.shape];
-  for (let input = 0; input < kinds.length; input++) {
-    const kind = kinds[input];
-    if (kind === 'level') inputs[offset + input] -= level;
-    else if (kind === 'lag') inputs[offset + input] -= level + shape;
-    else if (kind === 'shape' && input !== anchor.shape) inputs[offset + input] -= shape;
-  }
-  return level + shape;
-}
-
-const ANCHOR_ROWS = 1000;
-
-export function chooseAnchor({ count, width, inputs, target, weights }: Examples, kinds: readonly InputKind[]): Anchor {
-  const indexesOf = (wanted: InputKind): number[] => kinds.flatMap((kind, index) => (kind === wanted ? [index] : []));
-  const shapes = kinds.includes('shape') ? indexesOf('shape') : [null];
-  const stride = Math.ceil(count / ANCHOR_ROWS);
-  let best: Anchor = { level: 0, shape: null };
-  let leastError = Number.POSITIVE_INFINITY;
-  for (const level of indexesOf('level')) {
-    for (const shape of shapes) {
-      let error = 0;
-      for (let row = 0; row < count; row += stride) {
-        const forecast = inputs[row * width + level] + (shape === null ? 0 : inputs[row * width + shape]);
-        error += weights[row] * Math.abs(target[row] - forecast);
-      }
-      if (error < leastError) best = { level, shape };
-      leastError = Math.min(leastError, error);
-    }
-  }
-  return best;
-}
+/** The weights are shrunk to 0 as if that had held over this many more steps. */
+const PRIOR_STEPS = 8;
+/** Errors beyond this share of the anchor's mean error count linearly. */
+const ROBUST_LIMIT = 0.5;
 
 function knotPosition(ahead: number, knots: number): number {
   return Math.min(knots - 1, Math.log(ahead) / Math.log(KNOT_RATIO));
@@ -90,7 +49,7 @@ export class Baseline {
 }
 
 /** The examples near one knot, as columns with the target last, each row times the root of its weight. */
-function columnsNear(examples: Examples, knot: number, positions: Float64Array, typicalError: number): Float64Array[] {
+function columnsNear(examples: Examples, knot: number, positions: Float64Array, errorLimit: number): Float64Array[] {
   const { count, width, inputs, target, weights } = examples;
   const rows: number[] = [];
   for (let row = 0; row < count; row++) if (Math.abs(positions[row] - knot) < 1) rows.push(row);
@@ -98,7 +57,7 @@ function columnsNear(examples: Examples, knot: number, positions: Float64Array, 
   const values = new Float64Array((width + 1) * size);
   rows.forEach((row, index) => {
     const nearness = 1 - Math.abs(positions[row] - knot);
-    const trust = Math.abs(target[row]) > typicalError ? typicalError / Math.abs(target[row]) : 1;
+    const trust = Math.abs(target[row]) > errorLimit ? errorLimit / Math.abs(target[row]) : 1;
     const root = Math.sqrt(weights[row] * nearness * trust);
     for (let input = 0; input < width; input++) values[input * size + index] = root * inputs[row * width + input];
     values[width * size + index] = root * target[row];
@@ -106,22 +65,21 @@ function columnsNear(examples: Examples, knot: number, positions: Float64Array, 
   return Array.from({ length: width + 1 }, (_, column) => values.subarray(column * size, (column + 1) * size));
 }
 
-/** Ridge regression on centred examples, drawn from `steps` steps. Large errors count for less. */
-export function fitBaseline(examples: Examples, steps: number, horizon: number): Baseline {
-  const { count, width, target, ahead } = examples;
+/** Ridge regression on examples that are centred on the anchor. */
+export function fitBaseline(examples: Examples, { end, isRobust }: Window): Baseline {
+  const { count, width, horizon, target, ahead } = examples;
   const knots = Math.round(Math.log(horizon) / Math.log(KNOT_RATIO)) + 1;
   const positions = tabulate(count, (row) => knotPosition(ahead[row], knots));
-  const typicalError = ROBUST * mean(tabulate(count, (row) => Math.abs(target[row])));
+  const errorLimit =
+    (isRobust ? ROBUST_LIMIT : Number.POSITIVE_INFINITY) * mean(tabulate(count, (row) => Math.abs(target[row])));
   const weights = new Float32Array(knots * width);
   for (let knot = 0; knot < knots; knot++) {
-    const equations = NormalEquations.of(columnsNear(examples, knot, positions, typicalError));
+    const equations = NormalEquations.of(columnsNear(examples, knot, positions, errorLimit));
     // Forecasts further ahead overlap more, so the same steps hold less evidence about them.
-    const shrinkage = (SHRINK * KNOT_RATIO ** (knot * SHRINK_POWER)) / steps;
+    const shrinkage = (PRIOR_STEPS * Math.sqrt(KNOT_RATIO ** knot)) / end;
+    // The errors' own size joins in, or an input that has barely varied could get a huge weight.
     const noise = equations.at(width, width);
-    const penalties = tabulate(
-      width,
-      (input) => shrinkage * ((1 - SHRINK_NOISE) * equations.at(input, input) + SHRINK_NOISE * noise),
-    );
+    const penalties = tabulate(width, (input) => shrinkage * (equations.at(input, input) + noise));
     weights.set(new Ridge(equations, penalties).coefficients, knot * width);
   }
   return new Baseline(width, weights);

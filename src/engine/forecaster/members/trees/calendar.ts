@@ -28,8 +28,7 @@ function daysSinceMarch(seconds: number): number {
   return day - firstDayOfMonth(month - modulo(month - 2, 12));
 }
 
-const YEARS_NEEDED = 1.5;
-const LEAST_YEARLY_SPAN = YEARS_NEEDED * YEAR;
+const LEAST_YEARLY_SPAN = 1.5 * YEAR;
 
 /** A field's position is its id in stored models: append, and never reorder or remove. */
 export const CALENDAR_FIELDS: readonly CalendarField[] = [

@@ -2,24 +2,23 @@ import type { ByteReader, ByteWriter } from '../../../format/bytes.js';
 import { type BoostSettings, boost } from '../../../trees/boost.js';
 import { Forest } from '../../../trees/forest.js';
 import type { Future } from '../../member.js';
+import { tabulate } from '../../numeric/statistics.js';
+import { estimateDrift, withoutSlope } from './drift.js';
 import { KnownInputs } from './known-inputs.js';
-import { evenlySpread, type Window } from './window.js';
+import { recencyWeight, sampleSteps } from './sampling.js';
+import type { Window } from './window.js';
+import { repeatsYearly } from './year.js';
 
-const MAX_ROWS = 20_000;
+const MOST_ROWS = 20_000;
 const ROUNDS = 6;
-const TREES_PER_ROUND = 15;
-const LEVEL_CYCLES = 4;
+/** The moving level spans whole periods: at least this many, and at least this many steps. */
+const LEVEL_PERIODS = 4;
 const LEAST_LEVEL_STEPS = 112;
-const E_RATE = 0.12;
-const E_LEAVES = 16;
-const E_MINLEAF = 3;
 const E_PENALTY = 5;
-const E_HUBER = 2;
-const E_RIDGE = 2;
-const E_SHARE = 1;
-const E_BINS = 128;
-const E_ALWAYS = 0;
-const E_RECENCY = 0.6;
+const E_LEAVES = 12;
+const E_TREES = 15;
+const E_MINLEAF = 3;
+const E_RATE = 0.12;
 
 /** What the user's features and the calendar add to the level of a series. */
 export class Effects {
@@ -56,22 +55,21 @@ function aroundLevel(values: Float64Array, observed: Uint8Array, span: number): 
   return result;
 }
 
-function levelSpan({ seasons, end }: Window): number {
-  const season = seasons.at(-1) ?? 1;
-  const cycles = Math.max(LEVEL_CYCLES, Math.ceil(LEAST_LEVEL_STEPS / season));
-  return season * Math.min(cycles, Math.floor(end / season));
+function levelSpan({ period, end }: Window): number {
+  const periods = Math.max(LEVEL_PERIODS, Math.ceil(LEAST_LEVEL_STEPS / period));
+  return period * Math.min(periods, Math.floor(end / period));
 }
 
-function settingsFor(rows: number): BoostSettings {
+function settingsFor({ isRobust }: Window, rows: number): BoostSettings {
   return {
-    maxTrees: TREES_PER_ROUND,
+    maxTrees: E_TREES,
     maxLeaves: E_LEAVES,
-    maxBins: Math.min(E_BINS, 8 + Math.ceil(rows / 8)),
+    maxBins: Math.min(128, 8 + Math.ceil(rows / 8)),
     minLeafWeight: E_MINLEAF,
-    featureShare: E_SHARE,
+    featureShare: 1,
     learningRate: E_RATE,
-    ridge: E_RIDGE,
-    huber: E_HUBER,
+    ridge: 2,
+    huber: isRobust ? 2 : Number.POSITIVE_INFINITY,
     splitPenalty: E_PENALTY,
   };
 }
@@ -86,38 +84,31 @@ export interface FittedEffects {
  * Fits trees to the series' departures from its moving level. The level itself holds some of the effects, so it is
  * found again from what the trees leave, and boosting goes on, for a few rounds.
  */
-export function fitEffects(window: Window, detrended: Float64Array): FittedEffects | null {
+export function fitEffects(window: Window): FittedEffects | null {
   const { end, observed } = window;
-  if (window.features.length === 0 && !E_ALWAYS) return null;
+  const isYearly = repeatsYearly(window);
+  if (window.features.length === 0 && !isYearly) return null;
+  const steps = sampleSteps(observed, 0, end, MOST_ROWS);
+  if (steps.length === 0) return null;
 
-  const span = levelSpan(window);
-  const remainder = detrended.slice(0, end);
-  let departures = aroundLevel(remainder, observed, span);
+  // A level that spans a year leaves the yearly pattern to the trees.
+  const span = isYearly ? Math.round(window.timeline.stepsPerYear) : levelSpan(window);
+  const remainder = withoutSlope(window.values.subarray(0, end), estimateDrift(window.values, window));
+  const { inputs, table } = KnownInputs.fit(window, aroundLevel(remainder, observed, span));
+  const sampled = table.pick(steps);
+  const weights = tabulate(steps.length, (row) => recencyWeight(steps[row] / end));
 
-  const { inputs, table } = KnownInputs.fit(window, departures);
-  if (inputs.columnCount === 0) return null;
-
-  const rows: number[] = [];
-  for (let step = 0; step < end; step++) {
-    if (observed[step] && evenlySpread(step) * end < MAX_ROWS) rows.push(step);
-  }
-  if (rows.length === 0) return null;
-  const sample = {
-    table: table.pick(rows),
-    target: new Float64Array(rows.length),
-    weights: Float64Array.from(rows, (step) => 1 + E_RECENCY * ((2 * step) / end - 1)),
-  };
   const values = new Float64Array(table.rows);
   let forest = Forest.constant(0);
   for (let round = 0; round < ROUNDS; round++) {
-    for (let row = 0; row < rows.length; row++) sample.target[row] = departures[rows[row]];
-    const added = boost(sample, settingsFor(rows.length), 0);
+    const departures = aroundLevel(remainder, observed, span);
+    const target = tabulate(steps.length, (row) => departures[steps[row]]);
+    const added = boost({ table: sampled, target, weights }, settingsFor(window, steps.length), 0);
     if (added.sizes.length === 0) break;
     forest = forest.plus(added);
     const gains = added.predict(table);
     for (let step = 0; step < table.rows; step++) values[step] += gains[step];
     for (let step = 0; step < end; step++) remainder[step] -= gains[step];
-    departures = aroundLevel(remainder, observed, span);
   }
   if (forest.sizes.length === 0) return null;
   return { values, startAt: (origin) => new Effects(inputs.continuedFrom(origin, window, table), forest) };

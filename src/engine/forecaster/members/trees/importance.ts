@@ -1,48 +1,88 @@
+import { type BoostSettings, boost } from '../../../trees/boost.js';
+import { Table } from '../../../trees/table.js';
 import type { FeatureImportance } from '../../../types.js';
-import { CALENDAR_FIELDS } from './calendar.js';
-import type { Dynamics } from './dynamics.js';
+import { smoothByPhase, tabulate } from '../../numeric/statistics.js';
+import { CALENDAR_FIELDS, calendarFieldsFor, fillCalendarColumn } from './calendar.js';
 import type { Effects } from './effects.js';
-import { inputKinds } from './summary.js';
+import { sampleSteps } from './sampling.js';
 import type { Window } from './window.js';
 
-type Feature = Omit<FeatureImportance, 'score'>;
+const MOST_ROWS = 2000;
+const ROLLING_RATES = [0.25, 0.05];
+const SETTINGS: BoostSettings = {
+  maxTrees: 12,
+  maxLeaves: 6,
+  maxBins: 16,
+  minLeafWeight: 2,
+  featureShare: 0.7,
+  learningRate: 0.2,
+  ridge: 1,
+  huber: Number.POSITIVE_INFINITY,
+  splitPenalty: 1,
+};
 
-const ROLLING = 'aggregated_endogenous_trend_features';
+type Feature = Omit<FeatureImportance, 'score'>;
 
 function calendarFeature(id: number): Feature {
   return { name: CALENDAR_FIELDS[id].name, type: 'derived_from_timestamp' };
 }
 
-function dynamicsFeatures({ seasons }: Window, dynamics: Dynamics): Feature[] {
-  const lags = seasons.values();
-  const inputs = inputKinds(seasons.length).map((kind, index): Feature => {
-    const lag = kind === 'lag' ? lags.next().value : index === 0 ? 1 : null;
-    return { name: lag ? `lag${lag}` : ROLLING, type: 'derived_from_endogenous' };
-  });
-  return [
-    ...inputs,
-    { name: 'epoch_time', type: 'derived_from_timestamp' },
-    ...dynamics.calendarFields.map(calendarFeature),
-  ];
+function endogenous(name: string): Feature {
+  return { name, type: 'derived_from_endogenous' };
 }
 
-/** Each feature's share of the splits in both forests, in rank order. */
-export function rankFeatures(window: Window, effects: Effects | null, dynamics: Dynamics): FeatureImportance[] {
-  const counts = new Map<string, FeatureImportance>();
-  const add = (features: readonly Feature[], splits: readonly number[]): void => {
-    features.forEach((feature, index) => {
-      const key = `${feature.type} ${feature.name}`;
-      counts.set(key, { ...feature, score: (counts.get(key)?.score ?? 0) + (splits[index] ?? 0) });
-    });
-  };
+/** A feature's recent mean counts as the feature. */
+function effectSplits(window: Window, effects: Effects | null): FeatureImportance[] {
   const given = window.features.map(({ name }): Feature => ({ name, type: 'user_provided' }));
-  const remembered = effects?.inputs.memories.map(({ feature }) => given[feature]) ?? [];
-  const known = [...given, ...remembered, ...(effects?.inputs.calendarFields.map(calendarFeature) ?? [])];
-  add(known, effects?.forest.splitCounts(known.length) ?? []);
-  const derived = dynamicsFeatures(window, dynamics);
-  add(derived, dynamics.forest.splitCounts(derived.length));
+  if (!effects) return given.map((feature) => ({ ...feature, score: 0 }));
+  const { memories, calendarFields } = effects.inputs;
+  const columns = [...given, ...memories.map(({ feature }) => given[feature]), ...calendarFields.map(calendarFeature)];
+  const splits = effects.forest.splitCounts(columns.length);
+  return columns.map((feature, index) => ({ ...feature, score: splits[index] }));
+}
 
-  const features = [...counts.values()];
-  const total = features.reduce((sum, { score }) => sum + score, 0) || 1;
-  return features.map((feature) => ({ ...feature, score: feature.score / total })).sort((a, b) => b.score - a.score);
+/**
+ * The forecast's anchor and linear part use the strongest lags before its trees see them, so those trees' splits
+ * would rank the leftovers first. These are the splits of trees that must explain `values` with no such help.
+ */
+function historySplits(window: Window, values: Float64Array): FeatureImportance[] {
+  const { timeline, seasons, period, end } = window;
+  const steps = sampleSteps(window.observed, period, end, MOST_ROWS);
+  const lagged = (series: Float64Array, lag: number): Float64Array =>
+    tabulate(steps.length, (row) => series[steps[row] - lag]);
+  const lags = [1, ...seasons];
+  const fields = calendarFieldsFor(timeline, end);
+  const features: Feature[] = [
+    ...lags.map((lag) => endogenous(`lag${lag}`)),
+    ...ROLLING_RATES.map(() => endogenous('aggregated_endogenous_trend_features')),
+    { name: 'epoch_time', type: 'derived_from_timestamp' },
+    ...fields.map(calendarFeature),
+  ];
+
+  const table = Table.numeric(steps.length, features.length);
+  let next = 0;
+  for (const lag of lags) table.column(next++).set(lagged(values, lag));
+  for (const rate of ROLLING_RATES) table.column(next++).set(lagged(smoothByPhase(values, 1, rate), 1));
+  table.column(next++).set(steps);
+  for (const id of fields) fillCalendarColumn(table.column(next++), id, lagged(window.localSeconds, 0));
+
+  const isFlat = steps.length === 0 || (window.isExact && period === 1);
+  const sample = { table, target: lagged(values, 0), weights: new Float64Array(steps.length).fill(1) };
+  // What the effects leave may be mere noise, whose splits must not outvote theirs.
+  const settings = window.features.length > 0 ? { ...SETTINGS, splitPenalty: 10 } : SETTINGS;
+  const splits = isFlat ? [] : boost(sample, settings).splitCounts(features.length);
+  return features.map((feature, index) => ({ ...feature, score: splits[index] ?? 0 }));
+}
+
+/** Each feature's share of the splits, in rank order. `values` are the window's, less the drift and the effects. */
+export function rankFeatures(window: Window, effects: Effects | null, values: Float64Array): FeatureImportance[] {
+  const merged = new Map<string, FeatureImportance>();
+  let total = 0;
+  for (const { name, type, score } of [...effectSplits(window, effects), ...historySplits(window, values)]) {
+    const key = `${type} ${name}`;
+    merged.set(key, { name, type, score: score + (merged.get(key)?.score ?? 0) });
+    total += score;
+  }
+  const shares = [...merged.values()].map((feature) => ({ ...feature, score: feature.score / (total || 1) }));
+  return shares.sort((one, other) => other.score - one.score);
 }

@@ -4,26 +4,33 @@ import { Dynamics } from './dynamics.js';
 import { Effects } from './effects.js';
 import { Summary } from './summary.js';
 
-/** A forecast is the sum of a straight drift, the effects of features and the calendar, and the series' dynamics. */
+/** A long forecast is made in blocks, since each step takes a row of inputs. */
+const BLOCK_STEPS = 2048;
+
+/** A forecast is a straight drift, plus the effects of features and the calendar, plus the series' own dynamics. */
 export class TreesPredictor implements Predictor {
   constructor(
     /** The drift's value at the origin, and its change per step. */
-    private readonly drift: { readonly start: number; readonly slope: number },
+    private readonly line: { readonly start: number; readonly slope: number },
+    /** Of the effects and the dynamics. */
+    private readonly unit: number,
     private readonly effects: Effects | null,
     private readonly summary: Summary,
     private readonly dynamics: Dynamics,
   ) {}
 
   static read(reader: ByteReader, featureCount: number): TreesPredictor {
-    const drift = { start: reader.finite(), slope: reader.finite() };
+    const line = { start: reader.finite(), slope: reader.finite() };
+    const unit = reader.finite();
     const effects = reader.boolean() ? Effects.read(reader, featureCount) : null;
     const summary = Summary.read(reader);
-    return new TreesPredictor(drift, effects, summary, Dynamics.read(reader, summary.seasons.length));
+    return new TreesPredictor(line, unit, effects, summary, Dynamics.read(reader, summary.seasons.length));
   }
 
   write(writer: ByteWriter): void {
-    writer.float64(this.drift.start);
-    writer.float64(this.drift.slope);
+    writer.float64(this.line.start);
+    writer.float64(this.line.slope);
+    writer.float64(this.unit);
     writer.boolean(this.effects !== null);
     this.effects?.write(writer);
     this.summary.write(writer);
@@ -31,20 +38,22 @@ export class TreesPredictor implements Predictor {
   }
 
   predict(future: Future): Float64Array {
-    const { timeline, from, steps } = future;
-    const { summary, drift } = this;
-    const localSeconds = timeline.localSeconds(from, steps);
+    const { line, unit, summary } = this;
+    const localSeconds = future.timeline.localSeconds(future.from, future.steps);
+    const forecast = this.effects?.predict(future, localSeconds) ?? new Float64Array(future.steps);
     const width = summary.inputCount;
-    const inputs = new Float64Array(steps * width);
-    const ahead = new Int32Array(steps);
-    for (let step = 0; step < steps; step++) {
-      summary.readInputs(step + 1, inputs, step * width);
-      ahead[step] = step + 1;
+    const inputs = new Float64Array(Math.min(BLOCK_STEPS, future.steps) * width);
+    for (let first = 0; first < future.steps; first += BLOCK_STEPS) {
+      const ahead = new Int32Array(Math.min(BLOCK_STEPS, future.steps - first));
+      for (let row = 0; row < ahead.length; row++) {
+        ahead[row] = first + row + 1;
+        summary.readInputs(ahead[row], inputs, row * width);
+      }
+      const moves = this.dynamics.predict({ width, inputs, ahead, localSeconds: localSeconds.subarray(first) });
+      for (let step = first; step < first + moves.length; step++) {
+        forecast[step] = line.start + line.slope * step + unit * (forecast[step] + moves[step - first]);
+      }
     }
-    const forecast = this.dynamics.predict({ inputs, ahead, localSeconds });
-    const effects = this.effects?.predict(future, localSeconds);
-    for (let step = 0; step < steps; step++)
-      forecast[step] += drift.start + drift.slope * step + (effects?.[step] ?? 0);
     return forecast;
   }
 }
