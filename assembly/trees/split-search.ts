@@ -37,6 +37,12 @@ function minSideWeight(): f32 {
   return (Job.minLeafWeight - 0.5) * Job.weightUnit;
 }
 
+/** The best of many thresholds gains more from noise than a flag's only one: each doubling of them is charged for. */
+function chanceGain(binCount: i32): f32 {
+  const doublings = 31 - clz(max(1, binCount - 2));
+  return (Job.minGain * <f32>doublings) / 6;
+}
+
 /** Tries every threshold of four features at once. */
 function scanThresholds(leaf: Leaf, group: i32, rule: u8): void {
   const histogram = leaf.histogram + <usize>group * Job.groupBytes;
@@ -70,7 +76,7 @@ function scanThresholds(leaf: Leaf, group: i32, rule: u8): void {
   v128.store(lanes, v128.and(bestGain, v128.load(word(Job.isUsable, first))));
   v128.store(lanes, bestBin, 16);
   for (let lane = 0; lane < LANES; lane++) {
-    const gain = load<f32>(word(lanes, lane));
+    const gain = load<f32>(word(lanes, lane)) - chanceGain(load<i32>(word(Job.binCounts, first + lane)));
     if (gain <= leaf.gain || load<u8>(Job.isCategorical + first + lane)) continue;
     leaf.gain = gain;
     leaf.feature = first + lane;
@@ -109,7 +115,7 @@ function scanCategories(leaf: Leaf, feature: i32): void {
   const mean = f32x4.splat(totalGradient / totalWeight);
   const minWeight = f32x4.splat(minSideWeight());
   // Sorting by the gradient gains about this much from noise alone.
-  const chanceGain = (Job.minGain * <f32>(count - 2)) / 8;
+  const sortingGain = (Job.minGain * <f32>(count - 2)) / 8;
   let present: u64 = 0;
   for (let i = 0; i < count; i++) present |= (<u64>1) << load<i32>(word(Job.sortSpace, 2 * i), 4);
 
@@ -121,7 +127,7 @@ function scanCategories(leaf: Leaf, feature: i32): void {
     prefix |= (<u64>1) << bin;
     const weight = <f32>(<i32>sums);
     const gradient = f32x4.splat(<f32>(<i32>(sums >> 32)));
-    const gain = f32x4.extract_lane(gainOf(f32x4.splat(weight), gradient, total, mean, minWeight), 0) - chanceGain;
+    const gain = f32x4.extract_lane(gainOf(f32x4.splat(weight), gradient, total, mean, minWeight), 0) - sortingGain;
     if (gain <= leaf.gain) continue;
     leaf.gain = gain;
     leaf.feature = feature;

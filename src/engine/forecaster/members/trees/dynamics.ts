@@ -9,7 +9,7 @@ import type { Examples } from './examples.js';
 import { inputKinds } from './summary.js';
 import type { Window } from './window.js';
 
-const D_PENALTY = 6;
+const D_PENALTY = 4;
 const D_RATE = 0.08;
 
 /** Rows of `Summary` inputs, with the steps that they are for. */

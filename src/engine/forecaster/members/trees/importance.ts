@@ -1,7 +1,7 @@
 import { type BoostSettings, boost } from '../../../trees/boost.js';
 import { Table } from '../../../trees/table.js';
 import type { FeatureImportance } from '../../../types.js';
-import { smoothByPhase, tabulate } from '../../numeric/statistics.js';
+import { mean, smoothByPhase, tabulate } from '../../numeric/statistics.js';
 import { CALENDAR_FIELDS, calendarFieldsFor, fillCalendarColumn } from './calendar.js';
 import type { Effects } from './effects.js';
 import { sampleSteps } from './sampling.js';
@@ -9,7 +9,7 @@ import type { Window } from './window.js';
 
 const MOST_ROWS = 2000;
 const ROLLING_RATES = [0.25, 0.05];
-const SETTINGS: BoostSettings = {
+const SETTINGS: Omit<BoostSettings, 'splitPenalty'> = {
   maxTrees: 12,
   maxLeaves: 6,
   maxBins: 16,
@@ -18,8 +18,10 @@ const SETTINGS: BoostSettings = {
   learningRate: 0.2,
   ridge: 1,
   huber: Number.POSITIVE_INFINITY,
-  splitPenalty: 1,
 };
+
+const PLAIN_PENALTY = 0.5;
+const EFFECTS_PENALTY = 5;
 
 type Feature = Omit<FeatureImportance, 'score'>;
 
@@ -45,7 +47,7 @@ function effectSplits(window: Window, effects: Effects | null): FeatureImportanc
  * The forecast's anchor and linear part use the strongest lags before its trees see them, so those trees' splits
  * would rank the leftovers first. These are the splits of trees that must explain `values` with no such help.
  */
-function historySplits(window: Window, values: Float64Array): FeatureImportance[] {
+function historySplits(window: Window, values: Float64Array, splitPenalty: number): FeatureImportance[] {
   const { timeline, seasons, period, end } = window;
   const steps = sampleSteps(window.observed, period, end, MOST_ROWS);
   const lagged = (series: Float64Array, lag: number): Float64Array =>
@@ -68,17 +70,22 @@ function historySplits(window: Window, values: Float64Array): FeatureImportance[
 
   const isFlat = steps.length === 0 || (window.isExact && period === 1);
   const sample = { table, target: lagged(values, 0), weights: new Float64Array(steps.length).fill(1) };
-  // What the effects leave may be mere noise, whose splits must not outvote theirs.
-  const settings = window.features.length > 0 ? { ...SETTINGS, splitPenalty: 10 } : SETTINGS;
-  const splits = isFlat ? [] : boost(sample, settings).splitCounts(features.length);
+  const splits = isFlat ? [] : boost(sample, { ...SETTINGS, splitPenalty }).splitCounts(features.length);
   return features.map((feature, index) => ({ ...feature, score: splits[index] ?? 0 }));
+}
+
+function spreadOf(values: Float64Array): number {
+  const centre = mean(values);
+  return mean(tabulate(values.length, (step) => (values[step] - centre) ** 2));
 }
 
 /** Each feature's share of the splits, in rank order. `values` are the window's, less the drift and the effects. */
 export function rankFeatures(window: Window, effects: Effects | null, values: Float64Array): FeatureImportance[] {
+  // What the effects leave may be slight, and its splits must not outvote theirs: they are judged against the whole.
+  const penalty = effects ? (EFFECTS_PENALTY * spreadOf(window.values)) / spreadOf(values) : PLAIN_PENALTY;
   const merged = new Map<string, FeatureImportance>();
   let total = 0;
-  for (const { name, type, score } of [...effectSplits(window, effects), ...historySplits(window, values)]) {
+  for (const { name, type, score } of [...effectSplits(window, effects), ...historySplits(window, values, penalty)]) {
     const key = `${type} ${name}`;
     merged.set(key, { name, type, score: score + (merged.get(key)?.score ?? 0) });
     total += score;
