@@ -1,0 +1,37 @@
+// Measures pg-forecast and its peers in one run. Needs Linux, psql, pgbench, and Debian's python3-xgboost,
+// r-cran-forecast and pgbouncer.  npm run bench:speed -- [DATA_FOLDER] [--only training,relay]
+import { availableParallelism, cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { startPostgres } from '../support/index.js';
+import { forecasting } from './speed/forecasting.js';
+import { inSeconds, report } from './speed/harness.js';
+import { monthly } from './speed/monthly.js';
+import { others } from './speed/others.js';
+import { relay, streaming } from './speed/relay.js';
+import { large, threads, training } from './speed/training.js';
+import { measureTreesFit, measureXgboostFit } from './speed/trees.js';
+
+function trees({ xgboost }) {
+  const ours = measureTreesFit();
+  report('our trees on the same task', ours.seconds / xgboost.seconds, 'fits', { most: 0.5 }, inSeconds(ours.seconds));
+  report("  training error over XGBoost's", ours.error / xgboost.error, 'times', { most: 1.01 });
+}
+
+const PARTS = { trees, training, threads, monthly, forecasting, relay, streaming, others, large };
+
+const { values, positionals } = parseArgs({ options: { only: { type: 'string' } }, allowPositionals: true });
+const chosen = values.only?.split(',') ?? Object.keys(PARTS);
+const unknown = chosen.find((name) => !(name in PARTS));
+if (unknown) throw new Error(`no part named ${unknown}; the parts are ${Object.keys(PARTS).join(', ')}`);
+
+const xgboost = measureXgboostFit();
+const postgres = await startPostgres({ settings: { shared_buffers: '2GB', max_wal_size: '8GB', autovacuum: 'off' } });
+console.log(
+  `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}, Postgres ${postgres.majorVersion}`,
+);
+report(`one fit: XGBoost ${xgboost.version}`, xgboost.seconds, 's');
+try {
+  for (const name of chosen) await PARTS[name]({ postgres, xgboost, fit: xgboost.seconds, dataFolder: positionals[0] });
+} finally {
+  await postgres.stop();
+}
