@@ -74,7 +74,7 @@ export function fitForecaster(
     scale,
     effects: final.fitted?.effects ?? null,
     votes,
-    spread: calibrate(history, tested, combineErrors(tested, weights), rounding),
+    spread: calibrate(history, tested, combineErrors(tested.errors, weights), rounding),
     closed,
     seasons: hasYear ? [...history.seasons, history.timeline.stepsPerYear] : history.seasons,
     importance: options.importance === false ? [] : (final.model(trees).importance?.() ?? []),

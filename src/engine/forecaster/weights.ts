@@ -1,27 +1,47 @@
 import type { Backtest } from './backtest.js';
 import { K } from './knob.js';
-import { sum } from './numeric/statistics.js';
+import { clamp, mean, median, sum, tabulate } from './numeric/statistics.js';
 
 /** A member with less of the weight than this is unfit, or not worth storing. */
 const LEAST_WEIGHT = 0.03;
 
-/** The mean absolute error, or the root mean square one. NaN when no value was seen. */
-function lossOf({ horizon, recency }: Backtest, errors: Float64Array, squared: boolean): number {
+/** The mean absolute error, or the root mean square one, over some origins. NaN when no value was seen. */
+function lossOf(errors: Float64Array, squared: boolean): number {
   let total = 0;
-  let weight = 0;
-  for (const [origin, own] of recency.entries()) {
-    for (let index = origin * horizon; index < (origin + 1) * horizon; index++) {
-      if (Number.isNaN(errors[index])) continue;
-      total += own * (squared ? errors[index] ** 2 : Math.abs(errors[index]));
-      weight += own;
-    }
+  let count = 0;
+  for (let index = 0; index < errors.length; index++) {
+    if (Number.isNaN(errors[index])) continue;
+    total += squared ? errors[index] ** 2 : Math.abs(errors[index]);
+    count++;
   }
-  return squared ? Math.sqrt(total / weight) : total / weight;
+  return squared ? Math.sqrt(total / count) : total / count;
 }
 
 function normalise(weights: readonly number[]): number[] {
   const total = sum(weights);
   return weights.map((weight) => weight / total);
+}
+
+/** Moves weight toward the members that lower the combination's absolute error, by exponentiated gradient steps. */
+function stack(errors: readonly Float64Array[], start: readonly number[], distance: number): number[] {
+  const rounds = 6;
+  let weights = [...start];
+  for (let round = 0; round < rounds; round++) {
+    const combined = combineErrors(errors, weights);
+    const gradients = errors.map((own) => {
+      let total = 0;
+      for (let index = 0; index < own.length; index++)
+        total += combined[index] > 0 ? own[index] : combined[index] < 0 ? -own[index] : 0;
+      return total;
+    });
+    const loss = sum(gradients.map((gradient, member) => gradient * weights[member]));
+    weights = normalise(
+      weights.map(
+        (weight, member) => weight * Math.exp(clamp((distance / rounds) * (1 - gradients[member] / loss), -1, 1)),
+      ),
+    );
+  }
+  return weights;
 }
 
 export interface Weighing {
@@ -37,18 +57,35 @@ export interface Weighing {
  * the backtest spans, so little evidence leaves the priors nearly as they are.
  */
 export function weigh(backtest: Backtest, { priors, squared, rounding }: Weighing): number[] {
-  const losses = backtest.errors.map((errors) => lossOf(backtest, errors, squared));
+  const { errors, origins, horizon, span } = backtest;
+  const losses = errors.map((own) => lossOf(own, squared));
   const flawless = losses.findIndex((loss) => loss <= rounding);
   if (flawless >= 0) return losses.map((_, index) => (index === flawless ? 1 : 0));
-  const lowest = Math.min(...losses.filter(Number.isFinite));
-  if (!Number.isFinite(lowest)) return normalise(priors);
-  const power = K('power', 1.5) * (backtest.span / backtest.horizon) ** K('powerN', 0.75);
-  const weights = normalise(losses.map((loss, index) => priors[index] * (lowest / loss) ** power || 0));
-  return normalise(weights.map((weight) => (weight < LEAST_WEIGHT ? 0 : weight)));
+  if (!losses.some(Number.isFinite)) return normalise(priors);
+  const blocks = Math.min(origins.length, K('blocks', 8));
+  const edge = (block: number): number => horizon * Math.round((block * origins.length) / blocks);
+  const byBlock = errors.map((own) =>
+    tabulate(blocks, (block) => lossOf(own.subarray(edge(block), edge(block + 1)), squared)),
+  );
+  const middle = tabulate(blocks, (block) => median(byBlock.map((own) => own[block])));
+  const windows = span / horizon;
+  const weights = normalise(
+    byBlock.map((own, index) => {
+      const ratios = own.map((loss, block) => Math.log(loss / middle[block])).filter(Number.isFinite);
+      const excess = K('useTot', 0) ? Math.log(losses[index] / median(losses)) : mean(ratios);
+      const centre = mean(ratios);
+      const doubt = (mean(ratios.map((ratio) => (ratio - centre) ** 2)) + K('v0', 0.01)) / windows;
+      const credible = Math.sign(excess) * Math.max(0, Math.abs(excess) - K('zW', 1.5) * Math.sqrt(doubt));
+      return priors[index] * Math.exp(-K('power', 3) * windows ** K('powerN', 1) * clamp(credible, -5, 5));
+    }),
+  );
+  const refined =
+    K('eta', 0) > 0 && windows > 3 && !squared ? stack(errors, weights, K('eta', 0) * (windows - 3)) : weights;
+  return normalise(refined.map((weight) => (weight < LEAST_WEIGHT ? 0 : weight)));
 }
 
 /** The errors of the weighted mean of the members' forecasts. */
-export function combineErrors({ errors }: Backtest, weights: readonly number[]): Float64Array {
+export function combineErrors(errors: readonly Float64Array[], weights: readonly number[]): Float64Array {
   const combined = new Float64Array(errors[0].length);
   for (const [member, weight] of weights.entries()) {
     for (let index = 0; weight > 0 && index < combined.length; index++)

@@ -72,7 +72,7 @@ class Season {
     let best = 1;
     let lowest = Number.POSITIVE_INFINITY;
     for (const rate of FORGETTING_RATES) {
-      if (rate < K('minForget', 0.05)) continue;
+      if (rate < K('minForget', 0)) continue;
       pattern.fill(0);
       evidence.fill(0);
       let loss = 0;
@@ -117,7 +117,7 @@ class Season {
       signal += component[step] ** 2;
       noise += (detrended[step] - component[step]) ** 2;
     }
-    return signal > 0 && memory > 1 ? clamp(1 - (K('js', 0.8) * noise) / (memory - 1) / signal, 0, 1) : 0;
+    return signal > 0 && memory > 1 ? clamp(1 - (K('js', 1.1) * noise) / (memory - 1) / signal, 0, 1) : 0;
   }
 }
 

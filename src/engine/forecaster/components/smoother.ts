@@ -77,7 +77,7 @@ export class Smoother {
     const { values, observed, short, long } = this;
     const { level: levelRate, shortCycle, longCycle, damping, persistence } = smoothing;
     const slopeRate = levelRate * smoothing.slope;
-    const absolute = K('abs', 0);
+    const absolute = K('abs', 1);
     let { level, slope, error } = this;
     let shortPhase = (this.step - this.start.step) % short.length;
     let longPhase = (this.step - this.start.step) % long.length;

@@ -5,6 +5,7 @@ import {
   DAY_SECONDS,
   DAYS_IN_LEAP_YEAR,
   dateOf,
+  fifthWeekdays,
   type Input,
   inputValues,
   MOST_DAYS_IN_MONTH,
@@ -47,6 +48,7 @@ export interface Design {
   readonly terms: readonly TermColumn[];
   readonly yearly: readonly WaveColumn[];
   readonly monthly: readonly WaveColumn[];
+  readonly weekly: readonly WaveColumn[];
   readonly seconds: Float64Array;
   readonly daysOfYear: Int32Array;
 }
@@ -141,6 +143,24 @@ export function followsDates({ timeline }: History): boolean {
   return timeline.stepsPerYear > 50 && timeline.stepsPerYear < 400;
 }
 
+const WEEKLY_WAVES = [{ table: new Float64Array(7).fill(1), group: 'leap day' }, ...wavesOf('week', 7, 7, [1, 3])];
+
+export function hasTradingDays({ timeline, values, intermittent }: History): boolean {
+  return Math.round(timeline.stepsPerYear) === 12 && values.length >= K('tdMin', 60) && !intermittent;
+}
+
+/** A month with five Saturdays sells more than one with four. */
+function tradingDays(seconds: Float64Array): WaveColumn[] {
+  const months = Array.from(seconds, fifthWeekdays);
+  return WEEKLY_WAVES.map(({ table, group }) => ({
+    table,
+    group,
+    values: tabulate(months.length, (step) =>
+      months[step].reduce((total, extra, day) => total + extra * table[day], 0),
+    ),
+  }));
+}
+
 export function designFor(history: History): Design {
   const { timeline, values } = history;
   const years = followsDates(history) ? values.length / timeline.stepsPerYear : 0;
@@ -167,6 +187,7 @@ export function designFor(history: History): Design {
             daysOfMonth,
           )
         : [],
+    weekly: hasTradingDays(history) ? tradingDays(seconds) : [],
     seconds,
     daysOfYear,
   };

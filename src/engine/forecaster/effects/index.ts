@@ -2,7 +2,7 @@ import { K } from '../knob.js';
 import type { History } from '../member.js';
 import { clamp, median, robustDeviation, tabulate } from '../numeric/statistics.js';
 import { DAYS_IN_LEAP_YEAR, Effects } from '../stored/effects.js';
-import { type Design, designFor, followsDates, type WaveColumn } from './design.js';
+import { type Design, designFor, followsDates, hasTradingDays, type WaveColumn } from './design.js';
 import { regress } from './regression.js';
 
 /** The yearly pattern fades in between these numbers of years, so that no length of history is a cliff. */
@@ -61,10 +61,10 @@ export class EffectsFitter {
   }
 
   static for(history: History): EffectsFitter | null {
-    if (history.features.length === 0 && !followsDates(history)) return null;
+    if (history.features.length === 0 && !followsDates(history) && !hasTradingDays(history)) return null;
     const fitter = new EffectsFitter(history);
-    const { terms, monthly } = fitter.design;
-    return terms.length + monthly.length > 0 ? fitter : null;
+    const { terms, monthly, weekly } = fitter.design;
+    return terms.length + monthly.length + weekly.length > 0 ? fitter : null;
   }
 
   /** Learns from the steps before `end`. */
@@ -74,14 +74,19 @@ export class EffectsFitter {
     const trust = clamp((years - YEARS_UNTRUSTED) / (K('trusted', YEARS_TRUSTED) - YEARS_UNTRUSTED), 0, 1);
     const { terms, monthly } = design;
     const yearly = trust > 0 ? design.yearly : [];
-    const rows = regress(history, [...terms, ...monthly, ...yearly], design.seconds, end);
+    const rows = regress(history, [...terms, ...monthly, ...yearly, ...design.weekly], design.seconds, end);
     const used = [...terms.keys()].filter((index) => rows.some((row) => row[index] !== 0));
     const parts = {
       inputs: design.inputs.map(({ feature, rate, usual }) => ({ feature, rate, usual, before: Number.NaN })),
       terms: used.map((index) => terms[index].term),
       coefficients: rows.map((row) => tabulate(used.length, (index) => row[used[index]])),
       byDayOfMonth: sumOfWaves(monthly, rows[0].subarray(terms.length, terms.length + monthly.length), 1),
-      byDayOfYear: sumOfWaves(yearly, rows[0].subarray(terms.length + monthly.length), trust),
+      byDayOfYear: sumOfWaves(
+        yearly,
+        rows[0].subarray(terms.length + monthly.length, terms.length + monthly.length + yearly.length),
+        trust,
+      ),
+      byWeekday: sumOfWaves(design.weekly, rows[0].subarray(terms.length + monthly.length + yearly.length), 1),
     };
     const past = {
       timeline: history.timeline,

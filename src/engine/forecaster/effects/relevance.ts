@@ -20,7 +20,7 @@ export function fitByRelevance(equations: NormalEquations, groups: readonly stri
     for (const column of columns) penalties[column] = squares > 0 ? (2 * squares) / rows : Number.POSITIVE_INFINITY;
   }
   let ridge = new Ridge(equations, penalties);
-  for (let round = 0; round < K('rounds', ROUNDS); round++) {
+  for (let round = 0; round < K('rounds', 5); round++) {
     const variances = ridge.variances();
     const determined = tabulate(size, (column) =>
       variances[column] > 0 ? 1 - penalties[column] * variances[column] : 0,
@@ -34,7 +34,11 @@ export function fitByRelevance(equations: NormalEquations, groups: readonly stri
         count += determined[column];
         squares += ridge.coefficients[column] ** 2;
       }
-      const penalty = count > LEAST_DETERMINED && squares > 0 ? (count * noise) / squares : Number.POSITIVE_INFINITY;
+      // How many times the noise the group explains, against what chance would give one of its size.
+      const ratio = K('caution', 1.5) / (1 - count / columns.length);
+      const isChance = round >= 2 && ratio < 1 + K('gate', 3) * Math.sqrt(2 / columns.length);
+      const penalty =
+        !isChance && count > LEAST_DETERMINED && squares > 0 ? (count * noise) / squares : Number.POSITIVE_INFINITY;
       for (const column of columns) penalties[column] = penalty;
     }
     ridge = new Ridge(equations, penalties);

@@ -17,7 +17,7 @@ export const dampedTrend: Member = {
           rungs: [0.01, 0.03, 0.06, 0.1, 0.2, 0.35, 0.5].filter((r) => r >= K('minBeta', 0) && r <= K('maxBeta', 1)),
           start: 0.1,
         },
-        damping: { rungs: [0.8, 0.85, 0.9, 0.95, 0.98].filter((r) => r <= K('maxPhi', 1)), start: 0.9 },
+        damping: { rungs: [0.8, 0.85, 0.9, 0.95, 0.98].filter((r) => r <= K('maxPhi', 0.95)), start: 0.9 },
       }),
     ),
   read: readPath,

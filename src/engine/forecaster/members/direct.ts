@@ -90,7 +90,7 @@ function regress({ regressors, values, observed, first, end }: Training, horizon
   const independent = span / horizon ** K('dPow', 0.7);
   const solve = (): Float64Array => {
     const equations = NormalEquations.of(columns);
-    const penalty = (K('dRidge', 10) * equations.at(size, size)) / independent;
+    const penalty = (K('dRidge', 20) * equations.at(size, size)) / independent;
     return new Ridge(equations, new Float64Array(size).fill(penalty)).coefficients;
   };
   const rough = solve();
@@ -152,7 +152,7 @@ function fit(history: History, end: number): Model {
 export const direct: Member = {
   name: 'autoregression',
   usesFeatures: false,
-  prior: ({ values }) => (values.length >= K('dMin', 150) ? K('p_direct', 1.5) : 0),
+  prior: ({ values }) => (values.length >= K('dMin', 48) ? K('p_direct', 2) : 0),
   fit,
   read: readPath,
 };

@@ -1,5 +1,6 @@
 import type { Member } from '../member.js';
 import { dampedTrend } from './damped-trend.js';
+
 import { direct } from './direct.js';
 import { holtWinters } from './holt-winters.js';
 import { intermittentDemand } from './intermittent.js';

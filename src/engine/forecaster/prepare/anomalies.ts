@@ -59,6 +59,15 @@ function largestNear(sizes: Float64Array, step: number, reach: number, except: n
   return Math.max(0, range(before).highest, range(sizes.subarray(step + except + 1, step + reach + 1)).highest);
 }
 
+/** The distance from the lowest to the highest of the other values near `step`. */
+function spanNear(values: Float64Array, step: number): number {
+  const from = Math.max(0, step - NEARBY_STEPS);
+  const { lowest, highest } = range(
+    values.subarray(from, step + NEARBY_STEPS).filter((_, index) => from + index !== step),
+  );
+  return highest - lowest;
+}
+
 /** Whether something of the kind happened a year before or after, as with a holiday. */
 function recursYearly(sizes: Float64Array, step: number, stepsPerYear: number): boolean {
   const slack = Math.round(stepsPerYear / 100);
@@ -86,7 +95,9 @@ export function findSpikes({ values: seen, features, timeline }: RegularSeries, 
   return largest(sizes, K('spikeDev', SPIKE_DEVIATIONS) * noise).filter(
     (step) =>
       !Number.isNaN(seen[step]) &&
-      sizes[step] > SPIKE_ISOLATION * largestNear(sizes, step, Math.max(NEARBY_STEPS, 2 * period), 0) &&
+      Math.abs(values[step] - median(values.subarray(Math.max(0, step - NEARBY_STEPS), step + NEARBY_STEPS))) >
+        K('spikeRange', 1.5) * spanNear(values, step) &&
+      sizes[step] > K('iso', 3) * largestNear(sizes, step, Math.max(NEARBY_STEPS, 2 * period), 0) &&
       !recursYearly(sizes, step, timeline.stepsPerYear) &&
       !isExplained(features, step),
   );

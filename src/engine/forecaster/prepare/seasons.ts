@@ -5,9 +5,10 @@ import { autocorrelation } from '../numeric/autocorrelation.js';
 import { clamp, differences, lagOneCorrelation, mean, range, tabulate } from '../numeric/statistics.js';
 import { interpolate } from './gaps.js';
 import { featureRepeats } from './repetition.js';
+import { isIntermittent } from './zeros.js';
 
 /** Normal scores. A season that the frequency suggests needs little proof; one picked from all lags needs much. */
-const SUGGESTED_SCORE = K('zSeason', 1.5);
+const SUGGESTED_SCORE = K('zSeason', 1.8);
 const DISCOVERED_SCORE = 5;
 /** A discovered season must also explain this share of the variance about the trend. */
 const DISCOVERED_SHARE = 0.3;
@@ -132,15 +133,19 @@ export function detectSeasons({ values: seen, timeline, features }: RegularSerie
   let rest = values;
   for (const period of timeline.seasons) {
     const isYear = period > 0.9 * timeline.stepsPerYear;
-    if (values.length < K('cycles', 1.7) * period || (isYear && isYearByDate && !K('w52', 0))) continue;
+    if (values.length < K('cycles', 1.7) * period || (isYear && isYearByDate && !K('w52', 1))) continue;
     const trial = tryPeriod(rest, seen, period, seasons.at(-1));
-    if (trial.score < SUGGESTED_SCORE) continue;
+    if (trial.score < (isIntermittent(seen) ? 4 : K('zSeason', 1.8))) continue;
     const kept = seasons.length === 0 && period > 24 && !isYear ? fundamental(rest, seen, trial) : trial;
     seasons.push(kept.period);
     rest = kept.rest;
   }
   const found = discover(rest, seen, isYearByDate ? 0.45 * timeline.stepsPerYear : values.length);
-  const isNew = found && !seasons.some((period) => period % found.period === 0);
+  const isNew =
+    found &&
+    !seasons.some((period) => period % found.period === 0) &&
+    !timeline.seasons.some((period) => period !== found.period && Math.abs(period - found.period) < 0.05 * period) &&
+    (seasons.length === 0 || values.length >= 5 * found.period);
   if (isNew && !featureRepeats(features, found.period)) seasons.push(found.period);
   return seasons.sort((one, other) => one - other).slice(-MOST_SEASONS);
 }

@@ -13,7 +13,7 @@ const LEAST_SHARE = 0.05;
 function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: number): number {
   const bent = tabulate(values.length, (step) => bend(curve, values[step]));
   const seasonal = differences(bent, period);
-  const changes = period > 1 && K('tDiff', 0) ? differences(seasonal) : seasonal;
+  const changes = period > 1 && K('tDiff', 1) ? differences(seasonal) : seasonal;
   const centre = median(changes.filter(Number.isFinite));
   const sizes = changes.map((change) => Math.abs(change - centre));
   const known = sizes.filter(Number.isFinite);
@@ -37,13 +37,13 @@ export function chooseCurve(all: Float64Array, period: number): Curve | null {
   const unit = mean(all.filter(Number.isFinite));
   const offset = Math.max(0, K('least', LEAST_SHARE) - lowest / unit);
   let best: Curve | null = null;
-  const needed = period > 1 ? K('tGainS', 2) : K('tGain', 2);
+  const needed = period > 1 ? K('tGainS', 0.5) : K('tGain', 1.5);
   let highestLikelihood = likelihood(values, { power: 1, unit, offset }, period) + needed;
   for (const power of POWERS) {
     const curve = { power, unit, offset };
     const candidate = likelihood(values, curve, period);
     if (!(candidate > highestLikelihood)) break;
-    highestLikelihood = candidate + K('tGain2', 1);
+    highestLikelihood = candidate + K('tGain2', 2);
     best = { ...curve, knee: bend(curve, K('knee', 1.2) * highest) };
   }
   return best;

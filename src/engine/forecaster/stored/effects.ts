@@ -53,7 +53,21 @@ export function dateOf(seconds: number): { dayOfYear: number; dayOfMonth: number
   return { dayOfYear: MONTH_STARTS[date.getUTCMonth()] + dayOfMonth, dayOfMonth };
 }
 
+/** For each day of the week, 1 if a month has five of them, less the share that it has in the usual year. */
+export function fifthWeekdays(seconds: number): Float64Array {
+  const { dayOfYear, dayOfMonth } = dateOf(seconds);
+  const first = seconds - dayOfMonth * DAY_SECONDS;
+  const length = 31 - dateOf(first + 31 * DAY_SECONDS).dayOfMonth;
+  const usual = dayOfYear - dayOfMonth === MONTH_STARTS[1] ? 28.25 : length;
+  const weekdays = new Float64Array(7).fill((28 - usual) / 7);
+  const firstDay = Math.floor(first / DAY_SECONDS);
+  for (let day = firstDay + 28; day < firstDay + length; day++) weekdays[((day % 7) + 7) % 7] += 1;
+  return weekdays;
+}
+
 export interface EffectParts {
+  /** For monthly steps, what each of `fifthWeekdays` adds; or empty. */
+  readonly byWeekday: Float32Array;
   readonly inputs: readonly (Input & { readonly usual: number; readonly before: number })[];
   readonly terms: readonly Term[];
   /** One row, with a coefficient per term, for each equal part of the day. */
@@ -82,11 +96,13 @@ export class Effects implements Predictor {
     const coefficients = reader.list(() => reader.array(Float64Array));
     const byDayOfYear = reader.array(Float32Array);
     const byDayOfMonth = reader.array(Float32Array);
+    const byWeekday = reader.array(Float32Array);
+    reader.check([0, 7].includes(byWeekday.length), 'effect');
     reader.check(inputs.length <= 4 * featureCount && terms.length <= 64 * inputs.length, 'effect');
     reader.check(coefficients.length > 0 && coefficients.every((row) => row.length === terms.length), 'effect');
     reader.check([0, DAYS_IN_LEAP_YEAR].includes(byDayOfYear.length), 'effect');
     reader.check([0, MOST_DAYS_IN_MONTH].includes(byDayOfMonth.length), 'effect');
-    return new Effects({ inputs, terms, coefficients, byDayOfYear, byDayOfMonth });
+    return new Effects({ inputs, terms, coefficients, byDayOfYear, byDayOfMonth, byWeekday });
   }
 
   predict({ timeline, from, steps, features }: Future): Float64Array {
@@ -99,6 +115,10 @@ export class Effects implements Predictor {
       for (let index = 0; index < terms.length; index++) {
         const term = terms[index];
         effects[step] += row[index] * termValue(term, values[term.input][step], inputs[term.input].usual);
+      }
+      if (this.parts.byWeekday.length > 0) {
+        const weekdays = fifthWeekdays(seconds[step]);
+        for (let day = 0; day < 7; day++) effects[step] += this.parts.byWeekday[day] * weekdays[day];
       }
       if (byDayOfYear.length + byDayOfMonth.length === 0) continue;
       const { dayOfYear, dayOfMonth } = dateOf(seconds[step]);
@@ -121,5 +141,6 @@ export class Effects implements Predictor {
     writer.list(coefficients, (row) => writer.array(row));
     writer.array(byDayOfYear);
     writer.array(byDayOfMonth);
+    writer.array(this.parts.byWeekday);
   }
 }
