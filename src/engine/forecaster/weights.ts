@@ -80,7 +80,7 @@ export function weigh(backtest: Backtest, { priors, squared, rounding }: Weighin
     }),
   );
   const refined =
-    K('eta', 0) > 0 && windows > 3 && !squared ? stack(errors, weights, K('eta', 0) * (windows - 3)) : weights;
+    K('eta', 2) > 0 && windows > 3 && !squared ? stack(errors, weights, K('eta', 2) * (windows - 3)) : weights;
   return normalise(refined.map((weight) => (weight < LEAST_WEIGHT ? 0 : weight)));
 }
 

@@ -1,7 +1,8 @@
 import { K } from '../knob.js';
 import type { History } from '../member.js';
-import { mean, quantile, sorted, tabulate } from '../numeric/statistics.js';
+import { countValues, mean, quantile, sorted, tabulate } from '../numeric/statistics.js';
 import {
+  bounded,
   DAY_SECONDS,
   DAYS_IN_LEAP_YEAR,
   dateOf,
@@ -56,12 +57,10 @@ export interface Design {
 type Shape = Omit<Term, 'input'> & { readonly group: string; readonly rank: number };
 
 function categoryShapes(values: Float64Array): Shape[] {
-  const counts = new Map<number, number>();
-  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   // The commonest category is the baseline, and so also what an unknown one gets.
-  const [, ...others] = [...counts].sort((one, other) => other[1] - one[1]);
+  const [, ...others] = countValues(values);
   return others
-    .filter(([, count]) => count > 1 || counts.size <= MOST_CATEGORIES)
+    .filter(([, count]) => count > 1 || others.length < MOST_CATEGORIES)
     .slice(0, MOST_CATEGORIES)
     .map(([at], index) => ({
       shape: 'equals',
@@ -93,7 +92,7 @@ function featureTerms({ features, observed, timeline }: History): Pick<Design, '
   const add = (feature: number, rate: number): Shape[] => {
     const values = inputValues(features[feature].values, rate, Number.NaN);
     const seen = values.filter((_, step) => observed[step]);
-    const numbers = features[feature].kind === 'numeric' ? sorted(seen.filter(Number.isFinite)) : null;
+    const numbers = features[feature].kind === 'numeric' ? sorted(seen.filter(Number.isFinite).map(bounded)) : null;
     const own = numbers
       ? numberShapes(numbers, rate === 1 && numbers.length < seen.length, mayBend)
       : categoryShapes(seen);

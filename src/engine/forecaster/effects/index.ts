@@ -46,7 +46,7 @@ function specialDates(history: History, rest: Float64Array, daysOfYear: Int32Arr
     if (years.length < 2) return 0;
     const usual = median(years);
     const agreeing = years.filter(
-      (departure) => departure * Math.sign(usual) > K('special', SPECIAL_DEVIATIONS) * deviation,
+      (departure) => departure * Math.sign(usual) > (1 + K('special', 4) / years.length) * deviation,
     );
     return agreeing.length >= Math.max(2, 0.7 * years.length) ? usual : 0;
   });
@@ -95,7 +95,7 @@ export class EffectsFitter {
       features: history.features.map(({ values }) => values),
     };
     const values = new Effects(parts).predict(past);
-    if (trust > 0 && history.timeline.stepsPerYear > 200 && !history.intermittent) {
+    if (trust > 0 && followsDates(history) && history.timeline.stepsPerYear > 200 && !history.intermittent) {
       const special = specialDates(
         history,
         history.values.map((value, step) => value - values[step]),

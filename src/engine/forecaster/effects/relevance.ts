@@ -36,7 +36,7 @@ export function fitByRelevance(equations: NormalEquations, groups: readonly stri
       }
       // How many times the noise the group explains, against what chance would give one of its size.
       const ratio = K('caution', 1.5) / (1 - count / columns.length);
-      const isChance = round >= 2 && ratio < 1 + K('gate', 3) * Math.sqrt(2 / columns.length);
+      const isChance = round >= 2 && ratio < 1 + K('gate', 2) * Math.sqrt(2 / columns.length);
       const penalty =
         !isChance && count > LEAST_DETERMINED && squares > 0 ? (count * noise) / squares : Number.POSITIVE_INFINITY;
       for (const column of columns) penalties[column] = penalty;

@@ -91,3 +91,10 @@ export function smoothByPhase(values: Float64Array, period: number, rate: number
   }
   return smooth;
 }
+
+/** Each distinct value, NaN included, with its count; the commonest first. */
+export function countValues(values: Float64Array): [value: number, count: number][] {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((one, other) => other[1] - one[1]);
+}

@@ -79,7 +79,7 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
       ? series.values.map((value, step) => (closed[step % period] ? Number.NaN : value))
       : series.values;
   const intermittent = repetition === null && isIntermittent(open);
-  const curve = repetition || intermittent ? null : chooseCurve(open, seasons[0] ?? 1);
+  const curve = repetition || intermittent ? null : chooseCurve({ ...series, values: open }, seasons[0] ?? 1);
   const bent = curve ? tabulate(length, (step) => bend(curve, open[step])) : open;
   const values = repetition ? fillRepetition(bent, repetition) : fillGaps(bent, seasons);
   if (!repetition && !intermittent) spliceLevelShifts({ ...series, values }, seasons);

@@ -144,7 +144,7 @@ export function detectSeasons({ values: seen, timeline, features }: RegularSerie
   const isNew =
     found &&
     !seasons.some((period) => period % found.period === 0) &&
-    !timeline.seasons.some((period) => period !== found.period && Math.abs(period - found.period) < 0.05 * period) &&
+    !seasons.some((period) => Math.abs(period - found.period) < 0.05 * period) &&
     (seasons.length === 0 || values.length >= 5 * found.period);
   if (isNew && !featureRepeats(features, found.period)) seasons.push(found.period);
   return seasons.sort((one, other) => one - other).slice(-MOST_SEASONS);

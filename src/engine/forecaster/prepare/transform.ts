@@ -1,7 +1,10 @@
+import type { FeatureColumn, RegularSeries } from '../../regular-series.js';
 import { K } from '../knob.js';
-import { differences, mean, median, range, tabulate } from '../numeric/statistics.js';
+import { countValues, differences, mean, median, range, tabulate } from '../numeric/statistics.js';
 import { bend, type Curve, Scale } from '../stored/scale.js';
 
+/** A feature with one value on this share of the steps is a flag. */
+const USUAL_SHARE = 0.45;
 const POWERS = [0.5, 0];
 /** Below this ratio of the highest value to the lowest, every curve is nearly straight. */
 const LEAST_RATIO = 1.3;
@@ -29,11 +32,25 @@ function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: nu
   return total;
 }
 
+/** The values from step `from` on, blanked where a flag is raised: a promotion's jump says nothing about the swings. */
+function ordinaryValues(all: Float64Array, features: readonly FeatureColumn[], from: number): Float64Array {
+  let ordinary = all.slice(from);
+  for (const feature of features) {
+    const flags = feature.values.subarray(from);
+    const counts = countValues(flags);
+    const [usual, count] = counts[0];
+    if (count < USUAL_SHARE * flags.length) continue;
+    const fewer = ordinary.map((value, step) => (Object.is(flags[step] + 0, usual) ? value : Number.NaN));
+    if (fewer.filter(Number.isFinite).length > flags.length / 3) ordinary = fewer;
+  }
+  return ordinary;
+}
+
 /** A log-like curve, where the series' swings clearly grow with its level. */
-export function chooseCurve(all: Float64Array, period: number): Curve | null {
+export function chooseCurve({ values: all, features }: RegularSeries, period: number): Curve | null {
   const { lowest, highest } = range(all);
   if (lowest < 0 || highest <= LEAST_RATIO * lowest) return null;
-  const values = all.subarray(-Math.max(JUDGED_STEPS, 3 * period));
+  const values = ordinaryValues(all, features, Math.max(0, all.length - Math.max(JUDGED_STEPS, 3 * period)));
   const unit = mean(all.filter(Number.isFinite));
   const offset = Math.max(0, K('least', LEAST_SHARE) - lowest / unit);
   let best: Curve | null = null;

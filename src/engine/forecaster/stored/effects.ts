@@ -22,13 +22,20 @@ export interface Term {
   readonly at: number;
 }
 
+/** Beyond this, a feature's square would overflow. */
+const LARGEST_FEATURE = 1e100;
+
+export function bounded(value: number): number {
+  return Math.max(-LARGEST_FEATURE, Math.min(LARGEST_FEATURE, value));
+}
+
 /** `before` is the average before the first value. */
 export function inputValues(values: Float64Array, rate: number, before: number): Float64Array {
   if (rate === 1) return values;
   let average = before;
   return values.map((value) => {
-    if (Number.isNaN(average)) average = value;
-    else if (!Number.isNaN(value)) average += rate * (value - average);
+    if (Number.isNaN(average)) average = bounded(value);
+    else if (!Number.isNaN(value)) average += rate * (bounded(value) - average);
     return average;
   });
 }
@@ -36,7 +43,7 @@ export function inputValues(values: Float64Array, rate: number, before: number):
 /** `usual` stands in for a NULL number. */
 export function termValue({ shape, at }: Term, value: number, usual: number): number {
   if (shape === 'equals') return value === at || (Number.isNaN(value) && Number.isNaN(at)) ? 1 : 0;
-  const excess = (Number.isNaN(value) ? usual : value) - at;
+  const excess = (Number.isNaN(value) ? usual : bounded(value)) - at;
   return shape === 'hinge' && excess < 0 ? 0 : excess;
 }
 
