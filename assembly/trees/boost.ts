@@ -15,11 +15,12 @@ export function setTable(table: usize, isCategorical: usize, rows: i32, features
   Job.features = features;
 }
 
-export function setShape(maxLeaves: i32, maxBins: i32, minLeafWeight: f32, featureShare: f32): void {
+export function setShape(maxLeaves: i32, maxBins: i32, minLeafWeight: f32, featureShare: f32, isAdditive: bool): void {
   Job.maxLeaves = maxLeaves;
   Job.maxBins = maxBins;
   Job.minLeafWeight = minLeafWeight;
   Job.featureShare = featureShare;
+  Job.isAdditive = isAdditive;
 }
 
 export function setLoss(learningRate: f32, ridge: f32, huber: f32, splitPenalty: f32): void {

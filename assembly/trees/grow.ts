@@ -73,6 +73,11 @@ function searchChildren(left: Leaf, right: Leaf, freeHistogram: usize): void {
   findSplit(right);
 }
 
+function keepOnly(kept: i32): void {
+  for (let feature = 0; feature < Job.features; feature++)
+    store<i32>(word(Job.isUsable, feature), -(<i32>(feature === kept)));
+}
+
 /** Grows one tree on `Job.cells`, always splitting the leaf that gains most. Returns the number of splits written. */
 export function growTree(splits: usize): i32 {
   for (let row = 0; row < Job.rows; row++) store<i32>(word(Job.rowOrder, row), row);
@@ -82,6 +87,7 @@ export function growTree(splits: usize): i32 {
   root.histogram = Job.histograms;
   buildHistogram(root);
   findSplit(root);
+  if (Job.isAdditive) keepOnly(root.feature);
 
   let leafCount = 1;
   while (leafCount < Job.maxLeaves) {

@@ -17,6 +17,7 @@ export class Job {
   static maxBins: i32 = 0;
   static minLeafWeight: f32 = 0;
   static featureShare: f32 = 1;
+  static isAdditive: bool = false;
 
   static learningRate: f32 = 0;
   static ridge: f32 = 0;

@@ -12,6 +12,8 @@ export interface BoostSettings {
   readonly minLeafWeight: number;
   /** The share of the features that each tree may use. */
   readonly featureShare: number;
+  /** True keeps each tree to the feature of its first split, so that the forest has no interactions. */
+  readonly isAdditive: boolean;
   readonly learningRate: number;
   /** A leaf's value is shrunk as if it had this much more weight at 0. */
   readonly ridge: number;
@@ -67,7 +69,7 @@ export function boost(
     const values = copyFloats(workspace, table.values);
     const isCategorical = copyBytes(workspace, table.isCategorical.map(Number));
     exports.setTable(values, isCategorical, table.rows, table.isCategorical.length);
-    exports.setShape(maxLeaves, maxBins, settings.minLeafWeight, settings.featureShare);
+    exports.setShape(maxLeaves, maxBins, settings.minLeafWeight, settings.featureShare, settings.isAdditive);
     exports.setLoss(settings.learningRate, settings.ridge, settings.huber, settings.splitPenalty);
 
     const scratch = workspace.allocate(exports.scratchBytes());

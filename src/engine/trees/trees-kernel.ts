@@ -3,7 +3,7 @@ import { Kernel, type Workspace } from '../kernel.js';
 /** The functions of assembly/trees, which are documented there. Arrays are passed as addresses. */
 interface Exports {
   setTable(table: number, isCategorical: number, rows: number, features: number): void;
-  setShape(maxLeaves: number, maxBins: number, minLeafWeight: number, featureShare: number): void;
+  setShape(maxLeaves: number, maxBins: number, minLeafWeight: number, featureShare: number, isAdditive: boolean): void;
   setLoss(learningRate: number, ridge: number, huber: number, splitPenalty: number): void;
   scratchBytes(): number;
   boost(

@@ -17,6 +17,7 @@ const SETTINGS = {
   maxBins: 256,
   minLeafWeight: 20,
   featureShare: 1,
+  isAdditive: false,
   learningRate: 0.1,
   ridge: 1,
   huber: Infinity,

@@ -6,7 +6,7 @@ import type { Window } from './window.js';
 
 /** Weights are learned at 1, 4, 16... steps ahead, and interpolated between. */
 const KNOT_RATIO = 4;
-/** The weights are shrunk to 0 as if that had held over this many more steps. */
+/** The weights are shrunk as if 0 had been right for this many more steps. */
 const PRIOR_STEPS = 8;
 /** Errors beyond this share of the anchor's mean error count linearly. */
 const ROBUST_LIMIT = 0.5;
@@ -70,8 +70,8 @@ export function fitBaseline(examples: Examples, { end, isRobust }: Window): Base
   const { count, width, horizon, target, ahead } = examples;
   const knots = Math.round(Math.log(horizon) / Math.log(KNOT_RATIO)) + 1;
   const positions = tabulate(count, (row) => knotPosition(ahead[row], knots));
-  const errorLimit =
-    (isRobust ? ROBUST_LIMIT : Number.POSITIVE_INFINITY) * mean(tabulate(count, (row) => Math.abs(target[row])));
+  const meanError = mean(tabulate(count, (row) => Math.abs(target[row])));
+  const errorLimit = isRobust ? ROBUST_LIMIT * meanError : Number.POSITIVE_INFINITY;
   const weights = new Float32Array(knots * width);
   for (let knot = 0; knot < knots; knot++) {
     const equations = NormalEquations.of(columnsNear(examples, knot, positions, errorLimit));

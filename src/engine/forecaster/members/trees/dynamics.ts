@@ -9,9 +9,6 @@ import type { Examples } from './examples.js';
 import { inputKinds } from './summary.js';
 import type { Window } from './window.js';
 
-const D_PENALTY = 4;
-const D_RATE = 0.08;
-
 /** Rows of `Summary` inputs, with the steps that they are for. */
 type Queries = Pick<Examples, 'width' | 'inputs' | 'ahead' | 'localSeconds'>;
 
@@ -83,10 +80,11 @@ function settingsFor({ end, isRobust }: Window, examples: number): BoostSettings
     maxBins: Math.min(32, 8 + Math.ceil(end / 16)),
     minLeafWeight: 20,
     featureShare: 0.6,
-    learningRate: D_RATE,
+    isAdditive: false,
+    learningRate: 0.08,
     ridge: 10,
     huber: isRobust ? 1.5 : Number.POSITIVE_INFINITY,
-    splitPenalty: D_PENALTY * repeats,
+    splitPenalty: 4 * repeats,
   };
 }
 

@@ -1,27 +1,19 @@
 import type { ByteReader, ByteWriter } from '../../../format/bytes.js';
-import { type BoostSettings, boost } from '../../../trees/boost.js';
+import { boost } from '../../../trees/boost.js';
 import { Forest } from '../../../trees/forest.js';
 import type { Future } from '../../member.js';
 import { tabulate } from '../../numeric/statistics.js';
 import { estimateDrift, withoutSlope } from './drift.js';
 import { KnownInputs } from './known-inputs.js';
+import { planRounds } from './rounds.js';
 import { recencyWeight, sampleSteps } from './sampling.js';
 import type { Window } from './window.js';
 import { repeatsYearly } from './year.js';
 
 const MOST_ROWS = 20_000;
-const ROUNDS = 5;
-const ADDITIVE_ROUNDS = 2;
-const A_TREES = 30;
-const A_RATE = 0.3;
 /** The moving level spans whole periods: at least this many, and at least this many steps. */
 const LEVEL_PERIODS = 4;
 const LEAST_LEVEL_STEPS = 112;
-const E_PENALTY = 3;
-const E_LEAVES = 12;
-const E_TREES = 15;
-const E_MINLEAF = 3;
-const E_RATE = 0.12;
 
 /** What the user's features and the calendar add to the level of a series. */
 export class Effects {
@@ -63,21 +55,6 @@ function levelSpan({ period, end }: Window): number {
   return period * Math.min(periods, Math.floor(end / period));
 }
 
-function settingsFor({ isRobust }: Window, rows: number, round: number): BoostSettings {
-  const isAdditive = round < ADDITIVE_ROUNDS;
-  return {
-    maxTrees: isAdditive ? A_TREES : E_TREES,
-    maxLeaves: isAdditive ? 2 : E_LEAVES,
-    maxBins: Math.min(128, 8 + Math.ceil(rows / 8)),
-    minLeafWeight: E_MINLEAF,
-    featureShare: 1,
-    learningRate: isAdditive ? A_RATE : E_RATE,
-    ridge: isAdditive ? 0 : 2,
-    huber: isRobust ? 2 : Number.POSITIVE_INFINITY,
-    splitPenalty: E_PENALTY,
-  };
-}
-
 export interface FittedEffects {
   startAt(origin: number): Effects;
   /** At every step of the window. */
@@ -104,11 +81,11 @@ export function fitEffects(window: Window): FittedEffects | null {
 
   const values = new Float64Array(table.rows);
   let forest = Forest.constant(0);
-  for (let round = window.features.length > 0 ? 0 : ADDITIVE_ROUNDS; round < ADDITIVE_ROUNDS + ROUNDS; round++) {
+  for (const settings of planRounds(window, steps.length)) {
     const departures = aroundLevel(remainder, observed, span);
     const target = tabulate(steps.length, (row) => departures[steps[row]]);
-    const added = boost({ table: sampled, target, weights }, settingsFor(window, steps.length, round), 0);
-    if (added.sizes.length === 0 && round >= ADDITIVE_ROUNDS) break;
+    const added = boost({ table: sampled, target, weights }, settings, 0);
+    if (added.sizes.length === 0) continue;
     forest = forest.plus(added);
     const gains = added.predict(table);
     for (let step = 0; step < table.rows; step++) values[step] += gains[step];

@@ -15,6 +15,7 @@ const SETTINGS: Omit<BoostSettings, 'splitPenalty'> = {
   maxBins: 16,
   minLeafWeight: 2,
   featureShare: 0.7,
+  isAdditive: false,
   learningRate: 0.2,
   ridge: 1,
   huber: Number.POSITIVE_INFINITY,

@@ -28,7 +28,7 @@ function fillMemory(column: Float32Array, values: Float64Array, start: number, {
   }
 }
 
-/** A flag acts on its own steps alone, so it gets no memory. */
+/** Whether a number takes two values at most. */
 function isFlag(values: Float64Array): boolean {
   const seen = new Set<number>();
   for (let row = 0; row < values.length && seen.size <= 2; row++) {
@@ -52,6 +52,7 @@ export class KnownInputs {
     const encoded = features.map(({ kind, values }) =>
       kind === 'numeric' ? null : CategoryEncoding.fit(values, target),
     );
+    // A flag acts on its own steps alone, so it gets no memory.
     const memories = features.flatMap(({ kind, values }, feature) =>
       kind === 'numeric' && !isFlag(values.subarray(0, end)) ? [{ feature, start: Number.NaN }] : [],
     );
