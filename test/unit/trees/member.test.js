@@ -68,6 +68,14 @@ test('a rare promotion adds its full effect on every weekday, and outranks a use
   assert.deepEqual(names.slice(0, 2).sort(), ['day_of_week', 'promotion']);
 });
 
+test('a promotion that always fell on one weekday moves with its flag', () => {
+  const promotion = generate(140, (step) => Number(step % 7 === 2));
+  const values = promotion.map((flag, step) => step / 8 + 50 * flag);
+  const model = trees.fit(historyOf(values, [7], [{ name: 'promotion', kind: 'numeric', values: promotion }]), 140);
+  const planned = generate(14, (step) => Number(step === 5));
+  assert.ok(largestMiss(forecast(model, 140, 14, [planned]), (step) => (140 + step) / 8 + 50 * planned[step]) < 1);
+});
+
 test('10,000 categories are told apart, and an unknown one gets a middling forecast', () => {
   const { normal } = seededRandom(2);
   const codeOf = (category) => 2 ** 52 + 7919 * category;

@@ -23,11 +23,11 @@ export function planRounds({ features, isRobust }: Window, rows: number): BoostS
   };
   const mainEffects: BoostSettings = {
     ...interactions,
-    maxTrees: A_TREES,
-    maxLeaves: A_LEAVES,
+    maxTrees: 16,
+    maxLeaves: 6,
     minLeafWeight: 1,
     isAdditive: true,
-    learningRate: A_RATE,
+    learningRate: 0.25,
     ridge: 0,
     huber: Number.POSITIVE_INFINITY,
   };
@@ -36,6 +36,3 @@ export function planRounds({ features, isRobust }: Window, rows: number): BoostS
     ...new Array<BoostSettings>(INTERACTION_ROUNDS).fill(interactions),
   ];
 }
-const A_TREES = 20;
-const A_LEAVES = 7;
-const A_RATE = 0.3;

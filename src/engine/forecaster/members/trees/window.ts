@@ -1,6 +1,7 @@
 import type { FeatureColumn, Timeline } from '../../../regular-series.js';
 import type { History } from '../../member.js';
 import { differences, mean, tabulate } from '../../numeric/statistics.js';
+import { featureRepeats } from '../../prepare/repetition.js';
 
 /** The trees learn from this many of the latest steps, or from `LEAST_CYCLES` of the longest season if that is more. */
 const WINDOW_STEPS = 20_000;
@@ -48,18 +49,22 @@ export function windowOf(history: History, end: number): Window {
   const changes = differences(values.subarray(0, end - from), period);
   const usualChange = mean(changes);
   const deviation = Math.sqrt(mean(tabulate(changes.length, (step) => (changes[step] - usualChange) ** 2)));
-  const isExact = deviation < ROUNDING;
-  const offset = isExact ? 0 : values[0];
-  const rescale = (step: number): number => Math.round((PARTS * (values[step] - offset)) / deviation) / PARTS;
+  const features = history.features.map((feature) => ({ ...feature, values: feature.values.subarray(from) }));
+  const repeats = deviation < ROUNDING;
+  // A pattern that a feature follows may be that feature's doing, and must then stop when the feature does.
+  const isExact = repeats && !(period > 1 && featureRepeats(features, period));
+  const unit = repeats ? 1 : deviation;
+  const offset = repeats ? 0 : values[0];
+  const rescale = (step: number): number => Math.round((PARTS * (values[step] - offset)) / unit) / PARTS;
   return {
     timeline,
     from,
     end: end - from,
-    values: isExact ? values : tabulate(values.length, rescale),
+    values: repeats ? values : tabulate(values.length, rescale),
     offset,
-    unit: isExact ? 1 : deviation,
+    unit,
     observed: history.observed.subarray(from),
-    features: history.features.map((feature) => ({ ...feature, values: feature.values.subarray(from) })),
+    features,
     localSeconds: timeline.localSeconds(from, values.length),
     seasons,
     period,
