@@ -9,6 +9,10 @@ import type { Examples } from './examples.js';
 import { inputKinds } from './summary.js';
 import type { Window } from './window.js';
 
+const SEASONAL_PENALTY = 4;
+/** With no season, errors are mostly the level's wandering, which neighbouring examples share: less is evidence. */
+const UNSEASONAL_PENALTY = 8;
+
 /** Rows of `Summary` inputs, with the steps that they are for. */
 type Queries = Pick<Examples, 'width' | 'inputs' | 'ahead' | 'localSeconds'>;
 
@@ -71,7 +75,7 @@ export class Dynamics {
   }
 }
 
-function settingsFor({ end, isRobust }: Window, examples: number): BoostSettings {
+function settingsFor({ end, period, isRobust }: Window, examples: number): BoostSettings {
   // A step that is the target of several examples is still one piece of evidence.
   const repeats = Math.max(1, examples / end);
   return {
@@ -84,7 +88,7 @@ function settingsFor({ end, isRobust }: Window, examples: number): BoostSettings
     learningRate: 0.08,
     ridge: 10,
     huber: isRobust ? 1.5 : Number.POSITIVE_INFINITY,
-    splitPenalty: 4 * repeats,
+    splitPenalty: (period > 1 ? SEASONAL_PENALTY : UNSEASONAL_PENALTY) * repeats,
   };
 }
 
