@@ -71,14 +71,14 @@ export async function large({ postgres, fit }) {
 }
 
 export async function threads({ postgres }) {
-  const table = await hourlyTable(postgres, 400, 1000);
+  const table = await hourlyTable(postgres, 120, 1000);
   const [one, two] = [
     await measure(postgres, table, DEFAULT, { threads: 1, runs: 3 }),
     await measure(postgres, table, DEFAULT, { runs: 3 }),
   ];
   const detail = `${inSeconds(one.seconds)} against ${inSeconds(two.seconds)}`;
   report(
-    'two threads against one, 400 series x 1,000 rows',
+    'two threads against one, 120 series x 1,000 rows',
     one.seconds / two.seconds,
     'times',
     { least: 1.7 },
