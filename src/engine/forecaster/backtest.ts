@@ -28,7 +28,7 @@ function greatestCommonDivisor(one: number, other: number): number {
 function firstOrigin({ values, seasons, horizon }: History): number {
   const { length } = values;
   const longest = seasons.findLast((period) => 2 * period <= length) ?? 1;
-  const wanted = Math.min(K('spanH', 6) * horizon, K('spanShare', 0.4) * length);
+  const wanted = Math.min(K('spanH', 6) * horizon, K('spanShare', 0.45) * length);
   const forSeason = Math.min(2 * longest, Math.max(longest + 1, length - horizon));
   return clamp(Math.max(Math.round(length - wanted), forSeason), FEWEST_TRAINING_STEPS, length - 1);
 }
@@ -46,7 +46,7 @@ function originsOf(history: History): number[] {
 export function backtest(history: History, members: readonly Member[], effects: EffectsFitter | null): Backtest {
   const { values, observed, horizon } = history;
   const origins = originsOf(history);
-  const refits = values.length > K('refitN', MOST_STEPS_FOR_REFITS) ? 1 : K('refits', 2);
+  const refits = values.length > K('refitN', MOST_STEPS_FOR_REFITS) ? 1 : K('refits', 3);
   const originsPerFit = Math.ceil(origins.length / refits);
   const errors = members.map(() => new Float64Array(origins.length * horizon).fill(Number.NaN));
   for (let first = 0; first < origins.length; first += originsPerFit) {

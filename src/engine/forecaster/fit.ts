@@ -54,7 +54,11 @@ export function fitForecaster(
   const { history, clock, scale, closed, repeats, rounding } = prepare(recent, series.values.length);
   const { length } = history.values;
   const priorOf = (member: (typeof MEMBERS)[number]): number =>
-    member === trees ? (length >= K('treesMin', 150) ? K('p_trees', 1) : 0) : member.prior(history);
+    member === trees
+      ? length >= K('treesMin', 0)
+        ? K('p_trees', 2) * Math.min(1, length / K('treesFull', 150))
+        : 0
+      : member.prior(history);
   const members = method === 'fast' ? [trees] : MEMBERS.filter((member) => priorOf(member) > 0);
   const effects = method === 'fast' || repeats ? null : EffectsFitter.for(history);
   const tested = backtest(history, members, effects);

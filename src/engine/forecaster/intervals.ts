@@ -1,7 +1,8 @@
 import type { Backtest } from './backtest.js';
+import { decompose } from './components/decomposition.js';
 import { K } from './knob.js';
 import type { History } from './member.js';
-import { clamp, mean, quantile, sorted, tabulate } from './numeric/statistics.js';
+import { clamp, differences, mean, quantile, sorted, tabulate } from './numeric/statistics.js';
 import { LEVELS, Spread } from './stored/spread.js';
 
 /** For each of LEVELS, half the width of a normal interval in standard deviations. */
@@ -35,6 +36,7 @@ export function randomWalkSpread(change: number, count: number): Spread {
 function horizonCurve(
   samples: readonly Sample[],
   { span, horizon }: Backtest,
+  expectedGrowth: number,
 ): { byHorizon: Float64Array; growth: number } {
   const knots = Math.round(Math.log2(horizon)) + 1;
   const totals = new Float64Array(knots);
@@ -61,10 +63,10 @@ function horizonCurve(
     points.reduce((total, point) => total + point.evidence * of(point), 0) / evidence;
   const place = average((point) => point.place);
   const size = average((point) => point.size);
-  const doubt = K('growthDoubt', 10) / evidence;
+  const doubt = K('growthDoubt', 40) / evidence;
   const covariance = average((point) => (point.place - place) * (point.size - size));
   const growth = clamp(
-    (covariance + doubt * K('growth', 0.5)) / (average((point) => (point.place - place) ** 2) + doubt),
+    (covariance + doubt * expectedGrowth) / (average((point) => (point.place - place) ** 2) + doubt),
     0,
     1,
   );
@@ -72,13 +74,24 @@ function horizonCurve(
   const byHorizon = tabulate(knots, (knot) => 2 ** line(knot));
   for (const point of points) {
     byHorizon[point.knot] *=
-      2 ** (((point.size - line(point.place)) * point.evidence) / (point.evidence + K('knotDoubt', 20)));
+      2 ** (((point.size - line(point.place)) * point.evidence) / (point.evidence + K('knotDoubt', 40)));
   }
   for (let knot = 0; knot < knots; knot++) {
-    byHorizon[knot] *= 2 ** (K('tilt', 0.04) * knot);
+    byHorizon[knot] *= 2 ** (K('tilt', 0.12) * expectedGrowth * knot);
     if (knot > 0) byHorizon[knot] = Math.max(byHorizon[knot], byHorizon[knot - 1]);
   }
   return { byHorizon, growth: clamp(growth, 0.15, 0.8) };
+}
+
+/** The power of the lag by which the history's own changes grow: 0 for noise, 0.5 for a random walk. */
+function wanderingOf(history: History): number {
+  const { adjusted } = decompose(history, history.values.length);
+  const sizeAt = (lag: number): number => {
+    const changes = differences(adjusted, lag);
+    const centre = K('vc', 0) * mean(changes);
+    return mean(changes.map((change) => Math.abs(change - centre)));
+  };
+  return clamp(Math.log(sizeAt(history.horizon) / sizeAt(1)) / Math.log(history.horizon) || 0, 0, 1);
 }
 
 /** How much larger errors are at each phase of the shortest season, where the backtest saw it often. */
@@ -93,7 +106,7 @@ function phaseFactors(samples: readonly Sample[], sizes: Float64Array, history: 
     counts[target % period]++;
   }
   const overall = mean(sizes);
-  const trust = span / period / (span / period + K('phaseDoubt', 15));
+  const trust = span / period / (span / period + K('phaseDoubt', 20));
   return tabulate(period, (offset) => {
     let total = 0;
     let count = 0;
@@ -114,12 +127,12 @@ export function calibrate(history: History, backtest: Backtest, errors: Float64A
     for (let step = 0; step < horizon; step++) {
       const error = errors[index * horizon + step];
       if (!Number.isNaN(error))
-        samples.push({ error, step, target: origin + step, weight: recency[index] ** K('iRecency', 1) });
+        samples.push({ error, step, target: origin + step, weight: recency[index] ** K('iRecency', 3) });
     }
   }
   if (samples.every(({ error }) => Math.abs(error) <= rounding)) return randomWalkSpread(0, 1);
 
-  const curve = horizonCurve(samples, backtest);
+  const curve = horizonCurve(samples, backtest, K('growth', 0.5) + K('vario', 1) * (wanderingOf(history) - 0.5));
   const unphased = new Spread({ ...curve, byPhase: ONE, below: ONE, above: ONE });
   const typical = tabulate(horizon, (step) => unphased.typicalError(step));
   const sizes = tabulate(samples.length, (index) => Math.abs(samples[index].error) / typical[samples[index].step]);
@@ -131,9 +144,12 @@ export function calibrate(history: History, backtest: Backtest, errors: Float64A
 
   // Overlapping forecasts share their errors, the more so the faster errors grow with the horizon.
   const independent = span / horizon ** clamp(K('overlap', 1.5) * curve.growth, 0.3, 1);
-  const trust = independent / (independent + K('shapeDoubt', 30));
-  const prior = studentWidths(Math.min(K('maxDf', 12), K('df0', 3) + independent));
-  const caution = K('inflate', 1) + K('inflateN', 0.3) / independent;
+  const trust = independent / (independent + (history.intermittent ? K('iShape', 60) : K('shapeDoubt', 60)));
+  const prior = studentWidths(Math.min(K('maxDf', 12), K('df0', 5) + independent));
+  const caution =
+    (history.intermittent ? K('iInf', 0.97) : K('inflate', 0.97)) +
+    K('inflateG', 0.1) * curve.growth +
+    K('inflateN', 0.3) / independent;
   const side = (sign: number): Float64Array =>
     prior.map((width, index) => {
       const seen = Math.max(0, sign * quantile(standard, 0.5 + (sign * LEVELS[index]) / 2));

@@ -68,7 +68,7 @@ export function weigh(backtest: Backtest, { priors, squared, rounding }: Weighin
     tabulate(blocks, (block) => lossOf(own.subarray(edge(block), edge(block + 1)), squared)),
   );
   const middle = tabulate(blocks, (block) => median(byBlock.map((own) => own[block])));
-  const windows = span / horizon;
+  const windows = span / Math.min(horizon, 18 * (horizon / 18) ** K('wPow', 0.5));
   const weights = normalise(
     byBlock.map((own, index) => {
       const ratios = own.map((loss, block) => Math.log(loss / middle[block])).filter(Number.isFinite);

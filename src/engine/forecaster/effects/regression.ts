@@ -96,7 +96,7 @@ function fitBySlot(
   rows: number,
 ): Float64Array[] {
   const slots = bySlot.length;
-  const penalties = tabulate(all.size, (column) => (K('slotRidge', 10) * all.at(column, column)) / rows);
+  const penalties = tabulate(all.size, (column) => (K('slotRidge', 30) * all.at(column, column)) / rows);
   return bySlot.map((own, slot) => {
     const near = new NormalEquations(all.size);
     near.add(own, 1);
@@ -126,7 +126,7 @@ export function regress(
 
   // Within a day, whitening fully would learn only from the jitter between readings, so there only the level goes.
   let noise = isBelowDaily
-    ? { rate: 1 / (K('levelDays', 4) * day), persistence: 0 }
+    ? { rate: 1 / (K('levelDays', 3) * day), persistence: 0 }
     : { rate: K('rate0', 0.1), persistence: 0.2 };
   let whitened = whiten(noise);
   const rough = NormalEquations.of(whitened);

@@ -26,7 +26,7 @@ export function fitByRelevance(equations: NormalEquations, groups: readonly stri
       variances[column] > 0 ? 1 - penalties[column] * variances[column] : 0,
     );
     const freedom = Math.max(1, rows - determined.reduce((total, each) => total + each, 0));
-    const noise = (K('caution', 1.5) * equations.residualSquares(ridge.coefficients)) / freedom;
+    const noise = (K('caution', 1.3) * equations.residualSquares(ridge.coefficients)) / freedom;
     for (const columns of members.values()) {
       let count = 0;
       let squares = 0;
@@ -35,7 +35,7 @@ export function fitByRelevance(equations: NormalEquations, groups: readonly stri
         squares += ridge.coefficients[column] ** 2;
       }
       // How many times the noise the group explains, against what chance would give one of its size.
-      const ratio = K('caution', 1.5) / (1 - count / columns.length);
+      const ratio = K('caution', 1.3) / (1 - count / columns.length);
       const isChance = round >= 2 && ratio < 1 + K('gate', 2) * Math.sqrt(2 / columns.length);
       const penalty =
         !isChance && count > LEAST_DETERMINED && squares > 0 ? (count * noise) / squares : Number.POSITIVE_INFINITY;

@@ -93,7 +93,11 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
     features: series.features,
     seasons,
     intermittent,
-    horizon: clamp(Math.floor(length * K('hShare', 0.3)), 1, usualHorizon(series.timeline)),
+    horizon: clamp(
+      Math.floor(Math.min(length * K('hShare', 0.3), K('hSqrt', 2) * Math.sqrt(length))),
+      1,
+      usualHorizon(series.timeline),
+    ),
   };
   const rounding = (2 * history.horizon * ROUNDING * size) / scale.spread;
   return {
