@@ -21,7 +21,7 @@ export interface ModelLocation {
 }
 
 export interface FoundModel extends ModelLocation {
-  /** False for a view, or a table with other columns, that has a model's name. */
+  /** False for a view, or a table with other columns or with expressions on it, that has a model's name. */
   readonly wellFormed: boolean;
   readonly isOwner: boolean;
   /** The owner, or the role that made it under GRANT CREATE FORECAST. */
@@ -58,8 +58,13 @@ export function noSuchModel(name: string, offset?: number): SqlError {
   });
 }
 
-/** A condition on `c`, a row of pg_class. Reading anything but plain columns could run another role's code. */
-export const IS_WELL_FORMED = `(c.relkind = 'r' AND NOT c.relrowsecurity AND ARRAY(
+/**
+ * A condition on `c`, a row of pg_class. Reading anything but plain columns could run another role's code, and so could
+ * planning the read: the planner evaluates the immutable functions in a table's checks, indexes and statistics.
+ */
+export const IS_WELL_FORMED = `(c.relkind = 'r' AND NOT c.relrowsecurity AND c.relchecks = 0 AND NOT EXISTS (
+  SELECT FROM pg_catalog.pg_index i WHERE i.indrelid = c.oid AND (i.indexprs IS NOT NULL OR i.indpred IS NOT NULL)
+) AND NOT EXISTS (SELECT FROM pg_catalog.pg_statistic_ext s WHERE s.stxrelid = c.oid) AND ARRAY(
   SELECT a.attname || ' ' || a.atttypid FROM pg_catalog.pg_attribute a
    WHERE a.attrelid = c.oid AND a.attnum BETWEEN 1 AND 3 ORDER BY a.attnum
 ) = '{ordinal 23,series 17,data 17}')`;
