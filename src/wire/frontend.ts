@@ -70,7 +70,3 @@ export function decodeTarget(bytes: Buffer): Target {
   const fields = new FieldReader(bytes);
   return { kind: String.fromCharCode(fields.byte()) === 'S' ? 'statement' : 'portal', name: fields.name() };
 }
-
-export function encodeDescribeStatement(statement: string): Buffer {
-  return message(Frontend.describe, [name(`S${statement}`)]);
-}

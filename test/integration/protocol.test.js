@@ -171,3 +171,14 @@ test('a string that changes how text is read, before a statement of ours, is ref
   assert.equal(codeOf(await client.query('SET standard_conforming_strings = off; CALL line!FORECAST(1)')), '0A000');
   assert.deepEqual(forecasts(await client.query("SET client_encoding = 'utf-8'; CALL line!FORECAST(1)")), [160]);
 });
+
+test('a statement of ours in the middle of a COPY FROM STDIN ends the connection, as any other would', async (t) => {
+  for (const waitsForCopy of [true, false]) {
+    const client = await connect(t);
+    client.send(query('COPY log FROM STDIN'));
+    if (waitsForCopy) await client.until('G');
+    client.send(query('CALL line!FORECAST(1)'), copyDone());
+    assert.equal(codeOf(await client.until('E')), '08P01');
+    await client.rest();
+  }
+});

@@ -42,7 +42,8 @@ export async function failStatement(loan: Loan, error: unknown, text: string, lo
   const report = reportOf(error, text, logger);
   if (!relay.replies.skipping) {
     const raise = `DO $$BEGIN RAISE 'a pg-forecast statement failed' USING ERRCODE = '${report.C}'; END$$`;
-    await loan.start([...portalMessages(Buffer.from(raise), [], TEXT_FORMAT), EXECUTE], '', IGNORE_REPLIES).finished;
+    const messages = [...portalMessages(Buffer.from(raise), [], TEXT_FORMAT), EXECUTE];
+    await loan.outlast(loan.start(messages, '', IGNORE_REPLIES));
   }
   relay.toClient(encodeReport(Backend.error, report, relay.codec));
 }

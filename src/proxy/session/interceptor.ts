@@ -1,7 +1,7 @@
 import { serialize } from 'pg-protocol';
 import type { Environment } from '../../commands/context.js';
 import { SessionState } from '../../commands/session-state.js';
-import { SqlError } from '../../common/errors.js';
+import { SqlError, SqlState } from '../../common/errors.js';
 import { Frontend } from '../../wire/codes.js';
 import { Framer, Route, type Router } from '../../wire/framer.js';
 import type { Link, SessionOptions } from '../types.js';
@@ -105,6 +105,9 @@ export class Interceptor implements Router {
     // The messages before this one are still in the framer's hands.
     await null;
     await relay.settled();
+    // This message would hold back the data that the backend is waiting for. Postgres, too, would hang up.
+    if (relay.replies.copyingIn)
+      throw new SqlError(SqlState.protocolViolation, 'unexpected message during COPY from stdin');
     // After an error Postgres would ignore this message too.
     if (relay.replies.skipping || !this.link.client.writable) return;
     const sameSettings = codec === relay.codec && standardConformingStrings === relay.standardConformingStrings;

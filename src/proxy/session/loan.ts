@@ -9,6 +9,8 @@ import type { Relay } from './relay.js';
 
 /** A backend ignores a cancel that arrives before it has read the statement, so one may not be enough. */
 const CANCEL_RETRY_MS = 200;
+/** Each costs Postgres a process, and a backend that is waiting for its client may ignore them all. */
+const LONGEST_CANCEL_RETRY_MS = 10_000;
 
 export type Messages = readonly (Buffer | readonly Buffer[])[];
 
@@ -64,12 +66,16 @@ export class Loan {
     return exchange;
   }
 
-  /** Waits for the last reply, and throws whatever went wrong. */
-  async finish(exchange: Exchange): Promise<void> {
+  /** Waits for the last reply, and for any cancel still on its way, which could hit the next statement. */
+  async outlast(exchange: Exchange): Promise<void> {
     await exchange.finished;
     this.clientIsCopying = false;
-    // A cancel still on its way could hit our next statement.
     if (this.cancelling) await this.cancelling;
+  }
+
+  /** Waits for the last reply, and throws whatever went wrong. */
+  async finish(exchange: Exchange): Promise<void> {
+    await this.outlast(exchange);
     if (exchange.handlerFailure !== null) throw exchange.handlerFailure;
     if (exchange.succeeded) return;
     this.signal.throwIfAborted();
@@ -89,9 +95,11 @@ export class Loan {
   }
 
   private async cancelUntilFinished(exchange: Exchange): Promise<void> {
+    let pause = CANCEL_RETRY_MS;
     do {
       await this.cancelBackend();
-      await Promise.race([exchange.finished, sleep(CANCEL_RETRY_MS, undefined, { ref: false })]);
+      await Promise.race([exchange.finished, sleep(pause, undefined, { ref: false })]);
+      pause = Math.min(2 * pause, LONGEST_CANCEL_RETRY_MS);
     } while (!exchange.isFinished);
     this.cancelling = null;
   }

@@ -81,9 +81,9 @@ export class Relay implements Router {
     this.backend.uncork();
   }
 
-  /** Resolves when all that was sent has been answered. */
+  /** Resolves when all that was sent has been answered, or the backend is waiting for COPY data. */
   async settled(): Promise<void> {
-    if (this.replies.isEmpty) return;
+    if (this.isSettled) return;
     if (!this.replies.synced) this.toBackend(serialize.flush());
     await new Promise<void>((resolve) => {
       this.onSettled = resolve;
@@ -99,8 +99,12 @@ export class Relay implements Router {
   }
 
   fromBackend(chunk: Buffer): void {
+    const { synced } = this.replies;
     this.framer.push(chunk);
-    if (this.onSettled !== null && this.replies.isEmpty) this.settle();
+    if (this.onSettled === null) return;
+    if (this.isSettled) this.settle();
+    // A COPY has swallowed the Sync that we counted on to flush its last reply.
+    else if (synced && !this.replies.synced) this.toBackend(serialize.flush());
   }
 
   /** The connection is closing: nothing more will be answered. */
@@ -155,6 +159,10 @@ export class Relay implements Router {
       else listener?.error(report);
     }
     this.replies.received(message[0]);
+  }
+
+  private get isSettled(): boolean {
+    return this.replies.isEmpty || this.replies.copyingIn;
   }
 
   private settle(): void {

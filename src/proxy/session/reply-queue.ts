@@ -9,7 +9,8 @@ export class ReplyQueue<Owner> {
   private readonly owners: (Owner | null)[] = [];
   private head = 0;
   private tail = 0;
-  private copyingIn = false;
+  /** The backend is waiting for COPY data, and will answer nothing until that ends. */
+  copyingIn = false;
   /** An extended-protocol message has failed, and the backend discards all that follows, until a Sync. */
   skipping = false;
   /** No extended-protocol message has been sent since the last Sync or Query. */
