@@ -20,6 +20,11 @@ export const LIMITS = {
   resultRows: { flag: 'max-result-rows', default: 10_000_000, description: 'rows in the result of one method' },
   nesting: { flag: 'max-nesting', default: 64, description: 'depth of nested forecast syntax' },
   statementBytes: { flag: 'max-statement-bytes', default: MiB, description: 'length of a forecast statement' },
+  preparedBytes: {
+    flag: 'max-prepared-bytes',
+    default: 8 * MiB,
+    description: 'bytes of prepared forecast statements per connection',
+  },
   keptResults: { flag: 'max-kept-results', default: 100, description: 'results kept per connection for RESULT_SCAN' },
   keptResultBytes: {
     flag: 'max-kept-result-bytes',

@@ -1,12 +1,21 @@
+import { getHeapStatistics } from 'node:v8';
+import { SqlError, SqlState } from '../common/errors.js';
 import { type Limits, limitExceeded } from '../common/limits.js';
 
 /** Memory belongs to the process, so this is shared by all of its connections. */
 let heldByAll = 0;
+let heapHeldByAll = 0;
+
+/** A full heap ends the process, and it is smaller than the input limits, which are sized for typed arrays. */
+const HEAP_SHARE = Math.floor(getHeapStatistics().heap_size_limit / 2);
+/** A series' key, its map entry and its outcome, as objects. */
+export const HEAP_PER_SERIES = 1024;
 
 /** The bytes that one statement holds, counted against its own limit and against the total. */
 export class Budget {
   private read = 0;
   private held = 0;
+  private heapHeld = 0;
 
   constructor(private readonly limits: Limits) {}
 
@@ -26,9 +35,22 @@ export class Budget {
     if (heldByAll > limit) throw limitExceeded('totalInputBytes', limit, 'running statements hold too much data');
   }
 
+  /** For objects and strings, whose number the data decides. */
+  chargeHeap(bytes: number): void {
+    this.heapHeld += bytes;
+    heapHeldByAll += bytes;
+    if (heapHeldByAll <= HEAP_SHARE) return;
+    const message = "running statements hold too many series or models for the proxy's max-old-space-size";
+    throw new SqlError(SqlState.programLimitExceeded, message, {
+      hint: 'Check that SERIES_COLNAME is not a row id, or raise the heap with NODE_OPTIONS=--max-old-space-size=MB.',
+    });
+  }
+
   /** Charging may fail, so call this however the statement ends. */
   release(): void {
     heldByAll -= this.held;
+    heapHeldByAll -= this.heapHeld;
     this.held = 0;
+    this.heapHeld = 0;
   }
 }

@@ -62,3 +62,28 @@ test("a forged key type cannot run its maker's code as the caller", async () => 
     CREATE DOMAIN trapped AS text CHECK (trap(VALUE))`);
   await afterDamage(forgeHeader(keyOfType({ name: 'trapped' })), '22023', /cannot be a series key/);
 });
+
+test("listing or calling a model cannot run expressions on its table with the caller's rights", async () => {
+  // The planner evaluates an immutable function wherever it finds one on a table.
+  const define = (body) =>
+    `CREATE OR REPLACE FUNCTION folded() RETURNS int IMMUTABLE LANGUAGE plpgsql AS $$BEGIN ${body}; END$$`;
+  const additions = [
+    `CREATE INDEX ON ${TABLE} (ordinal) WHERE ordinal > folded()`,
+    `CREATE INDEX ON ${TABLE} ((ordinal + folded()))`,
+    `CREATE STATISTICS spread ON (ordinal + folded()) FROM ${TABLE}`,
+    `ALTER TABLE ${TABLE} ADD CHECK (ordinal >= folded())`,
+  ];
+  await stack.rows('SET constraint_exclusion = on');
+  for (const addition of additions) {
+    await afterDamage(`${define('RETURN 0')}; ${addition}; ${define("RAISE 'sprung'")}`, 'XX001', /not a plain table/);
+  }
+});
+
+test('a header too large to parse quickly is neither read nor written', async () => {
+  const padded = `UPDATE ${TABLE} SET data = 'PGFC\\000\\143'::bytea || repeat('x', 3000000)::bytea WHERE ordinal = 0`;
+  // Read, it would ask for an upgrade to format version 99.
+  await afterDamage(padded, 'XX001', /header/);
+  // JSON spells each of these with six characters.
+  const tail = ` COMMENT = '${'\x01'.repeat(500_000)}'`;
+  await fails(stack.rows(createByShop('m', { tail })), '54000', /comment and tags/);
+});

@@ -9,6 +9,8 @@ import type { Table } from '../results/table.js';
 import { type ReportColumn, report } from './report.js';
 import { keyForErrors, modelJob, selectedSeries } from './series.js';
 
+const HEAP_PER_ROW = 200;
+
 /** A report whose rows come from each trained series' summary. */
 export async function summaryReport<Row>(
   model: OpenModel,
@@ -26,7 +28,9 @@ export async function summaryReport<Row>(
     rows[index] = outcomes.map((outcome, at) => {
       if ('failure' in outcome)
         throw seriesError({ key: keyForErrors(model, batch[at].key), failure: outcome.failure });
-      return rowsOf(outcome.value);
+      const own = rowsOf(outcome.value);
+      context.budget.chargeHeap(HEAP_PER_ROW * own.length);
+      return own;
     });
     return true;
   });

@@ -10,6 +10,7 @@ async function matchingModels({ scope, like }: ShowModels, context: Context): Pr
   checkDatabase(scope.database, context);
   const models = await listModels(
     client,
+    context.budget,
     scope.kind === 'schema' ? (await findSchema(client, scope.schema)).name : null,
   );
   if (like === null) return models;

@@ -1,6 +1,7 @@
 import type { Completion, Environment } from '../../commands/context.js';
 import { type Prepared, prepareStatement } from '../../commands/prepare.js';
 import { SqlError, SqlState } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
 import { textOf } from '../../common/sql-text.js';
 import type { Parameter } from '../../storage/connection.js';
 import type { Statement } from '../../syntax/nodes.js';
@@ -16,6 +17,8 @@ interface OurStatement {
   /** As the user wrote it, for the positions of errors. */
   readonly text: string;
   readonly prepared: Prepared;
+  /** What it counts for against the connection's limit. */
+  readonly bytes: number;
 }
 
 interface OurPortal extends OurStatement {
@@ -27,6 +30,8 @@ interface OurPortal extends OurStatement {
 /** Enough of a message to hold its names: Postgres itself tells them apart by their first 63 bytes. */
 export const NAMES_PEEK = 512;
 const LETTER_S = 0x53;
+/** What a statement or a portal costs besides its message. */
+const ENTRY_BYTES = 512;
 
 function nameAt(bytes: Buffer, start: number, end: number): string {
   let at = start;
@@ -83,11 +88,13 @@ export class ExtendedQueries {
       throw new SqlError(SqlState.syntaxError, 'cannot insert multiple commands into a prepared statement');
     }
     const { statement, parameterTypes: declared } = decodeParse(message);
+    const bytes = ENTRY_BYTES + message.length;
+    await this.makeRoom(bytes, environment);
     const prepared = await prepareStatement(statements[0], declared, environment);
     const sql = loan.relay.codec.encode(textOf(prepared.sql));
     const parameterTypes = [...prepared.userTypes, ...prepared.extraTypes];
     await loan.exchange([encodeParse({ statement, sql, parameterTypes })], prepared.sql, PASS_REPLIES);
-    this.statements.set(statement, { text: this.text, prepared });
+    this.statements.set(statement, { text: this.text, prepared, bytes });
   }
 
   /** Handles a message that `concerns` us, and brings no SQL of ours. */
@@ -105,6 +112,23 @@ export class ExtendedQueries {
     (kind === 'statement' ? this.statements : this.portals).delete(name);
   }
 
+  private get heldBytes(): number {
+    return [...this.statements.values(), ...this.portals.values()].reduce((sum, { bytes }) => sum + bytes, 0);
+  }
+
+  private async makeRoom(bytes: number, { client, limits }: Environment): Promise<void> {
+    const limit = limits.preparedBytes;
+    if (this.heldBytes + bytes <= limit) return;
+    // Some drivers drop a statement with DEALLOCATE, whose reply does not say which one went.
+    const live = new Set<string | undefined>(['']);
+    await client.queryBinary('SELECT name FROM pg_catalog.pg_prepared_statements', [], ([name]) => {
+      live.add(name?.toString('latin1'));
+    });
+    for (const name of this.statements.keys()) if (!live.has(name)) this.statements.delete(name);
+    if (this.heldBytes + bytes <= limit) return;
+    throw limitExceeded('preparedBytes', limit, 'the connection holds too many prepared forecast statements');
+  }
+
   private async bind(message: Buffer, loan: Loan, environment: Environment): Promise<void> {
     const bind = decodeBind(message);
     const { text, prepared } = this.statements.get(bind.statement) as OurStatement;
@@ -115,10 +139,12 @@ export class ExtendedQueries {
       const required = `prepared statement "${bind.statement}" requires ${userTypes.length}`;
       throw new SqlError(SqlState.protocolViolation, `${supplied}, but ${required}`);
     }
+    const bytes = ENTRY_BYTES + (prepared.execute ? message.length : 0);
+    await this.makeRoom(bytes, environment);
     const parameters = bind.values.map((value, index) => ({ ...value, type: userTypes[index] }));
     const values = [...parameters, ...(await prepared.bind(parameters, environment))];
     await loan.exchange([encodeBind({ ...bind, values })], prepared.sql, PASS_REPLIES);
-    this.portals.set(bind.portal, { text, prepared, parameters: prepared.execute ? parameters : [] });
+    this.portals.set(bind.portal, { text, prepared, bytes, parameters: prepared.execute ? parameters : [] });
   }
 
   private async describe(message: Buffer, loan: Loan): Promise<void> {

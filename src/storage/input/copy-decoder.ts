@@ -1,5 +1,6 @@
 import { badInput, SqlError, SqlState } from '../../common/errors.js';
 import { quoteIdentifier } from '../../common/sql-text.js';
+import { HEAP_PER_SERIES } from '../budget.js';
 import type { SeriesKey } from '../series-key.js';
 import { Encoding, type Field } from './fields.js';
 import type { RowStore } from './row-store.js';
@@ -11,8 +12,6 @@ const POSTGRES_EPOCH_MICROSECONDS = 946_684_800e6;
 const DAY_MICROSECONDS = 86_400e6;
 const INT32_MAX = 0x7fffffff;
 const INT32_MIN = -0x80000000;
-/** A map entry, a buffer and the arrays that follow from them. */
-const BYTES_PER_KEY = 256;
 /** V8's Map holds 2^24 entries. */
 const MOST_SERIES = 16_000_000;
 
@@ -28,7 +27,7 @@ export class CopyDecoder {
   readonly failures = new Map<number, SqlError>();
   readonly timeText: TimeTextParser;
   rowsWithoutTime = 0;
-  private keyBytes = 0;
+  heapBytes = 0;
   private readonly seriesOfKey = new Map<string | null, number>();
   private lastSeries = -1;
   private carry: Buffer = Buffer.alloc(0);
@@ -46,7 +45,7 @@ export class CopyDecoder {
   }
 
   get heldBytes(): number {
-    return this.store.rowCount * this.store.bytesPerRow + this.keyBytes;
+    return this.store.rowCount * this.store.bytesPerRow;
   }
 
   push(chunk: Buffer): void {
@@ -160,7 +159,7 @@ export class CopyDecoder {
       throw new SqlError(SqlState.programLimitExceeded, `the input has more than ${MOST_SERIES} series`);
     }
     this.seriesOfKey.set(text, this.keys.length);
-    this.keyBytes += BYTES_PER_KEY + 2 * (text?.length ?? 0);
+    this.heapBytes += HEAP_PER_SERIES + (text?.length ?? 0);
     return this.keys.push(text === null ? null : Buffer.from(text, 'latin1')) - 1;
   }
 

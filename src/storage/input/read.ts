@@ -68,9 +68,10 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
   const decoder = new CopyDecoder(series !== null, fields, rows);
   await withExactKeys(connection, plan, () =>
     connection.copyOut(copySql(connection, plan, fields), (chunk) => {
-      const before = decoder.heldBytes;
+      const { heldBytes, heapBytes } = decoder;
       decoder.push(chunk);
-      budget.chargeInput(Math.max(chunk.length, decoder.heldBytes - before));
+      budget.chargeInput(Math.max(chunk.length, decoder.heldBytes - heldBytes));
+      budget.chargeHeap(decoder.heapBytes - heapBytes);
     }),
   );
   if (rows.rowCount === 0) {

@@ -16,6 +16,8 @@ import type { Outcome } from '../../workers/types.js';
 import type { SeriesKey } from '../series-key.js';
 
 export const FORMAT_VERSION = 1;
+/** JSON is parsed in one go, on the thread that relays everyone's traffic. */
+export const LARGEST_JSON_BYTES = 2 * 1024 * 1024;
 const MAGIC = Buffer.from('PGFC');
 const PREFIX_SIZE = MAGIC.length + 2;
 const CHECKSUM_SIZE = 16;
@@ -80,6 +82,7 @@ function verified(bytes: Buffer, context: readonly Uint8Array[]): Buffer | null 
 }
 
 function parseJson<T>(schema: z.ZodType<T>, bytes: Buffer): T | undefined {
+  if (bytes.length > LARGEST_JSON_BYTES) return undefined;
   try {
     return schema.parse(JSON.parse(bytes.toString()));
   } catch {
@@ -89,7 +92,11 @@ function parseJson<T>(schema: z.ZodType<T>, bytes: Buffer): T | undefined {
 
 export function encodeHeader(header: ModelHeader): Buffer {
   const parts = [MAGIC, uint16(FORMAT_VERSION), Buffer.from(JSON.stringify(header))];
-  return Buffer.concat([...parts, checksum(parts)]);
+  const bytes = Buffer.concat([...parts, checksum(parts)]);
+  if (bytes.length <= LARGEST_JSON_BYTES) return bytes;
+  throw new SqlError(SqlState.programLimitExceeded, `the comment and tags of model "${header.name}" are too long`, {
+    hint: `A model's header holds ${LARGEST_JSON_BYTES} bytes at most.`,
+  });
 }
 
 export function decodeHeader(bytes: Buffer, model: string): ModelHeader {
@@ -128,7 +135,9 @@ export function encodeSeries(id: string, { ordinal, key, outcome }: StoredSeries
 }
 
 /** Null if the row does not belong to this model, whole. */
-export function decodeSeries(id: string, ordinal: number, key: SeriesKey, bytes: Buffer): StoredSeries | null {
+export function decodeSeries(id: string, ordinal: number, keyView: SeriesKey, bytes: Buffer): StoredSeries | null {
+  // A result kept for RESULT_SCAN holds the keys, and a view would keep the whole model in memory with them.
+  const key = keyView && Buffer.from(keyView);
   const body = verified(bytes, identity(id, ordinal, key));
   if (body === null) return null;
   if (body[0] === TRAINED) return { ordinal, key, outcome: { value: body.subarray(1) } };

@@ -1,5 +1,6 @@
 import { SqlError } from '../../common/errors.js';
 import { qualify, quoteLiteral } from '../../common/sql-text.js';
+import type { Budget } from '../budget.js';
 import type { Connection } from '../connection.js';
 import { IS_WELL_FORMED, TABLE_SUFFIX, tableNameOf } from './catalog.js';
 import { decodeHeader, type ModelHeader } from './format.js';
@@ -14,6 +15,7 @@ export interface ListedModel {
 }
 
 const TABLES_PER_QUERY = 100;
+const HEAP_PER_JSON_BYTE = 8;
 
 function usableModels(schema: string | null): string {
   return `pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
@@ -44,7 +46,11 @@ function headerOrNull(bytes: Buffer | null): ModelHeader | null {
 }
 
 /** The models that the caller may use, in one schema or all. */
-export async function listModels(connection: Connection, onlySchema: string | null): Promise<ListedModel[]> {
+export async function listModels(
+  connection: Connection,
+  budget: Budget,
+  onlySchema: string | null,
+): Promise<ListedModel[]> {
   await lockModels(connection, onlySchema);
   // A model made under GRANT CREATE FORECAST belongs to its maker, who alone holds DELETE with the grant option.
   const tables = (await connection.query(
@@ -60,6 +66,7 @@ export async function listModels(connection: Connection, onlySchema: string | nu
       return `(SELECT ${first + index}, ${HEADER_SQL} FROM ONLY ${qualify(schema, table)} WHERE ordinal = 0 LIMIT 1)`;
     });
     await connection.queryBinary(selects.join(' UNION ALL '), [], ([index, data]) => {
+      budget.chargeHeap(HEAP_PER_JSON_BYTE * (data?.length ?? 0));
       headers.set((index as Buffer).readInt32BE(), headerOrNull(data));
     });
   }

@@ -2,16 +2,22 @@ import { SqlError, SqlState } from '../../common/errors.js';
 import { inSlices } from '../../common/slices.js';
 import { TypeOid } from '../../wire/codes.js';
 import { int32 } from '../../wire/fields.js';
-import type { Budget } from '../budget.js';
+import { type Budget, HEAP_PER_SERIES } from '../budget.js';
 import { binaryParameter, type Connection, type Parameter, PostgresError } from '../connection.js';
 import { checkKeyType, isBuiltIn, type KeyType, keysParameter, type SeriesKey, typedKeySql } from '../series-key.js';
 import { type FoundModel, type ModelLocation, noSuchModel } from './catalog.js';
-import { damaged, decodeHeader, decodeSeries, type ModelHeader, type StoredSeries } from './format.js';
+import {
+  damaged,
+  decodeHeader,
+  decodeSeries,
+  LARGEST_JSON_BYTES,
+  type ModelHeader,
+  type StoredSeries,
+} from './format.js';
 
 /** Far above any real header or series, and checked by Postgres, so that a forged row is never sent. */
-export const HEADER_SQL = 'CASE WHEN pg_catalog.octet_length(data) <= 32 * 1024 * 1024 THEN data END';
+export const HEADER_SQL = `CASE WHEN pg_catalog.octet_length(data) <= ${LARGEST_JSON_BYTES} THEN data END`;
 const SERIES_SQL = 'CASE WHEN pg_catalog.octet_length(data) <= 256 * 1024 * 1024 THEN data END';
-const BYTES_PER_SERIES = 300;
 
 /** Another transaction replaced the model between our reading its header and its series. Start again. */
 export class ModelReplaced extends Error {}
@@ -69,7 +75,7 @@ export class OpenModel {
   ) {}
 
   static async open(connection: Connection, budget: Budget, model: FoundModel): Promise<OpenModel> {
-    if (!model.wellFormed) throw damaged(model.name, `${model.sql} is not a plain table with a model's columns`);
+    if (!model.wellFormed) throw damaged(model.name, `${model.sql} is not a plain table of a model's columns alone`);
     const header = await readHeader(connection, model);
     if (header.series) await checkKeyType(connection, header.series.type, header.series.column);
     return new OpenModel(connection, budget, model, header);
@@ -143,9 +149,11 @@ export class OpenModel {
     let intact = true;
     const sql = `SELECT ordinal, series, ${SERIES_SQL} FROM ONLY ${this.location.sql} WHERE ${condition}`;
     await this.connection.queryBinary(sql, parameters, ([place, key, data]) => {
-      this.budget.chargeInput(BYTES_PER_SERIES + (key?.length ?? 0) + (data?.length ?? 0));
+      this.budget.chargeInput((key?.length ?? 0) + (data?.length ?? 0));
       const ordinal = (place ?? int32(0)).readInt32BE();
       const series = data && ordinal > 0 && ordinal <= seriesCount ? decodeSeries(id, ordinal, key, data) : null;
+      const failureBytes = series && 'failure' in series.outcome ? (data as Buffer).length : 0;
+      this.budget.chargeHeap(HEAP_PER_SERIES + (key?.length ?? 0) + failureBytes);
       if (series) found.push(series);
       else intact = false;
     });

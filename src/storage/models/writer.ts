@@ -64,11 +64,11 @@ function copyRow(ordinal: number, key: Buffer | null, data: Buffer): Buffer[] {
   return [uint16(3), ...value(int32(ordinal)), ...value(key), ...value(data)];
 }
 
-function* copyChunks(header: ModelHeader, allSeries: readonly StoredSeries[]): Generator<Buffer> {
-  let parts = [COPY_HEADER, ...copyRow(0, null, encodeHeader(header))];
+function* copyChunks(id: string, header: Buffer, allSeries: readonly StoredSeries[]): Generator<Buffer> {
+  let parts = [COPY_HEADER, ...copyRow(0, null, header)];
   let size = 0;
   for (const series of allSeries) {
-    const data = encodeSeries(header.id, series);
+    const data = encodeSeries(id, series);
     parts.push(...copyRow(series.ordinal, series.key, data));
     size += data.length + (series.key?.length ?? 0);
     if (size < CHUNK_BYTES) continue;
@@ -86,5 +86,5 @@ export function writeRows(
   series: readonly StoredSeries[],
 ): Promise<void> {
   const sql = `COPY ${model.sql} (ordinal, series, data) FROM STDIN (FORMAT binary)`;
-  return connection.copyIn(sql, copyChunks(header, series));
+  return connection.copyIn(sql, copyChunks(header.id, encodeHeader(header), series));
 }

@@ -68,3 +68,11 @@ test("a table's name fits in 63 bytes, and differs for each model", () => {
   });
   fc.assert(property, runs);
 });
+
+test("a series' key does not keep the message that it came in alive", () => {
+  const message = Buffer.alloc(100_000, 'k');
+  const key = message.subarray(0, 3);
+  const series = decodeSeries('id', 1, key, encodeSeries('id', { ordinal: 1, key, outcome: { value: Buffer.of(1) } }));
+  assert.deepEqual(series.key, key);
+  assert.notEqual(series.key.buffer, message.buffer);
+});
