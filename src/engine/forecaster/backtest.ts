@@ -1,11 +1,14 @@
 import type { EffectsFitter } from './effects/index.js';
-import { K } from './knob.js';
 import type { History, Member } from './member.js';
 import { clamp } from './numeric/statistics.js';
 import { Stage } from './stage.js';
 
 const FEWEST_TRAINING_STEPS = 6;
 const MOST_ORIGINS = 40;
+/** The origins span this many horizons, within a share of the history. */
+const SPAN_HORIZONS = 6;
+const MOST_SPAN_SHARE = 0.45;
+const REFITS = 3;
 /** Longer series change little from one refit to the next, so one fit serves all of their origins. */
 const MOST_STEPS_FOR_REFITS = 1500;
 
@@ -17,8 +20,6 @@ export interface Backtest {
   readonly span: number;
   /** Per member, actual less forecast at `[origin index * horizon + step]`; NaN where no value was seen. */
   readonly errors: readonly Float64Array[];
-  /** Per origin; later ones count more. */
-  readonly recency: readonly number[];
 }
 
 function greatestCommonDivisor(one: number, other: number): number {
@@ -28,7 +29,7 @@ function greatestCommonDivisor(one: number, other: number): number {
 function firstOrigin({ values, seasons, horizon }: History): number {
   const { length } = values;
   const longest = seasons.findLast((period) => 2 * period <= length) ?? 1;
-  const wanted = Math.min(K('spanH', 6) * horizon, K('spanShare', 0.45) * length);
+  const wanted = Math.min(SPAN_HORIZONS * horizon, MOST_SPAN_SHARE * length);
   const forSeason = Math.min(2 * longest, Math.max(longest + 1, length - horizon));
   return clamp(Math.max(Math.round(length - wanted), forSeason), FEWEST_TRAINING_STEPS, length - 1);
 }
@@ -37,7 +38,7 @@ function firstOrigin({ values, seasons, horizon }: History): number {
 function originsOf(history: History): number[] {
   const { length } = history.values;
   const first = firstOrigin(history);
-  let stride = Math.ceil((length - first) / K('origins', MOST_ORIGINS));
+  let stride = Math.ceil((length - first) / MOST_ORIGINS);
   while (history.seasons.some((period) => greatestCommonDivisor(period, stride) > 1)) stride++;
   return Array.from({ length: Math.ceil((length - first) / stride) }, (_, index) => first + index * stride);
 }
@@ -46,7 +47,7 @@ function originsOf(history: History): number[] {
 export function backtest(history: History, members: readonly Member[], effects: EffectsFitter | null): Backtest {
   const { values, observed, horizon } = history;
   const origins = originsOf(history);
-  const refits = values.length > K('refitN', MOST_STEPS_FOR_REFITS) ? 1 : K('refits', 3);
+  const refits = values.length > MOST_STEPS_FOR_REFITS ? 1 : REFITS;
   const originsPerFit = Math.ceil(origins.length / refits);
   const errors = members.map(() => new Float64Array(origins.length * horizon).fill(Number.NaN));
   for (let first = 0; first < origins.length; first += originsPerFit) {
@@ -63,7 +64,5 @@ export function backtest(history: History, members: readonly Member[], effects: 
       }
     }
   }
-  const span = values.length - origins[0];
-  const recency = origins.map((origin) => 2 ** ((K('recency', 1) * (origin - values.length)) / span));
-  return { origins, horizon, span, errors, recency };
+  return { origins, horizon, span: values.length - origins[0], errors };
 }

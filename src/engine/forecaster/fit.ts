@@ -2,12 +2,12 @@ import type { RegularSeries } from '../regular-series.js';
 import type { ModelSpec } from '../types.js';
 import { backtest } from './backtest.js';
 import { EffectsFitter } from './effects/index.js';
-import { calibrate, randomWalkSpread } from './intervals.js';
-import { K } from './knob.js';
+import { calibrate, randomWalkSpread } from './intervals/index.js';
+import type { History } from './member.js';
 import { MEMBERS } from './members/index.js';
 import { lastValue } from './members/last-value.js';
 import { trees } from './members/trees.js';
-import { differences, mean } from './numeric/statistics.js';
+import { differences, meanSize } from './numeric/statistics.js';
 import { prepare } from './prepare/index.js';
 import { magnitudeOf } from './prepare/transform.js';
 import { recentPart } from './prepare/window.js';
@@ -28,17 +28,22 @@ export interface FitOptions {
 function repeatLastValue(known: Float64Array, seriesLength: number): Forecaster {
   const magnitude = magnitudeOf(known);
   const values = known.map((value) => value / magnitude);
-  const changes = differences(values).map(Math.abs);
+  const changes = differences(values);
   return new Forecaster({
     clock: new Clock(seriesLength, seriesLength, null),
     scale: new Scale(0, 1, null, magnitude),
     effects: null,
     votes: [{ member: lastValue, weight: 1, predictor: new Path({ level: values[values.length - 1] }) }],
-    spread: randomWalkSpread(mean(changes), Math.max(1, changes.length)),
+    spread: randomWalkSpread(meanSize(changes), Math.max(1, changes.length)),
     closed: new Uint8Array(0),
     seasons: [],
     importance: [],
   });
+}
+
+function seasonsShown({ seasons, timeline }: History, hasYearlySeason: boolean): readonly number[] {
+  const isListed = seasons.includes(Math.round(timeline.stepsPerYear));
+  return hasYearlySeason && !isListed ? [...seasons, timeline.stepsPerYear] : seasons;
 }
 
 /** Learns from `series` and nothing else, so an evaluation fold is a fit on a slice of it. */
@@ -53,17 +58,11 @@ export function fitForecaster(
 
   const { history, clock, scale, closed, repeats, rounding } = prepare(recent, series.values.length);
   const { length } = history.values;
-  const priorOf = (member: (typeof MEMBERS)[number]): number =>
-    member === trees
-      ? length >= K('treesMin', 0)
-        ? K('p_trees', 2) * Math.min(1, length / K('treesFull', 150))
-        : 0
-      : member.prior(history);
-  const members = method === 'fast' ? [trees] : MEMBERS.filter((member) => priorOf(member) > 0);
+  const members = method === 'fast' ? [trees] : MEMBERS.filter((member) => member.prior(history) > 0);
   const effects = method === 'fast' || repeats ? null : EffectsFitter.for(history);
   const tested = backtest(history, members, effects);
   const weights = weigh(tested, {
-    priors: members.map((member) => priorOf(member) || 1),
+    priors: members.map((member) => member.prior(history)),
     squared: history.intermittent,
     rounding,
   });
@@ -72,7 +71,7 @@ export function fitForecaster(
   const votes = members.flatMap((member, index) =>
     weights[index] > 0 ? [{ member, weight: weights[index], predictor: final.model(member).startAt(length) }] : [],
   );
-  const hasYear = (final.fitted?.effects.parts.byDayOfYear.length ?? 0) > 0;
+
   return new Forecaster({
     clock,
     scale,
@@ -80,7 +79,7 @@ export function fitForecaster(
     votes,
     spread: calibrate(history, tested, combineErrors(tested.errors, weights), rounding),
     closed,
-    seasons: hasYear ? [...history.seasons, history.timeline.stepsPerYear] : history.seasons,
+    seasons: seasonsShown(history, final.fitted?.hasYearlySeason ?? false),
     importance: options.importance === false ? [] : (final.model(trees).importance?.() ?? []),
   });
 }

@@ -1,12 +1,14 @@
-import { K } from '../knob.js';
 import { climbDown, fixed, type Ladder } from '../numeric/search.js';
-import { fitLine, mean, tabulate } from '../numeric/statistics.js';
+import { clamp, fitLine, mean, tabulate } from '../numeric/statistics.js';
 import type { PathParts } from '../stored/path.js';
 
 export const LEVEL_RATES = [0.002, 0.005, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 0.9, 1];
 export const PERSISTENCES = [0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.92, 0.96, 0.98];
 /** An error's echo is stored until it has faded to this share. */
 const FADED = 0.005;
+/** How many of the first steps give the starting level and the starting slope. */
+const LEVEL_STEPS = 6;
+const SLOPE_STEPS = 24;
 
 /** The shares of each error that go to the level, the slope (of the level's share) and two seasonal cycles. */
 export type Rate = 'level' | 'slope' | 'shortCycle' | 'longCycle';
@@ -14,10 +16,9 @@ export type Rate = 'level' | 'slope' | 'shortCycle' | 'longCycle';
 export type Smoothing = Readonly<Record<Rate | 'damping' | 'persistence', number>>;
 
 export interface Start {
-  readonly step: number;
   readonly level: number;
   readonly slope: number;
-  /** Up to two, each starting at `step`. */
+  /** Up to two, each starting at step 0. */
   readonly cycles: readonly Float64Array[];
 }
 
@@ -41,7 +42,7 @@ export class Smoother {
     this.long = (start.cycles[1] ?? NO_CYCLE).slice();
   }
 
-  /** Chooses the parameters by their one-step errors before `end`. Those left out are off. Returns the forecaster. */
+  /** Chooses the parameters by their absolute one-step errors before `end`. Those left out are off. Returns the forecaster. */
   fit(end: number, ladders: Partial<Record<keyof Smoothing, Ladder>>): (origin: number) => Required<PathParts> {
     const off = fixed(0);
     const all = {
@@ -62,8 +63,8 @@ export class Smoother {
   }
 
   private restart(): this {
-    const { step, level, slope, cycles } = this.start;
-    this.step = step;
+    const { level, slope, cycles } = this.start;
+    this.step = 0;
     this.level = level;
     this.slope = slope;
     this.error = 0;
@@ -77,10 +78,10 @@ export class Smoother {
     const { values, observed, short, long } = this;
     const { level: levelRate, shortCycle, longCycle, damping, persistence } = smoothing;
     const slopeRate = levelRate * smoothing.slope;
-    const absolute = K('abs', 1);
+
     let { level, slope, error } = this;
-    let shortPhase = (this.step - this.start.step) % short.length;
-    let longPhase = (this.step - this.start.step) % long.length;
+    let shortPhase = this.step % short.length;
+    let longPhase = this.step % long.length;
     let loss = 0;
     for (let step = this.step; step < end; step++) {
       const expectedError = persistence * error;
@@ -88,7 +89,7 @@ export class Smoother {
       level += slope;
       error = values[step] - level - short[shortPhase] - long[longPhase];
       if (observed[step]) {
-        loss += absolute ? Math.abs(error - expectedError) : (error - expectedError) * (error - expectedError);
+        loss += Math.abs(error - expectedError);
         short[shortPhase] += shortCycle * error;
         long[longPhase] += longCycle * error;
       }
@@ -105,10 +106,9 @@ export class Smoother {
   }
 
   private parts({ damping, persistence, level: levelRate }: Smoothing): Required<PathParts> {
-    const elapsed = this.step - this.start.step;
     const cycles = [this.short, this.long]
       .slice(0, this.start.cycles.length)
-      .map((cycle) => tabulate(cycle.length, (offset) => cycle[(elapsed + offset) % cycle.length]));
+      .map((cycle) => tabulate(cycle.length, (offset) => cycle[(this.step + offset) % cycle.length]));
     // The errors still expected will move the level too, as any error does.
     const lasting = (levelRate * this.error * persistence) / (1 - persistence);
     let echo = this.error * persistence - lasting;
@@ -118,15 +118,15 @@ export class Smoother {
   }
 }
 
-/** A start from the line through the first few of the steps `from` to `end - 1`. */
-export function trendingStart(values: Float64Array, from: number, end: number): Start {
-  const { start } = fitLine(values, from, Math.min(end, from + K('startN', 6)));
-  const { slope } = fitLine(values, from, Math.min(end, from + K('slopeN', 24)));
-  return { step: from, level: start - slope, slope, cycles: [] };
+/** A start from the line through the first few of the steps before `end`. */
+export function trendingStart(values: Float64Array, end: number): Start {
+  const { start } = fitLine(values, 0, Math.min(end, LEVEL_STEPS));
+  const { slope } = fitLine(values, 0, Math.min(end, SLOPE_STEPS));
+  return { level: start - slope, slope, cycles: [] };
 }
 
 /** A start with a known slope. */
-export function driftingStart(values: Float64Array, from: number, end: number, slope: number): Start {
-  const count = Math.min(end - from, Math.max(1, Math.round((end - from) * K('levelN', 0.1))), 12);
-  return { step: from, level: mean(values, from, from + count) - (slope * (count + 1)) / 2, slope, cycles: [] };
+export function driftingStart(values: Float64Array, end: number, slope: number): Start {
+  const count = clamp(Math.round(end / 10), 1, 2 * LEVEL_STEPS);
+  return { level: mean(values, 0, count) - (slope * (count + 1)) / 2, slope, cycles: [] };
 }

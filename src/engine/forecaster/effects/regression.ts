@@ -1,91 +1,76 @@
-import { K } from '../knob.js';
 import type { History } from '../member.js';
-import { NormalEquations, Ridge } from '../numeric/least-squares.js';
-import { climbDown } from '../numeric/search.js';
-import { clamp, lagOneCorrelation, mean, robustDeviation, tabulate } from '../numeric/statistics.js';
-import { DAY_SECONDS, slotOf } from '../stored/effects.js';
-import type { Column } from './design.js';
+import { NormalEquations, Ridge, residualsOf } from '../numeric/least-squares.js';
+import { clamp, lagOneCorrelation, meanSize, robustDeviation, tabulate } from '../numeric/statistics.js';
+import { DAY_SECONDS, slotOf } from '../stored/dates.js';
 import { fitByRelevance } from './relevance.js';
+import { type Noise, USUAL_NOISE, Whitener } from './whitener.js';
 
 /** Rows times columns squared, which is what a fit costs. */
 const MOST_WORK = 3e7;
-const FEWEST_ROWS = 2000;
+const FEWEST_ROWS = 6;
+const ALWAYS_AFFORDED_ROWS = 2000;
+const HUBER_DEVIATIONS = 2;
+/** A row's weight halves with age, down to a floor that keeps a rare event of long ago in sight. */
+const HALF_LIFE_YEARS = 4;
+const HALF_LIFE_DAYS_BELOW_DAILY = 90;
+const LEAST_AGE_WEIGHT = 0.1;
+/** Below a day, full whitening would learn only from the jitter between readings, so just a slow level is removed. */
+const LEVEL_DAYS_BELOW_DAILY = 3;
 const MOST_SLOTS = 48;
 const FEWEST_DAYS_FOR_SLOTS = 14;
-/** Of each phase's mean this much stays in, so that a feature that always falls on one phase still gets its effect. */
-const KEPT_SEASON = 0.05;
-const HUBER_DEVIATIONS = 2;
+/** The shared coefficients count as this many rows in each part of the day. */
+const SHARED_ROWS = 30;
+/** The weight, in one hour's fit, of the hour on either side. */
+const NEIGHBOUR_WEIGHT = 0.15;
 
-/** How the part of the series that no regressor explains moves: a smoothed level, and departures that persist. */
-interface Noise {
-  readonly rate: number;
-  readonly persistence: number;
+/** A regressor at every step of the history. Those of one group are shrunk together. */
+export interface Column {
+  readonly values: Float64Array;
+  readonly group: string;
 }
 
-/** Turns columns into what is new at each observed step, so that level, trend and season cannot pass for effects. */
-class Whitener {
-  private readonly phases: Int32Array;
-  private readonly counts: Float64Array;
+/** The columns with the target last, whitened, and what a rough fit leaves of the target. */
+function whiten(
+  whitener: Whitener,
+  columns: readonly Float64Array[],
+  fixedNoise: Noise | null,
+): { whitened: Float64Array[]; residuals: Float64Array } {
+  const under = (noise: Noise): Float64Array[] => columns.map((column) => whitener.apply(column, noise));
+  const first = under(fixedNoise ?? USUAL_NOISE);
+  const equations = NormalEquations.of(first);
+  const share = Math.max(2, equations.size / 4) / first[0].length;
+  const rough = new Ridge(
+    equations,
+    tabulate(equations.size, (column) => share * equations.at(column, column)),
+  ).coefficients;
+  const whitened = fixedNoise ? first : under(whitener.chooseNoise(residualsOf(columns, rough)));
+  return { whitened, residuals: residualsOf(whitened, rough) };
+}
 
-  constructor(
-    readonly steps: Int32Array,
-    period: number,
-  ) {
-    this.phases = steps.map((step) => step % period);
-    this.counts = new Float64Array(period);
-    for (const phase of this.phases) this.counts[phase]++;
+/** Weights that favour recent rows and, unless sales are rare, resist outliers. */
+function rowWeights(
+  { intermittent }: History,
+  residuals: Float64Array,
+  steps: Int32Array,
+  halfLife: number,
+): Float64Array {
+  const limit = Math.max(HUBER_DEVIATIONS * robustDeviation(residuals), meanSize(residuals));
+  return tabulate(steps.length, (row) => {
+    const size = Math.abs(residuals[row]);
+    const forAge = Math.max(LEAST_AGE_WEIGHT, 2 ** ((steps[row] - steps[steps.length - 1]) / halfLife));
+    return size > limit && !intermittent ? (forAge * limit) / size : forAge;
+  });
+}
+
+/** How many rows of equal weight would tell as much. */
+function effectiveRows(weights: Float64Array): number {
+  let total = 0;
+  let squares = 0;
+  for (const weight of weights) {
+    total += weight;
+    squares += weight * weight;
   }
-
-  apply(column: Float64Array, { rate, persistence }: Noise): Float64Array {
-    const { steps, phases, counts } = this;
-    const news = new Float64Array(steps.length);
-    const totals = new Float64Array(counts.length);
-    let level = column[steps[0]];
-    let last = 0;
-    let total = 0;
-    for (let row = 1; row < steps.length; row++) {
-      const departure = column[steps[row]] - level;
-      level += Math.max(rate, 1 / (row + 1)) * departure;
-      news[row] = departure - persistence * last;
-      last = departure;
-      totals[phases[row]] += news[row];
-      total += news[row];
-    }
-    const drift = total / (steps.length - 1);
-    for (let phase = 0; phase < counts.length; phase++) {
-      totals[phase] = drift + (1 - KEPT_SEASON) * (totals[phase] / counts[phase] - drift);
-    }
-    for (let row = 1; row < steps.length; row++) news[row] -= totals[phases[row]];
-    return news;
-  }
-}
-
-function residualsOf(target: Float64Array, columns: readonly Float64Array[], coefficients: Float64Array): Float64Array {
-  const residuals = target.slice();
-  for (const [index, column] of columns.entries()) {
-    const coefficient = coefficients[index];
-    if (coefficient !== 0) for (let row = 0; row < column.length; row++) residuals[row] -= coefficient * column[row];
-  }
-  return residuals;
-}
-
-function chooseNoise(whitener: Whitener, residuals: Float64Array): Noise {
-  const ladders = {
-    rate: { rungs: [0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.6, 1].filter((r) => r <= K('maxRate', 1)), start: 0.1 },
-    persistence: { rungs: [0, 0.2, 0.4, 0.6, 0.8], start: 0.2 },
-  };
-  return climbDown(ladders, (noise) =>
-    whitener.apply(residuals, noise).reduce((total, each) => total + Math.abs(each), 0),
-  );
-}
-
-/** The square roots of weights that favour recent rows and resist outliers. */
-function rowWeights(residuals: Float64Array, steps: Int32Array, halfLife: number): Float64Array {
-  const limit = Math.max(HUBER_DEVIATIONS * robustDeviation(residuals), mean(residuals.map(Math.abs)));
-  const latest = steps[steps.length - 1];
-  return residuals.map((residual, row) =>
-    Math.sqrt(2 ** ((steps[row] - latest) / halfLife) * (Math.abs(residual) > limit ? limit / Math.abs(residual) : 1)),
-  );
+  return (total * total) / squares;
 }
 
 /** Coefficients for each part of the day, each learned from its own rows and its neighbours', near the shared ones. */
@@ -96,70 +81,52 @@ function fitBySlot(
   rows: number,
 ): Float64Array[] {
   const slots = bySlot.length;
-  const penalties = tabulate(all.size, (column) => (K('slotRidge', 30) * all.at(column, column)) / rows);
+  const penalties = tabulate(all.size, (column) => (SHARED_ROWS * all.at(column, column)) / rows);
   return bySlot.map((own, slot) => {
     const near = new NormalEquations(all.size);
     near.add(own, 1);
-    const share = K('near', 0.15) * (slots / 24) ** 2;
-    for (const side of [1, slots - 1]) near.add(bySlot[(slot + side) % slots], share);
+    for (const side of [1, slots - 1]) near.add(bySlot[(slot + side) % slots], NEIGHBOUR_WEIGHT * (slots / 24) ** 2);
     return new Ridge(near, penalties, shared).coefficients;
   });
 }
 
-/** Regresses the history before `end` on `columns`. */
+/** Regresses the history before `end` on `columns`. Returns a row of coefficients for each equal part of the day. */
 export function regress(
   history: History,
   columns: readonly Column[],
   seconds: Float64Array,
   end: number,
 ): Float64Array[] {
-  const { timeline, observed, values } = history;
-  const from = Math.max(0, end - Math.max(FEWEST_ROWS, Math.floor(MOST_WORK / columns.length ** 2)));
-  const steps = new Int32Array(end - from).map((_, row) => from + row).filter((step) => observed[step]);
-  if (steps.length < 6) return [new Float64Array(columns.length)];
+  const { timeline, observed, values, seasons } = history;
+  const count = Math.min(end, Math.max(ALWAYS_AFFORDED_ROWS, Math.floor(MOST_WORK / columns.length ** 2)));
+  const steps = new Int32Array(count).map((_, row) => end - count + row).filter((step) => observed[step]);
+  if (steps.length < FEWEST_ROWS) return [new Float64Array(columns.length)];
+
   const day = DAY_SECONDS / timeline.stepSeconds;
   const isBelowDaily = day >= 4;
-  const whitener = new Whitener(steps, history.seasons.findLast((period) => 3 * period <= steps.length) ?? 1);
-  const groups = columns.map((column) => column.group);
-  const raw = columns.map((column) => column.values);
-  const whiten = (noise: Noise): Float64Array[] => [...raw, values].map((column) => whitener.apply(column, noise));
-
-  // Within a day, whitening fully would learn only from the jitter between readings, so there only the level goes.
-  let noise = isBelowDaily
-    ? { rate: 1 / (K('levelDays', 3) * day), persistence: 0 }
-    : { rate: K('rate0', 0.1), persistence: 0.2 };
-  let whitened = whiten(noise);
-  const rough = NormalEquations.of(whitened);
-  const first = new Ridge(
-    rough,
-    tabulate(columns.length, (column) => (rough.at(column, column) * Math.max(2, columns.length / 4)) / steps.length),
-  ).coefficients;
-  if (!isBelowDaily) {
-    noise = chooseNoise(whitener, residualsOf(values, raw, first));
-    whitened = whiten(noise);
-  }
-  const residuals = residualsOf(whitened[columns.length], whitened.slice(0, -1), first);
-  const weights = rowWeights(
-    residuals,
-    steps,
-    isBelowDaily ? K('halfDays', 90) * day : K('halfYears', 4) * timeline.stepsPerYear,
+  const { whitened, residuals } = whiten(
+    new Whitener(steps, seasons.findLast((period) => 3 * period <= steps.length) ?? 1),
+    [...columns.map((column) => column.values), values],
+    isBelowDaily ? { rate: 1 / (LEVEL_DAYS_BELOW_DAILY * day), persistence: 0 } : null,
   );
-  const correlation = isBelowDaily ? clamp(lagOneCorrelation(residuals), 0, 0.9) : 0;
-  const squares = weights.map((weight) => weight ** 2);
-  const effective = (steps.length * mean(squares) ** 2) / mean(squares.map((square) => square ** 2));
-  const rows = Math.max(2, (effective - 2) * (1 - correlation));
+  const halfLife = isBelowDaily ? HALF_LIFE_DAYS_BELOW_DAILY * day : HALF_LIFE_YEARS * timeline.stepsPerYear;
+  const weights = rowWeights(history, residuals, steps, halfLife);
+  const roots = weights.map(Math.sqrt);
 
   const slots = isBelowDaily && steps.length >= FEWEST_DAYS_FOR_SLOTS * day ? Math.min(MOST_SLOTS, Math.floor(day)) : 1;
   const rowsBySlot = Array.from({ length: slots }, (): number[] => []);
-  for (const [row, step] of steps.entries()) rowsBySlot[slotOf(seconds[step], slots)].push(row);
+  for (let row = 0; row < steps.length; row++) rowsBySlot[slotOf(seconds[steps[row]], slots)].push(row);
+  const bySlot = rowsBySlot.map((own) =>
+    NormalEquations.of(
+      whitened.map((column) => tabulate(own.length, (index) => column[own[index]] * roots[own[index]])),
+    ),
+  );
   const all = new NormalEquations(columns.length);
-  const bySlot = rowsBySlot.map((own) => {
-    const equations = NormalEquations.of(
-      whitened.map((column) => tabulate(own.length, (index) => column[own[index]] * weights[own[index]])),
-    );
-    all.add(equations, 1);
-    return equations;
-  });
-  const shared = fitByRelevance(all, groups, rows);
-  return slots > 1 ? fitBySlot(bySlot, all, shared, effective) : [shared];
+  for (const own of bySlot) all.add(own, 1);
+
+  const rows = effectiveRows(weights);
+  const independence = isBelowDaily ? 1 - clamp(lagOneCorrelation(residuals), 0, 0.9) : 1;
+  const groups = columns.map((column) => column.group);
+  const shared = fitByRelevance(all, groups, Math.max(2, (rows - 2) * independence));
+  return slots > 1 ? fitBySlot(bySlot, all, shared, rows) : [shared];
 }

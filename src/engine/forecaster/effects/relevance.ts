@@ -1,10 +1,20 @@
-import { K } from '../knob.js';
 import { type NormalEquations, Ridge } from '../numeric/least-squares.js';
-import { tabulate } from '../numeric/statistics.js';
+import { mean, sum, tabulate } from '../numeric/statistics.js';
 
-const ROUNDS = 6;
-/** A group that the data determines less than this, in coefficients' worth, is dropped. */
+const ROUNDS = 5;
+/** Until this round the penalties are too rough to judge a group by. */
+const FIRST_JUDGING_ROUND = 2;
+/** Whitening is never perfect, so the noise is taken to be this much larger than it looks. */
+const CAUTION = 1.3;
+/** A group stays if it explains more than chance would by this many standard errors. */
+const STANDARD_ERRORS = 2;
+/** A group that the data determines less than this, in coefficients' worth, is dropped at once. */
 const LEAST_DETERMINED = 0.03;
+
+/** `determined` is the share of the group's coefficients that comes from the data and not from the penalty. */
+function isChance(determined: number, size: number): boolean {
+  return CAUTION < (1 - determined / size) * (1 + STANDARD_ERRORS * Math.sqrt(2 / size));
+}
 
 /**
  * Ridge regression in which each group of columns gets the penalty that its own evidence calls for (MacKay's updates).
@@ -12,36 +22,30 @@ const LEAST_DETERMINED = 0.03;
  */
 export function fitByRelevance(equations: NormalEquations, groups: readonly string[], rows: number): Float64Array {
   const { size } = equations;
-  const members = new Map<string, number[]>();
-  for (const [column, group] of groups.entries()) members.set(group, [...(members.get(group) ?? []), column]);
+  const columnsByGroup = [...new Set(groups)].map((group) =>
+    [...groups.keys()].filter((column) => groups[column] === group),
+  );
   const penalties = new Float64Array(size);
-  for (const columns of members.values()) {
-    const squares = columns.reduce((total, column) => total + equations.at(column, column), 0) / columns.length;
-    for (const column of columns) penalties[column] = squares > 0 ? (2 * squares) / rows : Number.POSITIVE_INFINITY;
-  }
-  let ridge = new Ridge(equations, penalties);
-  for (let round = 0; round < K('rounds', 5); round++) {
-    const variances = ridge.variances();
-    const determined = tabulate(size, (column) =>
-      variances[column] > 0 ? 1 - penalties[column] * variances[column] : 0,
-    );
-    const freedom = Math.max(1, rows - determined.reduce((total, each) => total + each, 0));
-    const noise = (K('caution', 1.3) * equations.residualSquares(ridge.coefficients)) / freedom;
-    for (const columns of members.values()) {
-      let count = 0;
-      let squares = 0;
-      for (const column of columns) {
-        count += determined[column];
-        squares += ridge.coefficients[column] ** 2;
-      }
-      // How many times the noise the group explains, against what chance would give one of its size.
-      const ratio = K('caution', 1.3) / (1 - count / columns.length);
-      const isChance = round >= 2 && ratio < 1 + K('gate', 2) * Math.sqrt(2 / columns.length);
-      const penalty =
-        !isChance && count > LEAST_DETERMINED && squares > 0 ? (count * noise) / squares : Number.POSITIVE_INFINITY;
+  const setPenalties = (penaltyOf: (columns: number[]) => number): void => {
+    for (const columns of columnsByGroup) {
+      const penalty = penaltyOf(columns);
       for (const column of columns) penalties[column] = penalty;
     }
-    ridge = new Ridge(equations, penalties);
+  };
+
+  setPenalties((columns) => (2 * mean(columns.map((column) => equations.at(column, column)))) / rows);
+  for (let round = 0; round < ROUNDS; round++) {
+    const ridge = new Ridge(equations, penalties);
+    const variances = ridge.variances();
+    const shares = tabulate(size, (column) => (variances[column] > 0 ? 1 - penalties[column] * variances[column] : 0));
+    const noise = (CAUTION * equations.residualSquares(ridge.coefficients)) / Math.max(1, rows - sum(shares));
+    setPenalties((columns) => {
+      const determined = sum(columns.map((column) => shares[column]));
+      const squares = sum(columns.map((column) => ridge.coefficients[column] ** 2));
+      const isDropped =
+        determined < LEAST_DETERMINED || (round >= FIRST_JUDGING_ROUND && isChance(determined, columns.length));
+      return isDropped || squares === 0 ? Number.POSITIVE_INFINITY : (determined * noise) / squares;
+    });
   }
-  return ridge.coefficients;
+  return new Ridge(equations, penalties).coefficients;
 }

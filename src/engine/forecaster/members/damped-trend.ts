@@ -1,6 +1,5 @@
 import { withSeasons } from '../components/decomposition.js';
 import { LEVEL_RATES, Smoother, trendingStart } from '../components/smoother.js';
-import { K } from '../knob.js';
 import type { Member } from '../member.js';
 import { readPath } from '../stored/path.js';
 
@@ -8,16 +7,16 @@ import { readPath } from '../stored/path.js';
 export const dampedTrend: Member = {
   name: 'damped_trend',
   usesFeatures: false,
-  prior: ({ intermittent }) => (intermittent ? 0 : K('p_damped', 1)),
+  prior: ({ intermittent }) => (intermittent ? 0 : 1),
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) =>
-      new Smoother(adjusted, history.observed, trendingStart(adjusted, 0, end)).fit(end, {
+      new Smoother(adjusted, history.observed, trendingStart(adjusted, end)).fit(end, {
         level: { rungs: LEVEL_RATES, start: 0.4 },
         slope: {
-          rungs: [0.01, 0.03, 0.06, 0.1, 0.2, 0.35, 0.5].filter((r) => r >= K('minBeta', 0) && r <= K('maxBeta', 1)),
+          rungs: [0.01, 0.03, 0.06, 0.1, 0.2, 0.35, 0.5],
           start: 0.1,
         },
-        damping: { rungs: [0.8, 0.85, 0.9, 0.95, 0.98].filter((r) => r <= K('maxPhi', 0.95)), start: 0.9 },
+        damping: { rungs: [0.8, 0.85, 0.9, 0.95], start: 0.9 },
       }),
     ),
   read: readPath,

@@ -1,7 +1,6 @@
 import type { Member } from '../member.js';
+import { autoregression } from './autoregression.js';
 import { dampedTrend } from './damped-trend.js';
-
-import { direct } from './direct.js';
 import { holtWinters } from './holt-winters.js';
 import { intermittentDemand } from './intermittent.js';
 import { lastValue } from './last-value.js';
@@ -19,6 +18,6 @@ export const MEMBERS: readonly Member[] = [
   dampedTrend,
   localLevel,
   holtWinters,
-  direct,
+  autoregression,
   intermittentDemand,
 ];

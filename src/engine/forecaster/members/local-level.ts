@@ -1,7 +1,6 @@
 import { withSeasons } from '../components/decomposition.js';
 import { driftingStart, LEVEL_RATES, PERSISTENCES, Smoother } from '../components/smoother.js';
 import { steadyDrift } from '../components/trend.js';
-import { K } from '../knob.js';
 import type { Member } from '../member.js';
 import { readPath } from '../stored/path.js';
 
@@ -9,10 +8,10 @@ import { readPath } from '../stored/path.js';
 export const localLevel: Member = {
   name: 'local_level',
   usesFeatures: false,
-  prior: ({ intermittent }) => (intermittent ? K('i_level', 0) : K('p_level', 1)),
+  prior: ({ intermittent }) => (intermittent ? 0 : 1),
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) => {
-      const start = driftingStart(adjusted, 0, end, steadyDrift(adjusted.subarray(0, end), 1));
+      const start = driftingStart(adjusted, end, steadyDrift(adjusted.subarray(0, end), 1));
       return new Smoother(adjusted, history.observed, start).fit(end, {
         level: { rungs: LEVEL_RATES, start: 0.1 },
         persistence: { rungs: PERSISTENCES, start: 0.2 },

@@ -1,4 +1,3 @@
-import { K } from '../knob.js';
 import type { Member } from '../member.js';
 import { differences, median, tabulate } from '../numeric/statistics.js';
 import { Path, readPath } from '../stored/path.js';
@@ -7,7 +6,7 @@ import { Path, readPath } from '../stored/path.js';
 export const seasonalNaive: Member = {
   name: 'seasonal_naive',
   usesFeatures: false,
-  prior: ({ intermittent }) => (intermittent ? 0.01 : K('p_naive', 0.3)),
+  prior: ({ intermittent }) => (intermittent ? 0 : 0.3),
   fit: ({ values, seasons }, end) => {
     const period = seasons.findLast((season) => season < end) ?? 1;
     const change = median(differences(values.subarray(Math.max(0, end - period - 1000), end), period));

@@ -1,6 +1,5 @@
 import { withSeasons } from '../components/decomposition.js';
 import { driftingStart, LEVEL_RATES, Smoother } from '../components/smoother.js';
-import { K } from '../knob.js';
 import type { Member } from '../member.js';
 import { fitLine } from '../numeric/statistics.js';
 import { readPath } from '../stored/path.js';
@@ -9,11 +8,11 @@ import { readPath } from '../stored/path.js';
 export const theta: Member = {
   name: 'theta',
   usesFeatures: false,
-  prior: ({ intermittent }) => (intermittent ? K('i_theta', 0) : K('p_theta', 1)),
+  prior: ({ intermittent }) => (intermittent ? 0 : 1),
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) => {
-      const start = driftingStart(adjusted, 0, end, fitLine(adjusted, 0, end).slope * K('thetaShare', 0.5));
-      const level = { rungs: LEVEL_RATES.filter((rate) => rate >= K('thetaMin', 0.1)), start: 0.4 };
+      const start = driftingStart(adjusted, end, fitLine(adjusted, 0, end).slope / 2);
+      const level = { rungs: LEVEL_RATES.filter((rate) => rate >= 0.1), start: 0.4 };
       return new Smoother(adjusted, history.observed, start).fit(end, { level });
     }),
   read: readPath,

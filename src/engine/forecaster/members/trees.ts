@@ -34,5 +34,12 @@ function fit(history: History, end: number): Model {
   };
 }
 
+/** The trees have their full say in an ensemble from this many steps on. */
+const STEPS_FOR_FULL_PRIOR = 150;
+
+function prior({ values, intermittent }: History): number {
+  return (intermittent ? 1 : 2.5) * Math.min(1, values.length / STEPS_FOR_FULL_PRIOR);
+}
+
 /** Gradient-boosted trees, on features, the calendar, lags and rolling means. docs/trees.md explains the steps. */
-export const trees: Member = { name: 'trees', usesFeatures: true, prior: () => 1, fit, read: TreesPredictor.read };
+export const trees: Member = { name: 'trees', usesFeatures: true, prior, fit, read: TreesPredictor.read };

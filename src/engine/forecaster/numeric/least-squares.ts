@@ -128,3 +128,13 @@ export class Ridge {
     }
   }
 }
+
+/** The last of `columns` less the others times their `coefficients`. */
+export function residualsOf(columns: readonly Float64Array[], coefficients: Float64Array): Float64Array {
+  const residuals = columns[coefficients.length].slice();
+  for (const [index, coefficient] of coefficients.entries()) {
+    const column = columns[index];
+    for (let row = 0; row < column.length; row++) residuals[row] -= coefficient * column[row];
+  }
+  return residuals;
+}

@@ -98,3 +98,10 @@ export function countValues(values: Float64Array): [value: number, count: number
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].sort((one, other) => other[1] - one[1]);
 }
+
+/** The mean absolute value. */
+export function meanSize(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let index = 0; index < values.length; index++) total += Math.abs(values[index]);
+  return total / Math.max(1, values.length);
+}

@@ -1,13 +1,12 @@
 import type { RegularSeries, Timeline } from '../../regular-series.js';
-import { K } from '../knob.js';
 import type { History } from '../member.js';
 import { clamp, range, tabulate } from '../numeric/statistics.js';
 import type { Clock } from '../stored/clock.js';
-import { DAY_SECONDS } from '../stored/effects.js';
+import { DAY_SECONDS } from '../stored/dates.js';
 import { bend, type Scale } from '../stored/scale.js';
 import { findSpikes, spliceLevelShifts } from './anomalies.js';
 import { fillGaps, fillRepetition } from './gaps.js';
-import { featureRepeats, findRepetition, type Repetition, ROUNDING } from './repetition.js';
+import { featureRepeats, findRepetition, type Repetition, roundingOf } from './repetition.js';
 import { detectSeasons } from './seasons.js';
 import { chooseCurve, magnitudeOf, standardise } from './transform.js';
 import { chooseClock } from './window.js';
@@ -49,7 +48,7 @@ function structureOf(series: RegularSeries): Structure {
 function removeSpikes(series: RegularSeries, structure: Structure): Structure {
   const { values } = series;
   if (structure.repetition) return structure;
-  let spikes = findSpikes(series, structure.seasons);
+  let spikes = findSpikes(series, structure.seasons.at(-1) ?? 1);
   if (isIntermittent(values)) {
     // Every sale is a spike here. Only one that dwarfs a good many others is wild.
     const others = values.filter((value, step) => value > 0 && !spikes.includes(step));
@@ -65,12 +64,11 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
   const scaled = { ...recent, values: tabulate(recent.values.length, (step) => recent.values[step] / magnitude) };
   const rough = structureOf(scaled);
   const { series, clock } = chooseClock(scaled, seriesLength, rough.seasons);
-  const isRecounted =
-    series.values.length !== scaled.values.length ||
-    series.values.some((value, step) => !Object.is(value, scaled.values[step]));
-  const { repetition, seasons } = removeSpikes(series, isRecounted ? structureOf(series) : rough);
+
+  const { repetition, seasons } = removeSpikes(series, series.values === scaled.values ? rough : structureOf(series));
   const { length } = series.values;
   const period = seasons.at(-1) ?? 1;
+  const horizon = Math.floor(Math.min(0.3 * length, 2 * Math.sqrt(length), usualHorizon(series.timeline)));
 
   const isFree = repetition === null && !featureRepeats(series.features, period);
   const closed = isFree ? findClosedPhases(series.values, period) : new Uint8Array(0);
@@ -82,8 +80,9 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
   const curve = repetition || intermittent ? null : chooseCurve({ ...series, values: open }, seasons[0] ?? 1);
   const bent = curve ? tabulate(length, (step) => bend(curve, open[step])) : open;
   const values = repetition ? fillRepetition(bent, repetition) : fillGaps(bent, seasons);
-  if (!repetition && !intermittent) spliceLevelShifts({ ...series, values }, seasons);
-  const size = magnitudeOf(values);
+  if (!repetition && !intermittent) spliceLevelShifts({ ...series, values }, period);
+  // An exact repetition carries its rounding forward with each step.
+  const rounding = roundingOf(values) * (repetition ? 2 * horizon : 1);
   const scale = standardise(values, curve, magnitude);
 
   const history = {
@@ -93,19 +92,15 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
     features: series.features,
     seasons,
     intermittent,
-    horizon: clamp(
-      Math.floor(Math.min(length * K('hShare', 0.3), K('hSqrt', 2) * Math.sqrt(length))),
-      1,
-      usualHorizon(series.timeline),
-    ),
+    horizon,
   };
-  const rounding = (2 * history.horizon * ROUNDING * size) / scale.spread;
+
   return {
     history,
     clock,
     scale,
     closed: closed.map((_, offset) => closed[(length + offset) % period]),
     repeats: repetition !== null,
-    rounding,
+    rounding: rounding / scale.spread,
   };
 }

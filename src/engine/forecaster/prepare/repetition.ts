@@ -1,8 +1,6 @@
 import type { FeatureColumn } from '../../regular-series.js';
 import { range, sum } from '../numeric/statistics.js';
 
-/** Values that differ by less than this share of their size differ only by rounding. */
-export const ROUNDING = 2 ** -48;
 const FEWEST_CHECKS = 6;
 /** Comparisons per step after which the search gives up, so that long runs of one value cannot make it quadratic. */
 const EFFORT = 40;
@@ -11,6 +9,12 @@ const EFFORT = 40;
 export interface Repetition {
   readonly period: number;
   readonly change: number;
+}
+
+/** Two of `values` that differ by no more than this differ only by rounding, in storage or in how they were made. */
+export function roundingOf(values: Float64Array): number {
+  const { lowest, highest } = range(values);
+  return 2 ** -50 * Math.max(-lowest, highest) + 1e-11 * (highest - lowest);
 }
 
 /** Whether some feature varies, and repeats with this period: then it may be the cause of what looks like a season. */
@@ -35,8 +39,7 @@ function isConvincing(values: Float64Array, period: number): boolean {
 
 /** The shortest exact repetition in `values`, which may have gaps. */
 export function findRepetition(values: Float64Array): Repetition | null {
-  const { lowest, highest } = range(values);
-  const tolerance = ROUNDING * Math.max(-lowest, highest);
+  const tolerance = roundingOf(values);
   const known = values.reduce((count, value) => (Number.isNaN(value) ? count : count + 1), 0);
   let effort = EFFORT * values.length;
   for (let period = 1; 2 * period <= values.length && effort > 0; period++) {

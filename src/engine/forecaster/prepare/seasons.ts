@@ -1,6 +1,5 @@
 import type { RegularSeries } from '../../regular-series.js';
 import { centredAverage } from '../components/trend.js';
-import { K } from '../knob.js';
 import { autocorrelation } from '../numeric/autocorrelation.js';
 import { clamp, differences, lagOneCorrelation, mean, range, tabulate } from '../numeric/statistics.js';
 import { interpolate } from './gaps.js';
@@ -8,11 +7,14 @@ import { featureRepeats } from './repetition.js';
 import { isIntermittent } from './zeros.js';
 
 /** Normal scores. A season that the frequency suggests needs little proof; one picked from all lags needs much. */
-const SUGGESTED_SCORE = K('zSeason', 1.8);
+const SUGGESTED_SCORE = 1.8;
+/** Rare sales are far from normal, which flatters the score. */
+const INTERMITTENT_SCORE = 4;
 const DISCOVERED_SCORE = 5;
 /** A discovered season must also explain this share of the variance about the trend. */
 const DISCOVERED_SHARE = 0.3;
 const SEARCHED_STEPS = 6000;
+const FEWEST_CYCLES = 1.7;
 const MOST_SEASONS = 3;
 
 interface Trial {
@@ -130,12 +132,13 @@ export function detectSeasons({ values: seen, timeline, features }: RegularSerie
   const values = interpolate(withoutExtremes(seen));
   const isYearByDate = timeline.stepsPerYear > 50;
   const seasons: number[] = [];
+  const leastScore = isIntermittent(seen) ? INTERMITTENT_SCORE : SUGGESTED_SCORE;
   let rest = values;
   for (const period of timeline.seasons) {
     const isYear = period > 0.9 * timeline.stepsPerYear;
-    if (values.length < K('cycles', 1.7) * period || (isYear && isYearByDate && !K('w52', 1))) continue;
+    if (values.length < FEWEST_CYCLES * period) continue;
     const trial = tryPeriod(rest, seen, period, seasons.at(-1));
-    if (trial.score < (isIntermittent(seen) ? 4 : K('zSeason', 1.8))) continue;
+    if (trial.score < leastScore) continue;
     const kept = seasons.length === 0 && period > 24 && !isYear ? fundamental(rest, seen, trial) : trial;
     seasons.push(kept.period);
     rest = kept.rest;

@@ -1,5 +1,4 @@
 import type { FeatureColumn, RegularSeries } from '../../regular-series.js';
-import { K } from '../knob.js';
 import { countValues, differences, mean, median, range, tabulate } from '../numeric/statistics.js';
 import { bend, type Curve, Scale } from '../stored/scale.js';
 
@@ -11,12 +10,18 @@ const LEAST_RATIO = 1.3;
 const JUDGED_STEPS = 3000;
 /** Values are kept this share of their mean away from 0, where a logarithm has no floor. */
 const LEAST_SHARE = 0.05;
+/** The log-likelihood that a curve must gain: seasons mostly do grow with the level, so they need less. */
+const SEASONAL_GAIN = 0.5;
+const PLAIN_GAIN = 1.5;
+const FURTHER_GAIN = 2;
+/** The curve turns straight at this multiple of the highest value. */
+const KNEE = 1.2;
 
 /** The log-likelihood of the changes of `values` under a curve, with heavy tails so that a few cannot decide. */
 function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: number): number {
   const bent = tabulate(values.length, (step) => bend(curve, values[step]));
   const seasonal = differences(bent, period);
-  const changes = period > 1 && K('tDiff', 1) ? differences(seasonal) : seasonal;
+  const changes = period > 1 ? differences(seasonal) : seasonal;
   const centre = median(changes.filter(Number.isFinite));
   const sizes = changes.map((change) => Math.abs(change - centre));
   const known = sizes.filter(Number.isFinite);
@@ -52,16 +57,16 @@ export function chooseCurve({ values: all, features }: RegularSeries, period: nu
   if (lowest < 0 || highest <= LEAST_RATIO * lowest) return null;
   const values = ordinaryValues(all, features, Math.max(0, all.length - Math.max(JUDGED_STEPS, 3 * period)));
   const unit = mean(all.filter(Number.isFinite));
-  const offset = Math.max(0, K('least', LEAST_SHARE) - lowest / unit);
+  const offset = Math.max(0, LEAST_SHARE - lowest / unit);
   let best: Curve | null = null;
-  const needed = period > 1 ? K('tGainS', 0.5) : K('tGain', 1.5);
+  const needed = period > 1 ? SEASONAL_GAIN : PLAIN_GAIN;
   let highestLikelihood = likelihood(values, { power: 1, unit, offset }, period) + needed;
   for (const power of POWERS) {
     const curve = { power, unit, offset };
     const candidate = likelihood(values, curve, period);
     if (!(candidate > highestLikelihood)) break;
-    highestLikelihood = candidate + K('tGain2', 2);
-    best = { ...curve, knee: bend(curve, K('knee', 1.2) * highest) };
+    highestLikelihood = candidate + FURTHER_GAIN;
+    best = { ...curve, knee: bend(curve, KNEE * highest) };
   }
   return best;
 }

@@ -1,6 +1,6 @@
 import type { RegularSeries } from '../../regular-series.js';
 import { Clock, scatter, startingAt, steadyTimeline } from '../stored/clock.js';
-import { DAY_SECONDS } from '../stored/effects.js';
+import { DAY_SECONDS } from '../stored/dates.js';
 
 /** Older steps add time and no accuracy. A long season stretches the window, up to the second limit. */
 const USUAL_STEPS = 24_000;
@@ -53,15 +53,17 @@ export function chooseClock(
   const elapsed = { series, clock: new Clock(seriesLength, values.length, null) };
   if (timeline.stepSeconds > 3600 || !seasons.some((period) => period % day === 0)) return elapsed;
   const seconds = timeline.localSeconds(0, values.length);
-  const places = Int32Array.from(seconds, (time) =>
-    Math.max(0, Math.round((time - seconds[0]) / timeline.stepSeconds)),
+  const places = new Int32Array(values.length).map((_, step) =>
+    Math.max(0, Math.round((seconds[step] - seconds[0]) / timeline.stepSeconds)),
   );
   if (wallClockMisfit(values, places, day) > 0) return elapsed;
   const length = places[values.length - 1] + 1;
+  const isSteady = places.every((place, step) => place === step);
+  const move = (column: Float64Array): Float64Array => (isSteady ? column : scatter(column, places, length));
   const onWall = {
     timeline: steadyTimeline(timeline, seconds[0]),
-    values: scatter(values, places, length),
-    features: features.map((feature) => ({ ...feature, values: scatter(feature.values, places, length) })),
+    values: move(values),
+    features: features.map((feature) => ({ ...feature, values: move(feature.values) })),
   };
   return { series: onWall, clock: new Clock(seriesLength, length, seconds[0]) };
 }

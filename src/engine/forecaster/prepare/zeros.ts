@@ -1,6 +1,7 @@
 import { range } from '../numeric/statistics.js';
 
 const INTERMITTENT_SHARE = 0.25;
+const FEWEST_RECENT_STEPS = 18;
 /** A phase counts as closed when chance would leave one at 0 so long less often than this. */
 const CLOSED_BY_CHANCE = 0.001;
 const FEWEST_CLOSED_CYCLES = 3;
@@ -15,8 +16,10 @@ function zeroShare(values: Float64Array): number {
   return zeros / known;
 }
 
+/** Zeros that all lie before a launch do not count. */
 export function isIntermittent(values: Float64Array): boolean {
-  return range(values).lowest === 0 && zeroShare(values) >= INTERMITTENT_SHARE;
+  if (range(values).lowest !== 0 || zeroShare(values) < INTERMITTENT_SHARE) return false;
+  return values.subarray(-Math.max(FEWEST_RECENT_STEPS, values.length >> 2)).includes(0);
 }
 
 /** By phase, 1 where every value is 0 in a series that is otherwise seldom 0, as for a shop's Sundays; or empty. */

@@ -1,0 +1,89 @@
+import type { History } from '../member.js';
+import { countValues, mean, quantile, sorted, tabulate } from '../numeric/statistics.js';
+import { DAY_SECONDS } from '../stored/dates.js';
+import { bounded, type Input, inputValues, type Term, termValue } from '../stored/effects.js';
+import type { Column } from './regression.js';
+
+/** Every feature gets its first term; further ones are added up to this total. */
+const MOST_TERMS = 96;
+const MOST_CATEGORIES = 24;
+/** The commonest categories are judged one by one, and the rest together. */
+const LONE_CATEGORIES = 4;
+const KNOTS = [0.15, 0.4, 0.65, 0.88];
+/** A feature's effect may bend, and linger, only if there are this many steps for each feature. */
+const STEPS_PER_CURVE = 30;
+
+export interface FeatureColumns {
+  readonly inputs: readonly (Input & { readonly values: Float64Array })[];
+  readonly columns: readonly (Column & { readonly term: Term })[];
+}
+
+/** Those of lower `rank` are kept first. */
+type Shape = Omit<Term, 'input'> & { readonly group: string; readonly rank: number };
+
+function categoryShapes(values: Float64Array): Shape[] {
+  // The commonest category is the baseline, and so also what an unknown one gets.
+  const [, ...others] = countValues(values);
+  return others
+    .filter(([, count]) => count > 1 || others.length < MOST_CATEGORIES)
+    .slice(0, MOST_CATEGORIES)
+    .map(([at], index) => {
+      const group = `category ${Math.min(index, LONE_CATEGORIES)}`;
+      return { shape: 'equals', at, group, rank: index / LONE_CATEGORIES };
+    });
+}
+
+function numberShapes(ascending: Float64Array, hasNulls: boolean, mayBend: boolean): Shape[] {
+  const lowest = ascending[0];
+  const highest = ascending[ascending.length - 1];
+  const shapes: Shape[] = [];
+  if (hasNulls && ascending.length > 0) shapes.push({ shape: 'equals', at: Number.NaN, group: 'null', rank: 0.5 });
+  if (lowest < highest) shapes.push({ shape: 'line', at: mean(ascending), group: 'line', rank: 0 });
+  for (const at of new Set(mayBend ? KNOTS.map((share) => quantile(ascending, share)) : [])) {
+    if (at > lowest && at < highest) shapes.push({ shape: 'hinge', at, group: 'curve', rank: 1 });
+  }
+  return shapes;
+}
+
+/** The rates of the moving averages through which a measured feature, such as the weather, may linger. */
+function lingeringRates(stepSeconds: number): number[] {
+  if (stepSeconds > 1.5 * DAY_SECONDS) return [];
+  if (stepSeconds > DAY_SECONDS / 6) return [0.4];
+  return [3, 24].map((hours) => 1 - Math.exp(-stepSeconds / (3600 * hours)));
+}
+
+/** The regressors made from the user's features. Building them reads no target value. */
+export function featureColumns({ features, observed, timeline }: History): FeatureColumns {
+  const inputs: FeatureColumns['inputs'][number][] = [];
+  const shapes: (Shape & { input: number })[] = [];
+  const mayBend = observed.length >= STEPS_PER_CURVE * (features.length + 1);
+
+  const add = (feature: number, rate: number): Shape[] => {
+    const values = inputValues(features[feature].values, rate, Number.NaN);
+    const seen = values.filter((_, step) => observed[step]);
+    const numbers = features[feature].kind === 'numeric' ? sorted(seen.filter(Number.isFinite).map(bounded)) : null;
+    const own = numbers
+      ? numberShapes(numbers, rate === 1 && numbers.length < seen.length, mayBend)
+      : categoryShapes(seen);
+    const usual = numbers ? mean(numbers) : 0;
+    const input = inputs.push({ feature, rate, usual, before: values[values.length - 1], values }) - 1;
+    shapes.push(...own.map((shape) => ({ ...shape, input, rank: shape.rank + (rate < 1 ? 2 : 0) })));
+    return own;
+  };
+  for (let feature = 0; feature < features.length; feature++) {
+    const isMeasured = add(feature, 1).filter(({ shape }) => shape === 'hinge').length === KNOTS.length;
+    if (!isMeasured || shapes.length >= MOST_TERMS) continue;
+    for (const rate of lingeringRates(timeline.stepSeconds)) add(feature, rate);
+  }
+
+  const columns = shapes
+    .sort((one, other) => one.rank - other.rank)
+    .filter(({ rank }, index) => rank === 0 || index < MOST_TERMS)
+    .map(({ input, shape, at, group }) => {
+      const term = { input, shape, at };
+      const { values, usual } = inputs[input];
+      const column = tabulate(values.length, (step) => termValue(term, values[step], usual));
+      return { term, group: `${input} ${group}`, values: column };
+    });
+  return { inputs, columns };
+}

@@ -1,0 +1,157 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { Smoother } from '../../../../dist/engine/forecaster/components/smoother.js';
+import { centredAverage } from '../../../../dist/engine/forecaster/components/trend.js';
+import { fitByRelevance } from '../../../../dist/engine/forecaster/effects/relevance.js';
+import { autocorrelation } from '../../../../dist/engine/forecaster/numeric/autocorrelation.js';
+import { NormalEquations, Ridge, residualsOf } from '../../../../dist/engine/forecaster/numeric/least-squares.js';
+import { climbDown, fixed } from '../../../../dist/engine/forecaster/numeric/search.js';
+import { fifthWeekdays } from '../../../../dist/engine/forecaster/stored/dates.js';
+import { Path } from '../../../../dist/engine/forecaster/stored/path.js';
+import { bend, Scale } from '../../../../dist/engine/forecaster/stored/scale.js';
+import { weigh } from '../../../../dist/engine/forecaster/weights.js';
+import { range, runs } from '../series-fixtures.js';
+import { assertNear, normals } from './fixtures.js';
+
+const seeds = fc.nat(1e6);
+const between = (min, max) => fc.integer({ min, max });
+const draw = (count, next) => Float64Array.from(range(count, next));
+const total = (values) => values.reduce((sum, value) => sum + value, 0);
+const dot = (one, other) => total(one.map((value, index) => value * other[index]));
+
+test('autocorrelation matches the sums of products', () => {
+  const holds = (seed, length, lags) => {
+    const values = draw(length, normals(seed));
+    const slow = range(lags + 1, (lag) => dot(values.subarray(lag), values) / dot(values, values));
+    assertNear(autocorrelation(values, lags), slow, 1e-9);
+  };
+  fc.assert(fc.property(seeds, between(2, 200), between(1, 60), holds), runs(50));
+});
+
+test('a centred average matches the mean of each window', () => {
+  const holds = (seed, period) => {
+    const values = draw(3 * period + 2, normals(seed));
+    const half = period >> 1;
+    const window = (from) => total(values.subarray(from, from + period)) / period;
+    const slow = range(values.length - 2 * half, (from) => (window(from) + window(from + 1 - (period % 2))) / 2);
+    assertNear(centredAverage(values, period).subarray(half, -half), slow, 1e-9);
+  };
+  fc.assert(fc.property(seeds, between(2, 30), holds), runs(50));
+});
+
+test('ridge coefficients leave the penalised loss with no gradient', () => {
+  const holds = (seed, size, penalty) => {
+    const next = normals(seed);
+    const columns = range(size + 1, () => draw(30, next));
+    const centre = draw(size, next);
+    const equations = NormalEquations.of(columns);
+    const { coefficients } = new Ridge(equations, new Array(size).fill(penalty), centre);
+    const residuals = residualsOf(columns, coefficients);
+    const pulls = range(size, (index) => dot(columns[index], residuals));
+    assertNear(
+      pulls,
+      coefficients.map((value, index) => penalty * (value - centre[index])),
+      1e-8,
+    );
+    assertNear([equations.residualSquares(coefficients)], [dot(residuals, residuals)], 1e-8);
+  };
+  fc.assert(fc.property(seeds, between(1, 11), between(0, 20), holds), runs(60));
+});
+
+test('a column that repeats another is left out', () => {
+  const column = draw(20, normals(1));
+  const { coefficients } = new Ridge(NormalEquations.of([column, column, column.map((value) => 3 * value)]), [0, 0]);
+  assertNear(coefficients, [3, 0], 1e-9);
+});
+
+test('relevance keeps a clear effect whole and drops most of the noise', () => {
+  const next = normals(5);
+  const columns = range(20, () => draw(300, next));
+  const target = columns[0].map((value) => 10 * value + next());
+  const [real, ...rest] = fitByRelevance(NormalEquations.of([...columns, target]), range(20, String), 300);
+  assertNear([real], [10], 0.15);
+  assert.ok(rest.filter((value) => value !== 0).length <= 2);
+});
+
+test('the search reaches the bottom of a bowl', () => {
+  const ladder = { rungs: range(11), start: 5 };
+  const holds = (x, y) => {
+    const found = climbDown({ x: ladder, y: ladder }, (at) => 1 + (at.x - x) ** 2 + (at.y - y) ** 2);
+    assert.deepEqual(found, { x, y });
+  };
+  fc.assert(fc.property(between(0, 10), between(0, 10), holds), runs(40));
+});
+
+test('the smoother forecasts what its recursion gives when each error is the expected one', () => {
+  const share = between(0, 9).map((tenths) => tenths / 10);
+  const holds = (seed, levelRate, cycleRate, persistence) => {
+    const values = draw(25, normals(seed));
+    const cycle = [1, -2, 1];
+    const start = { level: 0, slope: 0.5, cycles: [Float64Array.from(cycle)] };
+    const ladders = {
+      level: fixed(levelRate),
+      shortCycle: fixed(cycleRate),
+      persistence: fixed(persistence),
+      damping: fixed(0.9),
+    };
+    const parts = new Smoother(values, new Uint8Array(25).fill(1), start).fit(20, ladders)(25);
+
+    let { level, slope } = start;
+    let error = 0;
+    const slow = range(28, (step) => {
+      slope *= 0.9;
+      const base = level + slope + cycle[step % 3];
+      error = step < 25 ? values[step] - base : persistence * error;
+      level += slope + levelRate * error;
+      cycle[step % 3] += cycleRate * error;
+      return base + error;
+    });
+    assertNear(new Path(parts).predict({ steps: 3 }), slow.slice(25), 0.01);
+  };
+  fc.assert(fc.property(seeds, share, share, share, holds), runs(60));
+});
+
+test('a scale undoes its curve, and is straight above the knee', () => {
+  for (const power of [0, 0.5]) {
+    const curve = { power, unit: 3, offset: 0.05 };
+    const knee = bend(curve, 100);
+    const scale = new Scale(0, 1, { ...curve, knee }, 1);
+    assertNear(
+      [0, 1, 99].map((value) => scale.restore(bend(curve, value))),
+      [0, 1, 99],
+      1e-9,
+    );
+    const [first, second, third] = [0, 50, 100].map((above) => scale.restore(knee + above));
+    assertNear([third - second], [second - first], 1e-6);
+  }
+});
+
+test('fifth weekdays match a count of the days of the month', () => {
+  const holds = (year, month, day) => {
+    const days = range(31, (index) => new Date(Date.UTC(year, month, index + 1))).filter(
+      (date) => date.getUTCMonth() === month,
+    );
+    const usual = month === 1 ? 28.25 : days.length;
+    // The week starts as 1970 did, on a Thursday.
+    const slow = range(
+      7,
+      (weekday) => days.filter((date) => date.getUTCDay() === (weekday + 4) % 7).length - usual / 7,
+    );
+    assertNear(fifthWeekdays(Date.UTC(year, month, day, 9) / 1000), slow, 1e-9);
+  };
+  fc.assert(fc.property(between(1200, 2900), between(0, 11), between(1, 28), holds), runs(100));
+});
+
+function weightsFor(sizes, span) {
+  const next = normals(3);
+  const errors = sizes.map((size) => draw(span * 6, () => size * next()));
+  const backtest = { origins: range(span), horizon: 6, span, errors };
+  return weigh(backtest, { priors: sizes.map(() => 1), squared: false, rounding: 1e-12 });
+}
+
+test('weights stay equal on little evidence, drop an unfit member, and go to one with no error', () => {
+  assertNear(weightsFor([1, 1.1, 1.2], 8), [1 / 3, 1 / 3, 1 / 3], 0.08);
+  assert.equal(weightsFor([1, 1.1, 4], 36)[2], 0);
+  assert.deepEqual(weightsFor([1, 0, 1], 8), [0, 1, 0]);
+});
