@@ -21,6 +21,13 @@ export interface KeyType {
 const LONGEST_SHOWN = 200;
 const WRITTEN_BY_DATESTYLE = new Set(['date', 'timestamp', 'timestamptz', '_date', '_timestamp', '_timestamptz']);
 
+/** Under other values, different floats have the same text, and a range or an interval reads back as another. */
+const TEXT_SETTINGS = [
+  { types: /float/, name: 'extra_float_digits', value: '3' },
+  { types: /^_?(date|ts|tstz)(multi)?range$/, name: 'DateStyle', value: 'ISO' },
+  { types: /^_?interval$/, name: 'IntervalStyle', value: 'postgres' },
+];
+
 export function isBuiltIn(type: KeyType, name: string): boolean {
   return type.schema === 'pg_catalog' && type.name === name;
 }
@@ -34,6 +41,11 @@ export function bareTypeSql(type: KeyType): string {
 export function keyTextSql(value: string, type: KeyType): string {
   if (type.schema !== 'pg_catalog' || !WRITTEN_BY_DATESTYLE.has(type.name)) return `${value}::text`;
   return `pg_catalog.translate(pg_catalog.to_jsonb(${value}) #>> '{}', '[]', '{}')`;
+}
+
+/** What `keyTextSql` needs set, for the types whose spelling no function can choose. */
+export function keyTextSetting(type: KeyType): { name: string; value: string } | undefined {
+  return TEXT_SETTINGS.find(({ types }) => types.test(type.name));
 }
 
 /** SQL for the typed value of a key held as bytea. */

@@ -124,6 +124,22 @@ test('an enum key sorts as the enum does, and equal keys with two spellings are 
   assert.deepEqual(await next('spelled', 1), [160]);
 });
 
+test("a key means the same whatever the training session's styles, which stay as they were", async () => {
+  const cases = [
+    ['DateStyle', 'SQL, DMY', "daterange('2024-01-02', '2024-03-04')"],
+    ['IntervalStyle', 'sql_standard', "-interval '1 day 2 hours'"],
+    ['extra_float_digits', '-10', '1.23456789::float8'],
+  ];
+  for (const [setting, value, key] of cases) {
+    const train = createByShop('styled', { input: `SELECT ${key} AS shop, * FROM north` });
+    const after = await stack.rows(`SET LOCAL ${setting} = '${value}'; ${train}; SHOW ${setting}`);
+    assert.deepEqual(after, [{ [setting]: value }]);
+    const same = await stack.rows(`SELECT series = ${key} AS same FROM TABLE(styled!FORECAST(1))`);
+    assert.deepEqual(same, [{ same: true }], setting);
+  }
+  await stack.rows('DROP FORECAST styled');
+});
+
 test('on_error aborts and names the series, or skips it and logs why', async () => {
   const input = "SELECT * FROM sales UNION ALL SELECT 'kiosk', day, 1 FROM sales";
   const error = await fails(rows(createByShop('partial', { input })), '22023', /series "kiosk": Frequency cannot be/);

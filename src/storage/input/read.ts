@@ -4,7 +4,7 @@ import type { SqlText } from '../../common/sql-text.js';
 import type { TimestampKind } from '../../engine/types.js';
 import type { Budget } from '../budget.js';
 import type { Connection } from '../connection.js';
-import { checkKeyType, keyTextSql, rankKeys, type SeriesKey } from '../series-key.js';
+import { checkKeyType, keyTextSetting, keyTextSql, rankKeys, type SeriesKey } from '../series-key.js';
 import type { InputColumn } from './columns.js';
 import { CopyDecoder } from './copy-decoder.js';
 import { Encoding, type Field } from './fields.js';
@@ -37,14 +37,15 @@ function copySql(connection: Connection, plan: InputPlan, fields: readonly Field
   return [`COPY (SELECT ${[...key, ...values].join(', ')} FROM `, plan.from, ') TO STDOUT (FORMAT binary)'];
 }
 
-/** Under a low `extra_float_digits`, different floats have the same text. */
-async function withExactKeys(connection: Connection, plan: InputPlan, read: () => Promise<void>): Promise<void> {
-  if (!plan.series?.keyType.name.includes('float')) return read();
-  const setDigits = "SELECT pg_catalog.set_config('extra_float_digits', $1, true)";
-  const [[digits]] = await connection.query("SELECT pg_catalog.current_setting('extra_float_digits')");
-  await connection.query(setDigits, ['3']);
+/** Reads with the setting, if there is one, that gives the keys a text which any session reads back. */
+async function withPortableKeys(connection: Connection, plan: InputPlan, read: () => Promise<void>): Promise<void> {
+  const setting = plan.series && keyTextSetting(plan.series.keyType);
+  if (!setting) return read();
+  const setLocal = 'SELECT pg_catalog.set_config($1, $2, true)';
+  const [[before]] = await connection.query('SELECT pg_catalog.current_setting($1)', [setting.name]);
+  await connection.query(setLocal, [setting.name, setting.value]);
   await read();
-  await connection.query(setDigits, [digits]);
+  await connection.query(setLocal, [setting.name, before]);
 }
 
 /** One key for each rank. Of equal keys the least in bytes stands, whatever the order of the rows. */
@@ -66,7 +67,7 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
   const fields = [plan.time, ...(plan.target ? [plan.target] : []), ...plan.features];
   const rows = new RowStore(plan.target !== null, fields.length);
   const decoder = new CopyDecoder(series !== null, fields, rows);
-  await withExactKeys(connection, plan, () =>
+  await withPortableKeys(connection, plan, () =>
     connection.copyOut(copySql(connection, plan, fields), (chunk) => {
       const { heldBytes, heapBytes } = decoder;
       decoder.push(chunk);
