@@ -1,5 +1,6 @@
 import pg from 'pg';
-import { messageOf, UsageError } from './usage-error.js';
+import { messageOf } from '../common/errors.js';
+import { UsageError } from './usage-error.js';
 
 const CONNECT_TIMEOUT_MS = 15_000;
 

@@ -1,9 +1,10 @@
 #!/usr/bin/env node
+import { messageOf } from '../common/errors.js';
 import { nearest } from '../common/nearest.js';
 import { COMMANDS } from './commands.js';
 import { commandHelp, generalHelp } from './help.js';
 import { readPackageFile } from './package-files.js';
-import { messageOf, UsageError } from './usage-error.js';
+import { UsageError } from './usage-error.js';
 
 /** After a command has ended, the time that output has to drain if something still holds the event loop. */
 const EXIT_GRACE_MS = 1000;

@@ -69,7 +69,7 @@ export interface SeriesFailure {
   readonly failure: Failure;
 }
 
-function messageOf({ key, failure }: SeriesFailure): string {
+function describeFailure({ key, failure }: SeriesFailure): string {
   return key === undefined ? failure.message : `${describeKey(key)}: ${failure.message}`;
 }
 
@@ -77,7 +77,7 @@ const SKIP_HINT = "To leave such series out, set CONFIG_OBJECT => {'on_error': '
 
 export function seriesError(failed: SeriesFailure, extraHint?: string): SqlError {
   const hint = [failed.failure.hint, extraHint].filter(Boolean).join(' ') || undefined;
-  return SqlError.from({ ...failed.failure, message: messageOf(failed), hint });
+  return SqlError.from({ ...failed.failure, message: describeFailure(failed), hint });
 }
 
 /** Carries out `on_error`, given the failures in series order. Skipping every series is a failure too. */
@@ -93,5 +93,9 @@ export function settleFailures(
   if (seriesCount === 1) throw seriesError(first);
   if (onError === 'abort') throw seriesError(first, SKIP_HINT);
   if (failures.length === seriesCount) throw seriesError(first, `All ${seriesCount} series failed.`);
-  context.client.notify('WARNING', `skipped ${failures.length} of ${seriesCount} series; ${messageOf(first)}`, hint);
+  context.client.notify(
+    'WARNING',
+    `skipped ${failures.length} of ${seriesCount} series; ${describeFailure(first)}`,
+    hint,
+  );
 }

@@ -62,3 +62,9 @@ export class SqlError extends Error {
 export function badInput(message: string, hint?: string): SqlError {
   return new SqlError(SqlState.invalidParameterValue, message, { hint });
 }
+
+export function messageOf(error: unknown): string {
+  // A connection to a name with several addresses fails with one error each, and no message of its own.
+  if (error instanceof AggregateError) return error.errors.map(messageOf).join('; ');
+  return error instanceof Error ? error.message : String(error);
+}

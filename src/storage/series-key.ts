@@ -83,8 +83,8 @@ export async function checkKeyType(connection: Connection, type: KeyType, column
   );
   if (safe.length > 0) return;
   throw badInput(
-    `series column "${column}" has type ${type.name}, which is missing or cannot be a series key`,
-    'Cast it to text or jsonb. To combine several columns, write [a, b].',
+    `series column "${column}" has type ${type.name}, which cannot be a series key`,
+    'Cast it to text or jsonb. To combine several columns, write [a, b]. For a model whose type was dropped or renamed, train it again.',
   );
 }
 

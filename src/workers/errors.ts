@@ -1,8 +1,4 @@
-import { SqlError, SqlState } from '../common/errors.js';
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
+import { messageOf, SqlError, SqlState } from '../common/errors.js';
 
 export function shuttingDown(): SqlError {
   return new SqlError(SqlState.adminShutdown, 'pg-forecast is shutting down');

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Logger } from 'pino';
+import { messageOf } from '../../common/errors.js';
 import { parseUpstreamUrl, type Proxy as RunningProxy, startProxy } from '../../proxy/server.js';
 import type { StatementReport } from '../../proxy/types.js';
 import { startWorkers } from '../../workers/index.js';
@@ -8,7 +9,7 @@ import type { EmbeddedDatabase } from '../embedded/embedded-database.js';
 import { createLogger } from '../logger.js';
 import { limitsOf, type ServeSettings } from '../settings/tables.js';
 import { catchStopSignals, type StopSignals } from '../signals.js';
-import { messageOf, UsageError } from '../usage-error.js';
+import { UsageError } from '../usage-error.js';
 import type { Monitor } from './monitor.js';
 import { readTlsFiles } from './tls-files.js';
 

@@ -1,10 +1,10 @@
 import type pg from 'pg';
+import { messageOf } from '../../common/errors.js';
 import type { Proxy as RunningProxy } from '../../proxy/server.js';
 import { openClient } from '../database.js';
 import type { EmbeddedDatabase } from '../embedded/embedded-database.js';
 import { LOOPBACK, SUPERUSER } from '../embedded/postgres-process.js';
 import type { ServeSettings } from '../settings/tables.js';
-import { messageOf } from '../usage-error.js';
 import { runSample } from './sample.js';
 
 const ANY_ADDRESS = ['0.0.0.0', '::'];

@@ -38,7 +38,7 @@ function count(least: number, most = LARGEST_COUNT): z.ZodType<number> {
 }
 
 /** Keys ignore case, NULL means the default, and an unknown key is an error that names the nearest. */
-function keys<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.infer<z.ZodObject<Shape>>> {
+function keys<Shape extends z.ZodRawShape>(shape: Shape, otherKeys: string): z.ZodType<z.infer<z.ZodObject<Shape>>> {
   const known = Object.keys(shape);
   const normalize = (given: unknown): unknown => {
     const value = fromJsonText(given);
@@ -48,7 +48,7 @@ function keys<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.infer<z.Zo
       const name = key.toLowerCase();
       if (!known.includes(name)) {
         const message = `unknown config key "${key}"; did you mean "${nearest(key, known)}"?`;
-        throw badInput(message, `The keys here are ${known.join(', ')}.`);
+        throw badInput(message, `The keys here are ${known.join(', ')}. ${otherKeys}`);
       }
       if (name in normalized) throw badInput(`config key "${name}" is given twice`);
       normalized[name] = entry ?? undefined;
@@ -76,30 +76,42 @@ const frequency = z.string({ error: frequencyError }).transform((text, check) =>
   return parsed ?? z.NEVER;
 });
 
-export const trainingConfig = keys({
-  method: choice(['best', 'fast']).default('best'),
-  on_error: onError,
-  evaluate: flag.default(true),
-  evaluation_config: keys({
-    n_splits: count(1, MOST_SPLITS).default(2),
-    test_size: count(1).optional(),
-    gap: count(0).default(0),
-    max_train_size: count(2).optional(),
-    prediction_interval: level,
-  }).prefault({}),
-  frequency: frequency.optional(),
-  lower_bound: bound,
-  upper_bound: bound,
-  aggregation_target: choice(AGGREGATIONS).optional(),
-  aggregation_numeric: choice(AGGREGATIONS).optional(),
-  aggregation_categorical: choice(CATEGORY_AGGREGATIONS).optional(),
-  aggregation_column: z
-    .preprocess(fromJsonText, z.record(z.string(), choice(AGGREGATIONS), { error: "must be as in {'column': 'SUM'}" }))
-    .optional(),
-});
+export const trainingConfig = keys(
+  {
+    method: choice(['best', 'fast']).default('best'),
+    on_error: onError,
+    evaluate: flag.default(true),
+    evaluation_config: keys(
+      {
+        n_splits: count(1, MOST_SPLITS).default(2),
+        test_size: count(1).optional(),
+        gap: count(0).default(0),
+        max_train_size: count(2).optional(),
+        prediction_interval: level,
+      },
+      'Others go outside evaluation_config.',
+    ).prefault({}),
+    frequency: frequency.optional(),
+    lower_bound: bound,
+    upper_bound: bound,
+    aggregation_target: choice(AGGREGATIONS).optional(),
+    aggregation_numeric: choice(AGGREGATIONS).optional(),
+    aggregation_categorical: choice(CATEGORY_AGGREGATIONS).optional(),
+    aggregation_column: z
+      .preprocess(
+        fromJsonText,
+        z.record(z.string(), choice(AGGREGATIONS), { error: "must be as in {'column': 'SUM'}" }),
+      )
+      .optional(),
+  },
+  'prediction_interval is given to FORECAST.',
+);
 
 /** For FORECAST, and for scoring on later data. */
-export const predictionConfig = keys({ prediction_interval: level, on_error: onError });
+export const predictionConfig = keys(
+  { prediction_interval: level, on_error: onError },
+  'Others, such as lower_bound, are given to CREATE.',
+);
 
 export type TrainingConfig = z.infer<typeof trainingConfig>;
 export type PredictionConfig = z.infer<typeof predictionConfig>;

@@ -1,7 +1,13 @@
 /** Evaluates arguments. Postgres works out all but the literals. */
 import { SqlError, SqlState } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
-import { describeInput, findColumn, type InputColumn, type InputQuery } from '../../storage/input/columns.js';
+import {
+  describeInput,
+  findColumn,
+  type InputColumn,
+  type InputQuery,
+  matchName,
+} from '../../storage/input/columns.js';
 import { parseInputText } from '../../syntax/index.js';
 import type { Input, Value } from '../../syntax/nodes.js';
 import type { Context } from '../context.js';
@@ -88,7 +94,14 @@ export async function evaluateSeriesColumn(
   context: Context,
 ): Promise<InputColumn | null> {
   const name = value && (await evaluate(value, context)).text;
-  return typeof name === 'string' ? findColumn(input.columns, name, 'SERIES_COLNAME') : null;
+  if (value === undefined || typeof name !== 'string') return null;
+  if (name.includes(',') && matchName(input.columns, name).length === 0 && !/^"[^"]*"$/.test(name)) {
+    throw new SqlError(SqlState.undefinedColumn, `SERIES_COLNAME names one column, and the input has no "${name}"`, {
+      hint: "Combine several in the input, as in SELECT [region, product] AS series, and give 'series'.",
+      offset: value.offset,
+    });
+  }
+  return findColumn(input.columns, name, 'SERIES_COLNAME');
 }
 
 export function checkDistinct(columns: readonly (InputColumn | null)[]): void {

@@ -12,6 +12,7 @@ import { bareTypeSql, describeKey, type KeyType } from '../../storage/series-key
 import type { Arguments, Input, Value } from '../../syntax/nodes.js';
 import { checkDistinct, evaluateColumn, evaluateInput, evaluateSeriesColumn } from '../arguments/values.js';
 import type { SeriesFailure } from '../batches.js';
+import { warnOfUnknownCategories } from '../categories.js';
 import type { Context } from '../context.js';
 import { readSeries } from '../input.js';
 import { typedLiteral } from '../results/table-sql.js';
@@ -103,13 +104,16 @@ export async function readLaterInput(model: OpenModel, args: Arguments, context:
   const target = args.targetColumn ? await evaluateColumn(args.targetColumn, 'TARGET_COLNAME', query, context) : null;
   checkDistinct([series, time, target]);
   const role = `a feature of model "${model.location.name}"`;
-  const features = spec.features.map(({ name, kind }) => featureField(findColumn(query.columns, name, role), kind));
+  const features = spec.features.map(({ name, kind }, index) =>
+    featureField(findColumn(query.columns, name, role), kind, model.header.categories[index]?.isBoolean),
+  );
 
   const chosen = args.seriesValue && (await chosenSeries(model, args.seriesValue, context));
   const from = chosen && series && modelSeries ? onlySeries(query.from, series, chosen, modelSeries.type) : query.from;
   const fields = { time: timeFieldFor(time, spec), target: target && numberField(target), features };
   const input = await readSeries({ from, series: chosen ? null : series, ...fields }, context);
   checkTextTimes(input, model, time);
+  warnOfUnknownCategories(model.header, input.categories, context.client);
 
   const { signal } = context.client;
   if (chosen) return pair(model, input, [chosen], signal);

@@ -65,7 +65,7 @@ export class ResultHistory {
     }
     if (entry.result === 'not kept') {
       throw new SqlError(SqlState.objectNotInPrerequisiteState, 'the result of that statement was not kept', {
-        hint: 'RESULT_SCAN has the rows of a CALL or SHOW that succeeded, not of a query with a method in its FROM.',
+        hint: 'Either it failed, or it was a query with a method in its FROM. CALL the method, and scan that.',
       });
     }
     if (entry.role !== role) {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { SqlError, SqlState } from '../../common/errors.js';
 import { ALGORITHM_VERSION } from '../../engine/version.js';
+import type { InputSeries } from '../../storage/input/read.js';
 import {
   findModel,
   findSchema,
@@ -11,12 +12,14 @@ import {
 import { damaged, encodedSize, type ModelHeader, type StoredSeries } from '../../storage/models/format.js';
 import { alreadyExists, createTable, emptyTable, lockName, notYours, writeRows } from '../../storage/models/writer.js';
 import type { CreateModel } from '../../syntax/nodes.js';
+import { TypeOid } from '../../wire/codes.js';
 import { evaluateConfig, trainingConfig } from '../arguments/config.js';
+import { warnOfNumbersAsText } from '../categories.js';
 import { type Completion, type Context, checkDatabase } from '../context.js';
 import { readSeries } from '../input.js';
 import { Progress } from './progress.js';
 import { train } from './train.js';
-import { planTraining } from './training-plan.js';
+import { planTraining, type TrainingPlan } from './training-plan.js';
 
 interface TrainedModel {
   readonly header: ModelHeader;
@@ -49,6 +52,14 @@ async function decide(
   return 'replace';
 }
 
+function categoriesOf({ spec, featureColumns }: TrainingPlan, input: InputSeries): ModelHeader['categories'] {
+  return input.categories.map(({ textByCode, isComplete }, index) => {
+    if (!isComplete || spec.features[index].kind === 'numeric') return null;
+    const codes = [...textByCode.keys()].sort((a, b) => a - b);
+    return { codes, isBoolean: featureColumns[index].typeOid === TypeOid.bool };
+  });
+}
+
 async function trainModel(statement: CreateModel, context: Context): Promise<TrainedModel> {
   const config = await evaluateConfig(trainingConfig, statement.arguments.config, context);
   const plan = await planTraining(statement.arguments, config, context);
@@ -62,6 +73,7 @@ async function trainModel(statement: CreateModel, context: Context): Promise<Tra
     const column = plan.input.series;
     const training = { input, hasSeriesColumn: column !== null, spec, onError: config.on_error };
     const series = await train({ ...training, warehouse, capacity, progress }, context);
+    warnOfNumbersAsText(spec, input.categories, context.client);
     const header: ModelHeader = {
       id: randomUUID(),
       name: statement.model.name,
@@ -70,6 +82,7 @@ async function trainModel(statement: CreateModel, context: Context): Promise<Tra
       tags: statement.tags,
       algorithmVersion: ALGORITHM_VERSION,
       spec,
+      categories: categoriesOf(plan, input),
       series: column && { column: column.name, type: column.keyType },
       seriesCount: series.length,
       skippedCount: series.filter(({ outcome }) => 'failure' in outcome).length,

@@ -15,6 +15,7 @@ export interface TrainingPlan {
   readonly input: InputPlan;
   /** For a text column of times, `timestampKind` is settled only by reading it. */
   readonly spec: ModelSpec;
+  readonly featureColumns: readonly InputColumn[];
 }
 
 function featureSpecs(features: readonly InputColumn[], config: TrainingConfig): FeatureSpec[] {
@@ -87,5 +88,6 @@ export async function planTraining(args: Arguments, config: TrainingConfig, cont
   return {
     input: { from: query.from, series, ...fields, features },
     spec: specOf(time, specs, config, context.settings.timeZone),
+    featureColumns: columns,
   };
 }

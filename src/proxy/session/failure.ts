@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { SqlError, SqlState } from '../../common/errors.js';
+import { messageOf, SqlError, SqlState } from '../../common/errors.js';
 import { PostgresError } from '../../storage/connection.js';
 import { encodeReport, type Report } from '../../wire/backend.js';
 import { Backend, TEXT_FORMAT } from '../../wire/codes.js';
@@ -29,8 +29,11 @@ function reportOf(error: unknown, text: string, logger: Logger): Report {
     return { S: 'ERROR', V: 'ERROR', C: code, M: error.message, D: detail, H: hint, P: positionOf(text, offset) };
   }
   logUnexpected(logger, error);
-  const cause = error instanceof Error ? error.message : String(error);
-  return reportOf(new SqlError(SqlState.internalError, `internal error in pg-forecast: ${cause}`), text, logger);
+  return reportOf(
+    new SqlError(SqlState.internalError, `internal error in pg-forecast: ${messageOf(error)}`),
+    text,
+    logger,
+  );
 }
 
 /**

@@ -2,9 +2,11 @@ import { badInput, SqlError, SqlState } from '../../common/errors.js';
 import { quoteIdentifier } from '../../common/sql-text.js';
 import { HEAP_PER_SERIES } from '../budget.js';
 import type { SeriesKey } from '../series-key.js';
+import { CategoryList } from './categories.js';
+import { numberHint } from './conversion-hints.js';
 import { Encoding, type Field } from './fields.js';
 import type { RowStore } from './row-store.js';
-import { categoryCode, parseNumber, shown, TimeTextParser } from './text-values.js';
+import { parseNumber, shown, TimeTextParser } from './text-values.js';
 
 /** The signature, the flags, and the length of an extension, which Postgres leaves empty. */
 export const COPY_HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
@@ -26,6 +28,8 @@ export class CopyDecoder {
   /** The first bad value of each series that has one. */
   readonly failures = new Map<number, SqlError>();
   readonly timeText: TimeTextParser;
+  /** By field; empty for those that are not categorical. */
+  readonly categories: readonly CategoryList[];
   rowsWithoutTime = 0;
   heapBytes = 0;
   private readonly seriesOfKey = new Map<string | null, number>();
@@ -41,6 +45,7 @@ export class CopyDecoder {
   ) {
     this.encodings = Uint8Array.from(fields, (field) => field.encoding);
     this.timeText = new TimeTextParser(fields[0].column);
+    this.categories = fields.map(() => new CategoryList());
     if (!hasKey) this.keys.push(null);
   }
 
@@ -131,7 +136,7 @@ export class CopyDecoder {
         return days * DAY_MICROSECONDS + POSTGRES_EPOCH_MICROSECONDS;
       }
       case Encoding.category:
-        return categoryCode(bytes, at, at + length);
+        return this.categories[field].add(bytes, at, at + length);
       case Encoding.timeText:
         return this.timeText.parse(bytes.toString('utf8', at, at + length));
       default: {
@@ -174,9 +179,7 @@ export class CopyDecoder {
   private rejectText(field: number, series: number, text: string): number {
     if (this.failures.has(series)) return Number.NaN;
     const { column } = this.fields[field];
-    const name = quoteIdentifier(column);
-    const cleaned = text.trim() === '' ? `NULLIF(trim(${name}), '')` : `replace(${name}, ',', '')`;
-    const hint = `Clean it in the input, as in ${cleaned}::float8.`;
+    const hint = numberHint(column, text);
     this.failures.set(series, badInput(`column "${column}" holds ${shown(text)}, which is not a plain number`, hint));
     return Number.NaN;
   }

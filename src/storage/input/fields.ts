@@ -4,6 +4,7 @@ import { quoteIdentifier, quoteLiteral } from '../../common/sql-text.js';
 import type { FeatureSpec, ModelSpec } from '../../engine/types.js';
 import { TypeOid } from '../../wire/codes.js';
 import type { InputColumn } from './columns.js';
+import { numericTimeHint } from './conversion-hints.js';
 
 /** What a COPY field holds. The last three are text. */
 export const Encoding = { float8: 0, timestamp: 1, date: 2, timeText: 3, numberText: 4, category: 5 } as const;
@@ -35,16 +36,25 @@ export function numberField(column: InputColumn): Field {
   const { name, alias, typeOid } = column;
   if (isText(column)) return { column: name, sql: `${alias}::text`, encoding: Encoding.numberText };
   if (!NUMBERS.includes(typeOid)) {
-    const cast = `${quoteIdentifier(name)}::${typeOid === TypeOid.bool ? 'int' : 'float8'}`;
+    const quoted = quoteIdentifier(name);
+    const isSpan = column.category === 'T' || column.keyType.name === 'time';
+    const cast = isSpan
+      ? `extract(epoch FROM ${quoted})`
+      : `${quoted}::${typeOid === TypeOid.bool ? 'int' : 'text::float8'}`;
     throw badInput(`column "${name}" has type ${column.typeName}, but must hold numbers`, `Convert it, as in ${cast}.`);
   }
   const number = typeOid === TypeOid.money ? `${alias}::numeric` : alias;
   return { column: name, sql: `${number}::float8`, encoding: Encoding.float8 };
 }
 
-export function featureField(column: InputColumn, kind: FeatureSpec['kind']): Field {
+/** `asBoolean` is for a feature that was boolean in training: 1 and 't' then mean true, and are not new categories. */
+export function featureField(column: InputColumn, kind: FeatureSpec['kind'], asBoolean = false): Field {
   if (kind === 'numeric') return numberField(column);
-  return { column: column.name, sql: `${column.alias}::text`, encoding: Encoding.category };
+  return {
+    column: column.name,
+    sql: `${column.alias}::text${asBoolean ? '::bool::text' : ''}`,
+    encoding: Encoding.category,
+  };
 }
 
 export function timeField(column: InputColumn): Field {
@@ -54,11 +64,9 @@ export function timeField(column: InputColumn): Field {
   if (typeOid === TypeOid.timestamp || typeOid === TypeOid.timestamptz) {
     return { column: name, sql: alias, encoding: Encoding.timestamp };
   }
-  const quoted = quoteIdentifier(name);
-  const conversions = `make_date(${quoted}::int, 1, 1) for a year, or to_timestamp(${quoted}) for seconds since 1970`;
   throw badInput(
     `column "${name}" has type ${column.typeName}, but must hold dates or timestamps`,
-    NUMBERS.includes(typeOid) ? `Write ${conversions}.` : 'Convert it to date, timestamp or timestamptz.',
+    NUMBERS.includes(typeOid) ? numericTimeHint(name) : 'Convert it to date, timestamp or timestamptz.',
   );
 }
 

@@ -5,6 +5,7 @@ import type { TimestampKind } from '../../engine/types.js';
 import type { Budget } from '../budget.js';
 import type { Connection } from '../connection.js';
 import { checkKeyType, keyTextSetting, keyTextSql, rankKeys, type SeriesKey } from '../series-key.js';
+import type { CategoryList } from './categories.js';
 import type { InputColumn } from './columns.js';
 import { CopyDecoder } from './copy-decoder.js';
 import { Encoding, type Field } from './fields.js';
@@ -25,6 +26,8 @@ export interface InputSeries {
   /** The series that hold a value that cannot be used. */
   readonly failures: ReadonlyMap<number, SqlError>;
   readonly rowsWithoutTime: number;
+  /** By feature. */
+  readonly categories: readonly CategoryList[];
   /** What a text column of times turned out to hold. */
   readonly textTimeKind: TimestampKind | null;
 }
@@ -88,6 +91,7 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
     rows,
     failures: new Map([...decoder.failures].map(([index, failure]) => [ranks[index], failure])),
     rowsWithoutTime: decoder.rowsWithoutTime,
+    categories: decoder.categories.slice(fields.length - plan.features.length),
     textTimeKind: decoder.timeText.kind,
   };
 }

@@ -1,7 +1,8 @@
-/** Numbers, times and categories that arrive as text. */
+/** Numbers and times that arrive as text. */
 import { badInput, type SqlError } from '../../common/errors.js';
 import { quoteIdentifier } from '../../common/sql-text.js';
 import type { TimestampKind } from '../../engine/types.js';
+import { timeHint } from './conversion-hints.js';
 
 const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const ISO_8601 = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(\.\d+)?)? ?(Z|([+-])(\d\d)(?::?(\d\d))?)?)?$/i;
@@ -51,28 +52,7 @@ export class TimeTextParser {
   }
 
   private notIso(text: string): SqlError {
-    const name = quoteIdentifier(this.column);
-    const cast = text.trim() === '' ? `NULLIF(trim(${name}), '')::timestamp` : `to_date(${name}, 'DD/MM/YYYY')`;
-    return badInput(
-      `column "${this.column}" holds ${shown(text)}, which is not an ISO 8601 date or time`,
-      `Convert it in the input, as in ${cast}; use to_timestamp, or another pattern, to match your data.`,
-    );
+    const message = `column "${this.column}" holds ${shown(text)}, which is not an ISO 8601 date such as 2024-01-31`;
+    return badInput(message, timeHint(this.column, text));
   }
-}
-
-function avalanche(value: number): number {
-  const first = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
-  const second = Math.imul(first ^ (first >>> 13), 0xc2b2ae35);
-  return second ^ (second >>> 16);
-}
-
-/** A category's code: 53 bits of a hash of its UTF-8. Stored models hold these codes, so this can never change. */
-export function categoryCode(bytes: Uint8Array, start: number, end: number): number {
-  let low = 0x811c9dc5;
-  let high = end - start;
-  for (let at = start; at < end; at++) {
-    low = Math.imul(low ^ bytes[at], 0x01000193);
-    high = Math.imul(((high << 13) | (high >>> 19)) + low, 0x9e3779b1);
-  }
-  return (avalanche(high) >>> 11) * 2 ** 32 + (avalanche(low ^ high) >>> 0);
 }

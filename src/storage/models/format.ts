@@ -40,6 +40,8 @@ const headerSchema = z.object({
   tags: z.record(z.string(), z.string()),
   algorithmVersion: count,
   spec: specSchema,
+  /** By feature: the codes that training saw, unless it is numeric or has many. */
+  categories: z.array(z.object({ codes: z.array(z.number()), isBoolean: z.boolean() }).nullable()),
   series: z
     .object({
       column: name,

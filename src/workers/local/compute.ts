@@ -1,9 +1,8 @@
 /** The work of each task, series by series. Only worker threads load this file, and with it the engine. */
 
-import { type Failure, SqlError, SqlState } from '../../common/errors.js';
+import { type Failure, messageOf, SqlError, SqlState } from '../../common/errors.js';
 import { ALGORITHM_VERSION, forecastSeries, scoreSeries, summarizeSeries, trainSeries } from '../../engine/index.js';
 import type { SeriesForecast } from '../../engine/types.js';
-import { messageOf } from '../errors.js';
 import { offsetsOf, packBytes, seriesAt, seriesCount, unpackBytes } from '../packing.js';
 import type { Outcome, SummaryJob, TrainingOutcome } from '../types.js';
 import type { Input, Output, Packed } from './tasks.js';

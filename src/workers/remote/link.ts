@@ -1,7 +1,6 @@
 import { type ChainableCommander, Redis } from 'ioredis';
 import type { Logger } from 'pino';
-import { SqlError, SqlState } from '../../common/errors.js';
-import { messageOf } from '../errors.js';
+import { messageOf, SqlError, SqlState } from '../../common/errors.js';
 import { parseRedisUrl, type RedisAddress } from './redis-url.js';
 import { withDeadline } from './waiting.js';
 

@@ -2,10 +2,11 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { SqlError } from '../../../dist/common/errors.js';
+import { categoryCode } from '../../../dist/storage/input/categories.js';
 import { COPY_HEADER, CopyDecoder } from '../../../dist/storage/input/copy-decoder.js';
 import { Encoding } from '../../../dist/storage/input/fields.js';
 import { RowStore } from '../../../dist/storage/input/row-store.js';
-import { categoryCode, parseNumber, TimeTextParser } from '../../../dist/storage/input/text-values.js';
+import { parseNumber, TimeTextParser } from '../../../dist/storage/input/text-values.js';
 
 const runs = { seed: 12, numRuns: 300 * Number(process.env.FUZZ_FACTOR ?? 1) };
 const { signal } = new AbortController();

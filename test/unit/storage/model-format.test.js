@@ -24,6 +24,7 @@ const HEADER = {
     upperBound: null,
     evaluation: null,
   },
+  categories: [null],
   series: null,
   seriesCount: 1,
   skippedCount: 0,
