@@ -6,6 +6,8 @@ export interface Timeline {
   readonly seasons: readonly number[];
   /** Steps in a mean year: 365.2425 daily, 12 monthly. */
   readonly stepsPerYear: number;
+  /** True when closed hours or weekdays are not steps. The steps then follow the wall clock already, and unevenly. */
+  readonly skipsClosedSlots?: boolean;
   /** The wall-clock time of steps `from` to `from + count - 1`, in seconds since 1970-01-01 00:00 local. */
   localSeconds(from: number, count: number): Float64Array;
 }
