@@ -1,6 +1,6 @@
 import type { EffectsFitter } from './effects/index.js';
 import type { History, Member } from './member.js';
-import { clamp } from './numeric/statistics.js';
+import { sum } from './numeric/statistics.js';
 import { Stage } from './stage.js';
 
 const FEWEST_TRAINING_STEPS = 6;
@@ -16,7 +16,7 @@ const MOST_STEPS_FOR_REFITS = 1500;
 export interface Backtest {
   readonly origins: readonly number[];
   readonly horizon: number;
-  /** The steps from the first origin to the end. */
+  /** The seen steps from the first origin to the end. */
   readonly span: number;
   /** Per member, actual less forecast at `[origin index * horizon + step]`; NaN where no value was seen. */
   readonly errors: readonly Float64Array[];
@@ -26,27 +26,30 @@ function greatestCommonDivisor(one: number, other: number): number {
   return other === 0 ? one : greatestCommonDivisor(other, one % other);
 }
 
-function firstOrigin({ values, seasons, horizon }: History): number {
-  const { length } = values;
-  const longest = seasons.findLast((period) => 2 * period <= length) ?? 1;
-  const wanted = Math.min(SPAN_HORIZONS * horizon, MOST_SPAN_SHARE * length);
+/** The steps that follow a seen value, from the first origin on: a long gap is neither tested nor counted. */
+function testedSteps({ observed, seasons, horizon }: History): number[] {
+  const { length } = observed;
+  const steps: number[] = [];
+  for (let step = FEWEST_TRAINING_STEPS; step < length; step++) if (observed[step - 1]) steps.push(step);
+  const wanted = Math.round(Math.min(SPAN_HORIZONS * horizon, MOST_SPAN_SHARE * sum(observed)));
+  const longest = seasons.findLast((period) => period + 1 < length) ?? 1;
   const forSeason = Math.min(2 * longest, Math.max(longest + 1, length - horizon));
-  return clamp(Math.max(Math.round(length - wanted), forSeason), FEWEST_TRAINING_STEPS, length - 1);
+  const tested = steps.slice(-wanted).filter((step) => step >= forSeason);
+  return tested.length > 0 ? tested : [length - 1];
 }
 
 /** Evenly spaced, at a stride that visits every phase of the seasons. */
-function originsOf(history: History): number[] {
-  const { length } = history.values;
-  const first = firstOrigin(history);
-  let stride = Math.ceil((length - first) / MOST_ORIGINS);
-  while (history.seasons.some((period) => greatestCommonDivisor(period, stride) > 1)) stride++;
-  return Array.from({ length: Math.ceil((length - first) / stride) }, (_, index) => first + index * stride);
+function originsAmong(steps: readonly number[], seasons: readonly number[]): number[] {
+  let stride = Math.ceil(steps.length / MOST_ORIGINS);
+  while (seasons.some((period) => greatestCommonDivisor(period, stride) > 1)) stride++;
+  return steps.filter((_, index) => index % stride === 0);
 }
 
 /** Each forecast uses parameters, effects and states from before its origin only. */
 export function backtest(history: History, members: readonly Member[], effects: EffectsFitter | null): Backtest {
   const { values, observed, horizon } = history;
-  const origins = originsOf(history);
+  const tested = testedSteps(history);
+  const origins = originsAmong(tested, history.seasons);
   const refits = values.length > MOST_STEPS_FOR_REFITS ? 1 : REFITS;
   const originsPerFit = Math.ceil(origins.length / refits);
   const errors = members.map(() => new Float64Array(origins.length * horizon).fill(Number.NaN));
@@ -64,5 +67,5 @@ export function backtest(history: History, members: readonly Member[], effects: 
       }
     }
   }
-  return { origins, horizon, span: values.length - origins[0], errors };
+  return { origins, horizon, span: tested.length, errors };
 }

@@ -3,14 +3,16 @@ import type { ModelSpec } from '../types.js';
 import { backtest } from './backtest.js';
 import { EffectsFitter } from './effects/index.js';
 import { calibrate, randomWalkSpread } from './intervals/index.js';
-import type { History } from './member.js';
+import type { History, Member } from './member.js';
 import { MEMBERS } from './members/index.js';
 import { lastValue } from './members/last-value.js';
+import { seasonalNaive } from './members/seasonal-naive.js';
 import { trees } from './members/trees.js';
 import { differences, meanSize } from './numeric/statistics.js';
 import { prepare } from './prepare/index.js';
 import { magnitudeOf } from './prepare/transform.js';
 import { recentPart } from './prepare/window.js';
+import { featuresWithNullForZero } from './prepare/zeros.js';
 import { Stage } from './stage.js';
 import { Clock } from './stored/clock.js';
 import { Forecaster } from './stored/forecaster.js';
@@ -32,13 +34,21 @@ function repeatLastValue(known: Float64Array, seriesLength: number): Forecaster 
   return new Forecaster({
     clock: new Clock(seriesLength, seriesLength, null),
     scale: new Scale(0, 1, null, magnitude),
+    zeroIsNull: [],
     effects: null,
+    events: [],
     votes: [{ member: lastValue, weight: 1, predictor: new Path({ level: values[values.length - 1] }) }],
     spread: randomWalkSpread(meanSize(changes), Math.max(1, changes.length)),
     closed: new Uint8Array(0),
     seasons: [],
     importance: [],
   });
+}
+
+function membersFor(history: History, method: ModelSpec['method'], repeats: boolean): readonly Member[] {
+  if (method === 'best') return MEMBERS.filter((member) => member.prior(history) > 0);
+  // The trees need more than two cycles to learn an exact pattern.
+  return repeats ? [trees, seasonalNaive] : [trees];
 }
 
 function seasonsShown({ seasons, timeline }: History, hasYearlySeason: boolean): readonly number[] {
@@ -56,9 +66,9 @@ export function fitForecaster(
   const known = recent.values.filter((value) => !Number.isNaN(value));
   if (known.length < FEWEST_OBSERVATIONS) return repeatLastValue(known, series.values.length);
 
-  const { history, clock, scale, closed, repeats, rounding } = prepare(recent, series.values.length);
+  const { history, clock, scale, events, closed, repeats, rounding } = prepare(recent, series.values.length);
   const { length } = history.values;
-  const members = method === 'fast' ? [trees] : MEMBERS.filter((member) => member.prior(history) > 0);
+  const members = membersFor(history, method, repeats);
   const effects = method === 'fast' || repeats ? null : EffectsFitter.for(history);
   const tested = backtest(history, members, effects);
   const weights = weigh(tested, {
@@ -75,7 +85,9 @@ export function fitForecaster(
   return new Forecaster({
     clock,
     scale,
+    zeroIsNull: featuresWithNullForZero(history),
     effects: final.fitted?.effects ?? null,
+    events,
     votes,
     spread: calibrate(history, tested, combineErrors(tested.errors, weights), rounding),
     closed,

@@ -24,7 +24,7 @@ function pullInOutliers(values: Float64Array, end: number): void {
 
 /** The seasons that the steps before `end` show often enough to learn. */
 function learnableSeasons({ seasons }: History, end: number): number[] {
-  return seasons.filter((period) => end >= 1.5 * period);
+  return seasons.filter((period) => end > (period > 24 ? 1.5 * period : period));
 }
 
 const latest = new WeakMap<History, { end: number; decomposition: Decomposition }>();

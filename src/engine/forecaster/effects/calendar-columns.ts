@@ -1,3 +1,4 @@
+import { isDaily } from '../components/departures.js';
 import type { History } from '../member.js';
 import { tabulate } from '../numeric/statistics.js';
 import { DAYS_IN_LEAP_YEAR, DAYS_IN_WEEK, dateOf, fifthWeekdays, MOST_DAYS_IN_MONTH } from '../stored/dates.js';
@@ -44,11 +45,6 @@ export function followsDates({ timeline }: History): boolean {
   return timeline.stepsPerYear > 50 && timeline.stepsPerYear < 400;
 }
 
-/** Calendar days or business days. */
-export function isDaily(history: History): boolean {
-  return followsDates(history) && history.timeline.stepsPerYear > 200;
-}
-
 /** Monthly steps: a month with five Saturdays sells more than one with four. */
 export function hasTradingDays({ timeline, values, intermittent }: History): boolean {
   return Math.round(timeline.stepsPerYear) === 12 && values.length >= FEWEST_MONTHS_FOR_TRADING_DAYS && !intermittent;
@@ -73,7 +69,9 @@ export function calendarColumns(history: History, seconds: Float64Array): Calend
   const daysOfMonth = Int32Array.from(dates, (date) => date.dayOfMonth);
   const columns = (waves: readonly Wave[], days: Int32Array): WaveColumn[] =>
     waves.map((wave) => ({ ...wave, values: tabulate(days.length, (step) => wave.table[days[step]]) }));
-  const monthlyWaves = isDaily(history) ? MONTHLY_WAVES : MONTHLY_WAVES.slice(0, 2 * MONTHLY_HARMONICS_IN_WEEKS);
+  const monthlyWaves = isDaily(history.timeline)
+    ? MONTHLY_WAVES
+    : MONTHLY_WAVES.slice(0, 2 * MONTHLY_HARMONICS_IN_WEEKS);
   return {
     yearly: years > 1 ? columns(YEARLY_WAVES, daysOfYear) : [],
     monthly: years > 0.5 ? columns(monthlyWaves, daysOfMonth) : [],

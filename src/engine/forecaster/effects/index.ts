@@ -1,3 +1,4 @@
+import { isDaily } from '../components/departures.js';
 import type { History } from '../member.js';
 import { clamp, tabulate } from '../numeric/statistics.js';
 import { Effects } from '../stored/effects.js';
@@ -6,7 +7,6 @@ import {
   calendarColumns,
   followsDates,
   hasTradingDays,
-  isDaily,
   type WaveColumn,
 } from './calendar-columns.js';
 import { type FeatureColumns, featureColumns } from './feature-columns.js';
@@ -80,7 +80,7 @@ export class EffectsFitter {
       features.inputs.map((input) => input.values),
     );
 
-    if (trust > 0 && isDaily(history) && !history.intermittent) {
+    if (trust > 0 && isDaily(history.timeline) && !history.intermittent) {
       const rest = tabulate(end, (step) => history.values[step] - values[step]);
       const special = findSpecialDates(history, rest, calendar.daysOfYear);
       if (special.some((effect) => effect !== 0)) {

@@ -1,26 +1,16 @@
+import { weekdayDepartures } from '../components/departures.js';
 import type { History } from '../member.js';
 import { median, robustDeviation, tabulate } from '../numeric/statistics.js';
-import { DAYS_IN_LEAP_YEAR, WEEKS_IN_YEAR } from '../stored/dates.js';
+import { DAYS_IN_LEAP_YEAR } from '../stored/dates.js';
 
 const MOST_YEARS = 8;
 const AGREEING_SHARE = 0.7;
 
-/** Each step less the median of the same weekday in the two weeks on either side; NaN near the ends. */
-function departuresOf({ observed, timeline }: History, rest: Float64Array): Float64Array {
-  const week = Math.round(timeline.stepsPerYear / WEEKS_IN_YEAR);
-  return tabulate(rest.length, (step) => {
-    if (!observed[step] || step < 2 * week || step + 2 * week >= rest.length) return Number.NaN;
-    const lowerOfEarlier = Math.min(rest[step - 2 * week], rest[step - week]);
-    const higherOfEarlier = Math.max(rest[step - 2 * week], rest[step - week]);
-    const lowerOfLater = Math.min(rest[step + week], rest[step + 2 * week]);
-    const higherOfLater = Math.max(rest[step + week], rest[step + 2 * week]);
-    return rest[step] - (Math.max(lowerOfEarlier, lowerOfLater) + Math.min(higherOfEarlier, higherOfLater)) / 2;
-  });
-}
-
 /** By day of the year, what dates such as 25 December add to `rest`, the daily history less its other effects. */
 export function findSpecialDates(history: History, rest: Float64Array, daysOfYear: Int32Array): Float64Array {
-  const departures = departuresOf(history, rest);
+  const departures = weekdayDepartures(rest, history.timeline).map((departure, step) =>
+    history.observed[step] ? departure : Number.NaN,
+  );
   const deviation = robustDeviation(departures.filter(Number.isFinite));
   const byDate = Array.from({ length: DAYS_IN_LEAP_YEAR }, (): number[] => []);
   for (let step = 0; step < departures.length; step++) {

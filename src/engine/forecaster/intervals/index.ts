@@ -1,6 +1,6 @@
 import type { Backtest } from '../backtest.js';
 import type { History } from '../member.js';
-import { clamp, mean, quantile, sorted, tabulate } from '../numeric/statistics.js';
+import { clamp, differences, mean, meanSize, quantile, sorted, tabulate } from '../numeric/statistics.js';
 import { LEVELS, Spread } from '../stored/spread.js';
 import { fitHorizonCurve, type Sample } from './horizon-curve.js';
 
@@ -36,10 +36,10 @@ export function randomWalkSpread(change: number, count: number): Spread {
   return new Spread({ byHorizon: Float64Array.of(change), growth: 0.5, byPhase: ONE, below: widths, above: widths });
 }
 
-function samplesOf({ origins, horizon, span }: Backtest, errors: Float64Array): Sample[] {
+function samplesOf({ origins, horizon }: Backtest, errors: Float64Array): Sample[] {
   const samples: Sample[] = [];
   for (const [index, origin] of origins.entries()) {
-    const weight = 2 ** (HALVINGS * ((origin - origins[0]) / span - 1));
+    const weight = 2 ** (HALVINGS * (index / origins.length - 1));
     for (let step = 0; step < horizon; step++) {
       const error = errors[index * horizon + step];
       if (!Number.isNaN(error)) samples.push({ error, step, target: origin + step, weight });
@@ -76,6 +76,10 @@ function phaseFactors(samples: readonly Sample[], sizes: Float64Array, history: 
 export function calibrate(history: History, backtest: Backtest, errors: Float64Array, rounding: number): Spread {
   const { horizon, span } = backtest;
   const samples = samplesOf(backtest, errors);
+  if (samples.length === 0) {
+    const changes = differences(history.values.filter((_, step) => history.observed[step]));
+    return randomWalkSpread(meanSize(changes), Math.max(1, changes.length));
+  }
   if (samples.every(({ error }) => Math.abs(error) <= rounding)) return randomWalkSpread(0, 1);
 
   const curve = fitHorizonCurve(history, backtest, samples);

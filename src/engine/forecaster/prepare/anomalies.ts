@@ -35,7 +35,7 @@ function withoutUsualChanges(values: Float64Array, season: number): { rest: Floa
 }
 
 /** Whether a feature does something unusual between `step` and the step before. */
-function jumpsAt({ kind, values }: FeatureColumn, step: number): boolean {
+export function jumpsAt({ kind, values }: FeatureColumn, step: number): boolean {
   const value = values[step];
   const before = values[step > 0 ? step - 1 : 1];
   if (Object.is(value, before)) return false;

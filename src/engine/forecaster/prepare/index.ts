@@ -3,8 +3,10 @@ import type { History } from '../member.js';
 import { clamp, range, tabulate } from '../numeric/statistics.js';
 import type { Clock } from '../stored/clock.js';
 import { DAY_SECONDS } from '../stored/dates.js';
-import { bend, type Scale } from '../stored/scale.js';
+import type { DateEvent } from '../stored/events.js';
+import { bend, finite, type Scale } from '../stored/scale.js';
 import { findSpikes, spliceLevelShifts } from './anomalies.js';
+import { takeEvents } from './events.js';
 import { fillGaps, fillRepetition } from './gaps.js';
 import { featureRepeats, findRepetition, type Repetition, roundingOf } from './repetition.js';
 import { detectSeasons } from './seasons.js';
@@ -16,6 +18,7 @@ export interface Prepared {
   readonly history: History;
   readonly clock: Clock;
   readonly scale: Scale;
+  readonly events: readonly DateEvent[];
   /** As `ForecasterParts.closed`. */
   readonly closed: Uint8Array;
   /** True when the series repeats exactly, so that features and dates have nothing to explain. */
@@ -62,13 +65,15 @@ function removeSpikes(series: RegularSeries, structure: Structure): Structure {
 export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
   const magnitude = magnitudeOf(recent.values);
   const scaled = { ...recent, values: tabulate(recent.values.length, (step) => recent.values[step] / magnitude) };
+  const events = findRepetition(scaled.values) ? [] : takeEvents(scaled);
   const rough = structureOf(scaled);
   const { series, clock } = chooseClock(scaled, seriesLength, rough.seasons);
 
   const { repetition, seasons } = removeSpikes(series, series.values === scaled.values ? rough : structureOf(series));
   const { length } = series.values;
   const period = seasons.at(-1) ?? 1;
-  const horizon = Math.floor(Math.min(0.3 * length, 2 * Math.sqrt(length), usualHorizon(series.timeline)));
+  const known = series.values.filter(Number.isFinite).length;
+  const horizon = Math.floor(Math.min(0.3 * known, 2 * Math.sqrt(known), usualHorizon(series.timeline)));
 
   const isFree = repetition === null && !featureRepeats(series.features, period);
   const closed = isFree ? findClosedPhases(series.values, period) : new Uint8Array(0);
@@ -99,6 +104,11 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
     history,
     clock,
     scale,
+    events: events.map((event) => ({
+      ...event,
+      effect: finite(event.effect * magnitude),
+      error: finite(event.error * magnitude),
+    })),
     closed: closed.map((_, offset) => closed[(length + offset) % period]),
     repeats: repetition !== null,
     rounding: rounding / scale.spread,

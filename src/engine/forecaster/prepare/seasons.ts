@@ -1,13 +1,13 @@
 import type { RegularSeries } from '../../regular-series.js';
 import { centredAverage } from '../components/trend.js';
 import { autocorrelation } from '../numeric/autocorrelation.js';
-import { clamp, differences, lagOneCorrelation, mean, range, tabulate } from '../numeric/statistics.js';
+import { clamp, differences, lagOneCorrelation, mean, meanSize, range, tabulate } from '../numeric/statistics.js';
 import { interpolate } from './gaps.js';
 import { featureRepeats } from './repetition.js';
 import { isIntermittent } from './zeros.js';
 
 /** Normal scores. A season that the frequency suggests needs little proof; one picked from all lags needs much. */
-const SUGGESTED_SCORE = 1.8;
+const SUGGESTED_SCORE = 0.7;
 /** Rare sales are far from normal, which flatters the score. */
 const INTERMITTENT_SCORE = 4;
 const DISCOVERED_SCORE = 5;
@@ -15,6 +15,9 @@ const DISCOVERED_SCORE = 5;
 const DISCOVERED_SHARE = 0.3;
 const SEARCHED_STEPS = 6000;
 const FEWEST_CYCLES = 1.7;
+/** A season up to this long is accepted on fewer cycles if its start plainly comes again. */
+const LONGEST_EARLY_SEASON = 24;
+const FEWEST_REPEATED_STEPS = 5;
 const MOST_SEASONS = 3;
 
 interface Trial {
@@ -60,7 +63,8 @@ function tryPeriod(values: Float64Array, seen: Float64Array, period: number, exp
   const correlation = Math.max(0, lagOneCorrelation(noise)) ** 2;
   const independence = (1 - correlation) / (1 + correlation);
   const freedom = Math.max(1, period - explained);
-  const ratio = between / freedom / (within / residualFreedom);
+  // The trend has taken up one value's worth of the noise in each period.
+  const ratio = between / freedom / (within / residualFreedom / (1 - 1 / period));
   const score = normalScore(ratio, Math.max(1, freedom * independence), Math.max(2, residualFreedom * independence));
   return { period, score, share: (between * (1 - 1 / ratio)) / (between + within), rest };
 }
@@ -127,28 +131,67 @@ function withoutExtremes(values: Float64Array): Float64Array {
   return tabulate(values.length, (step) => clamp(values[step], limits.lowest, limits.highest));
 }
 
+/** Whether the steps of an unfinished second cycle differ from the first's by far less than the series swings. */
+function repeatsEarly(values: Float64Array, period: number): boolean {
+  const spreadOf = (each: Float64Array): number => {
+    const centre = mean(each);
+    return meanSize(each.map((value) => value - centre));
+  };
+  const changes = differences(values, period).filter(Number.isFinite);
+  if (changes.length < FEWEST_REPEATED_STEPS) return false;
+  const slope = mean(changes) / period;
+  const repeated = values
+    .subarray(period)
+    .map((value, step) => value - slope * step)
+    .filter(Number.isFinite);
+  return spreadOf(changes) < 0.4 * spreadOf(repeated);
+}
+
+const isNear = (period: number, other: number): boolean => Math.abs(period - other) < 0.05 * other;
+
 /** The whole season lengths that the values show, shortest first. */
 export function detectSeasons({ values: seen, timeline, features }: RegularSeries): number[] {
-  const values = interpolate(withoutExtremes(seen));
-  const isYearByDate = timeline.stepsPerYear > 50;
   const seasons: number[] = [];
-  const leastScore = isIntermittent(seen) ? INTERMITTENT_SCORE : SUGGESTED_SCORE;
-  let rest = values;
+  let rest = interpolate(withoutExtremes(seen));
+  const keep = (trial: Trial): void => {
+    seasons.push(trial.period);
+    rest = trial.rest;
+  };
+  // With daily and weekly steps, the effects of the date cover the year and its halves.
+  const longest = timeline.stepsPerYear > 50 ? 0.45 * timeline.stepsPerYear : seen.length;
+  const search = (isKnown: (period: number) => boolean): boolean => {
+    const found = discover(rest, seen, longest);
+    if (!found || isKnown(found.period) || featureRepeats(features, found.period)) return false;
+    keep(found);
+    return true;
+  };
+
+  // An unusual season goes first, or a suggested one that is nearly a multiple of it would take its pattern.
+  const hasUnusual = search((found) =>
+    timeline.seasons.some(
+      (period) => isNear(found, period) || found % period === 0 || (period % found === 0 && period <= 52),
+    ),
+  );
+
   for (const period of timeline.seasons) {
-    const isYear = period > 0.9 * timeline.stepsPerYear;
-    if (values.length < FEWEST_CYCLES * period) continue;
-    const trial = tryPeriod(rest, seen, period, seasons.at(-1));
-    if (trial.score < leastScore) continue;
-    const kept = seasons.length === 0 && period > 24 && !isYear ? fundamental(rest, seen, trial) : trial;
-    seasons.push(kept.period);
-    rest = kept.rest;
+    if (seen.length < FEWEST_CYCLES * period) {
+      if (seasons.length === 0 && period <= LONGEST_EARLY_SEASON && repeatsEarly(seen, period)) seasons.push(period);
+      continue;
+    }
+    // Given many cycles, a season worth having scores high.
+    const leastScore = isIntermittent(seen) ? INTERMITTENT_SCORE : SUGGESTED_SCORE + Math.log(seen.length / period) / 2;
+    const trial = tryPeriod(
+      rest,
+      seen,
+      period,
+      seasons.findLast((shorter) => period % shorter === 0),
+    );
+    if (trial.score > (hasUnusual ? DISCOVERED_SCORE : leastScore)) keep(trial);
   }
-  const found = discover(rest, seen, isYearByDate ? 0.45 * timeline.stepsPerYear : values.length);
-  const isNew =
-    found &&
-    !seasons.some((period) => period % found.period === 0) &&
-    !seasons.some((period) => Math.abs(period - found.period) < 0.05 * period) &&
-    (seasons.length === 0 || values.length >= 5 * found.period);
-  if (isNew && !featureRepeats(features, found.period)) seasons.push(found.period);
+  if (!hasUnusual) {
+    search((found) =>
+      seasons.some((period) => period % found === 0 || isNear(found, period) || seen.length < 5 * found),
+    );
+  }
   return seasons.sort((one, other) => one - other).slice(-MOST_SEASONS);
 }

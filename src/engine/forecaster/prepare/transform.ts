@@ -13,6 +13,8 @@ const LEAST_SHARE = 0.05;
 /** The log-likelihood that a curve must gain: seasons mostly do grow with the level, so they need less. */
 const SEASONAL_GAIN = 0.5;
 const PLAIN_GAIN = 1.5;
+/** A curve makes the features' effects proportional to the level, which needs clear proof. */
+const FEATURE_GAIN = 4;
 const FURTHER_GAIN = 2;
 /** The curve turns straight at this multiple of the highest value. */
 const KNEE = 1.2;
@@ -58,12 +60,15 @@ export function chooseCurve({ values: all, features }: RegularSeries, period: nu
   const values = ordinaryValues(all, features, Math.max(0, all.length - Math.max(JUDGED_STEPS, 3 * period)));
   const unit = mean(all.filter(Number.isFinite));
   const offset = Math.max(0, LEAST_SHARE - lowest / unit);
+  // Changes over one season show how the noise grows; those over many show how the season itself does.
+  const lags = period > 1 ? [period, period * Math.max(1, Math.floor(values.length / period / 3))] : [1];
+  const judge = (power: number): number => mean(lags.map((lag) => likelihood(values, { power, unit, offset }, lag)));
   let best: Curve | null = null;
-  const needed = period > 1 ? SEASONAL_GAIN : PLAIN_GAIN;
-  let highestLikelihood = likelihood(values, { power: 1, unit, offset }, period) + needed;
+  const needed = features.length > 0 ? FEATURE_GAIN : period > 1 ? SEASONAL_GAIN : PLAIN_GAIN;
+  let highestLikelihood = judge(1) + needed;
   for (const power of POWERS) {
     const curve = { power, unit, offset };
-    const candidate = likelihood(values, curve, period);
+    const candidate = judge(power);
     if (!(candidate > highestLikelihood)) break;
     highestLikelihood = candidate + FURTHER_GAIN;
     best = { ...curve, knee: bend(curve, KNEE * highest) };

@@ -1,7 +1,9 @@
+import type { History } from '../member.js';
 import { range } from '../numeric/statistics.js';
 
 const INTERMITTENT_SHARE = 0.25;
-const FEWEST_RECENT_STEPS = 18;
+const FEWEST_LAUNCHED_STEPS = 8;
+const OFTEN_NULL_SHARE = 0.2;
 /** A phase counts as closed when chance would leave one at 0 so long less often than this. */
 const CLOSED_BY_CHANCE = 0.001;
 const FEWEST_CLOSED_CYCLES = 3;
@@ -16,10 +18,29 @@ function zeroShare(values: Float64Array): number {
   return zeros / known;
 }
 
-/** Zeros that all lie before a launch do not count. */
+/** Whether the series ends in a far longer run without a zero than it ever had before. */
+function hasLaunched(values: Float64Array): boolean {
+  let run = 0;
+  let longestBefore = 0;
+  for (const value of values) {
+    if (value === 0) longestBefore = Math.max(longestBefore, run);
+    run = value === 0 ? 0 : run + 1;
+  }
+  return run >= Math.max(FEWEST_LAUNCHED_STEPS, 3 * longestBefore);
+}
+
 export function isIntermittent(values: Float64Array): boolean {
-  if (range(values).lowest !== 0 || zeroShare(values) < INTERMITTENT_SHARE) return false;
-  return values.subarray(-Math.max(FEWEST_RECENT_STEPS, values.length >> 2)).includes(0);
+  return range(values).lowest === 0 && zeroShare(values) >= INTERMITTENT_SHARE && !hasLaunched(values);
+}
+
+/** As `ForecasterParts.zeroIsNull`. */
+export function featuresWithNullForZero({ features, observed }: History): number[] {
+  return [...features.keys()].filter((feature) => {
+    if (features[feature].kind !== 'numeric') return false;
+    const seen = features[feature].values.filter((_, step) => observed[step]);
+    const { lowest, highest } = range(seen);
+    return (lowest > 0 || highest < 0) && seen.filter(Number.isNaN).length >= OFTEN_NULL_SHARE * seen.length;
+  });
 }
 
 /** By phase, 1 where every value is 0 in a series that is otherwise seldom 0, as for a shop's Sundays; or empty. */

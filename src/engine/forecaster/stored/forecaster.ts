@@ -4,8 +4,10 @@ import type { FeatureImportance } from '../../types.js';
 import type { Future, Member, Predictor } from '../member.js';
 import { MEMBERS } from '../members/index.js';
 import { Clock } from './clock.js';
+import { DAY_SECONDS } from './dates.js';
 import { Effects } from './effects.js';
-import { Scale } from './scale.js';
+import { type DateEvent, eventsAt, readEvents, writeEvents } from './events.js';
+import { finite, Scale } from './scale.js';
 import { Spread } from './spread.js';
 
 const IMPORTANCE_TYPES = ['user_provided', 'derived_from_timestamp', 'derived_from_endogenous'] as const;
@@ -25,7 +27,10 @@ export interface Vote {
 export interface ForecasterParts {
   readonly clock: Clock;
   readonly scale: Scale;
+  /** The features that were often NULL and never near 0, as a discount from an outer join is: a 0 in one means NULL. */
+  readonly zeroIsNull: readonly number[];
   readonly effects: Effects | null;
+  readonly events: readonly DateEvent[];
   /** The weights sum to 1. */
   readonly votes: readonly Vote[];
   readonly spread: Spread;
@@ -53,8 +58,12 @@ export class Forecaster {
 
   /** The `steps` steps after the training series. `features` has one array of `steps` values per feature. */
   predict(steps: number, features: readonly Float64Array[], timeline: Timeline, level: number): Band {
-    const { clock, scale, spread, closed } = this.parts;
-    const { future, places } = clock.locate(steps, features, timeline);
+    const { clock, scale, spread, closed, zeroIsNull } = this.parts;
+    const asTrained = features.map((values, feature) =>
+      zeroIsNull.includes(feature) ? values.map((value) => (value === 0 ? Number.NaN : value)) : values,
+    );
+    const { future, places } = clock.locate(steps, asTrained, timeline);
+    const events = this.eventsIn(future);
     const combined = this.combine(future);
     const { below, above } = spread.widths(level);
     const forecast = new Float64Array(steps);
@@ -62,22 +71,32 @@ export class Forecaster {
     const upper = new Float64Array(steps);
     for (let step = 0; step < steps; step++) {
       const place = places ? places[step] : step;
+      const event = events?.[place];
       if (closed.length > 0 && closed[place % closed.length]) continue;
       const error = spread.typicalError(place);
-      forecast[step] = scale.restore(combined[place]);
-      lower[step] = Math.min(forecast[step], scale.restore(combined[place] - below * error));
-      upper[step] = Math.max(forecast[step], scale.restore(combined[place] + above * error));
+      const usual = scale.restore(combined[place]);
+      const effect = event?.effect ?? 0;
+      const doubt = event?.error ?? 0;
+      forecast[step] = finite(usual + effect);
+      lower[step] = finite(
+        finite(Math.min(usual, scale.restore(combined[place] - below * error)) + effect) - below * doubt,
+      );
+      upper[step] = finite(
+        finite(Math.max(usual, scale.restore(combined[place] + above * error)) + effect) + above * doubt,
+      );
       if (Number.isNaN(upper[step] - lower[step])) throw damagedModel('Its forecast is not a number.');
     }
     return { forecast, lower, upper };
   }
 
   write(writer: ByteWriter): void {
-    const { clock, scale, effects, votes, spread, closed, seasons, importance } = this.parts;
+    const { clock, scale, zeroIsNull, effects, events, votes, spread, closed, seasons, importance } = this.parts;
     clock.write(writer);
     scale.write(writer);
+    writer.list(zeroIsNull, (feature) => writer.uint(feature));
     writer.boolean(effects !== null);
     effects?.write(writer);
+    writeEvents(writer, events);
     writer.list(votes, ({ member, weight, predictor }) => {
       writer.oneOf(MEMBERS, member);
       writer.float64(weight);
@@ -91,6 +110,13 @@ export class Forecaster {
       writer.float64(score);
       writer.oneOf(IMPORTANCE_TYPES, type);
     });
+  }
+
+  private eventsIn({ timeline, from, steps }: Future): (DateEvent | undefined)[] | null {
+    const { events } = this.parts;
+    return events.length > 0 && timeline.stepSeconds < 2 * DAY_SECONDS
+      ? eventsAt(events, timeline.localSeconds(from, steps))
+      : null;
   }
 
   private combine(future: Future): Float64Array {
@@ -110,7 +136,9 @@ export class Forecaster {
 export function readForecaster(reader: ByteReader, featureCount: number): Forecaster {
   const clock = Clock.read(reader);
   const scale = Scale.read(reader);
+  const zeroIsNull = reader.list(() => reader.uint(featureCount - 1));
   const effects = reader.boolean() ? Effects.read(reader, featureCount) : null;
+  const events = readEvents(reader);
   const votes = reader.list(() => {
     const member = reader.oneOf(MEMBERS);
     return { member, weight: reader.finite(), predictor: member.read(reader, featureCount) };
@@ -124,5 +152,5 @@ export function readForecaster(reader: ByteReader, featureCount: number): Foreca
     score: reader.finite(),
     type: reader.oneOf(IMPORTANCE_TYPES),
   }));
-  return new Forecaster({ clock, scale, effects, votes, spread, closed, seasons, importance });
+  return new Forecaster({ clock, scale, zeroIsNull, effects, events, votes, spread, closed, seasons, importance });
 }

@@ -24,6 +24,11 @@ function unbend({ power, unit, offset, knee }: Curve, bent: number): number {
   return unit * (ratio + straight - offset);
 }
 
+/** Brings an overflow back to the largest float8. */
+export function finite(value: number): number {
+  return Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, value));
+}
+
 /** The way back from the members' scale to the target's. */
 export class Scale {
   constructor(
@@ -46,7 +51,7 @@ export class Scale {
   restore(value: number): number {
     const bent = this.centre + this.spread * value;
     const restored = this.magnitude * (this.curve ? unbend(this.curve, bent) : bent);
-    return Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, restored));
+    return finite(restored);
   }
 
   write(writer: ByteWriter): void {

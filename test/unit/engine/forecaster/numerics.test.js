@@ -7,7 +7,7 @@ import { fitByRelevance } from '../../../../dist/engine/forecaster/effects/relev
 import { autocorrelation } from '../../../../dist/engine/forecaster/numeric/autocorrelation.js';
 import { NormalEquations, Ridge, residualsOf } from '../../../../dist/engine/forecaster/numeric/least-squares.js';
 import { climbDown, fixed } from '../../../../dist/engine/forecaster/numeric/search.js';
-import { fifthWeekdays } from '../../../../dist/engine/forecaster/stored/dates.js';
+import { dateOf, fifthWeekdays } from '../../../../dist/engine/forecaster/stored/dates.js';
 import { Path } from '../../../../dist/engine/forecaster/stored/path.js';
 import { bend, Scale } from '../../../../dist/engine/forecaster/stored/scale.js';
 import { weigh } from '../../../../dist/engine/forecaster/weights.js';
@@ -133,11 +133,11 @@ test('fifth weekdays match a count of the days of the month', () => {
       (date) => date.getUTCMonth() === month,
     );
     const usual = month === 1 ? 28.25 : days.length;
-    // The week starts as 1970 did, on a Thursday.
     const slow = range(
       7,
-      (weekday) => days.filter((date) => date.getUTCDay() === (weekday + 4) % 7).length - usual / 7,
+      (weekday) => days.filter((date) => date.getUTCDay() === (weekday + 1) % 7).length - usual / 7,
     );
+    assert.equal(dateOf(Date.UTC(year, month, day, 9) / 1000).dayOfMonth, day - 1);
     assertNear(fifthWeekdays(Date.UTC(year, month, day, 9) / 1000), slow, 1e-9);
   };
   fc.assert(fc.property(between(1200, 2900), between(0, 11), between(1, 28), holds), runs(100));
