@@ -33,7 +33,7 @@ function testedSteps({ observed, seasons, horizon }: History): number[] {
   for (let step = FEWEST_TRAINING_STEPS; step < length; step++) if (observed[step - 1]) steps.push(step);
   const wanted = Math.round(Math.min(SPAN_HORIZONS * horizon, MOST_SPAN_SHARE * sum(observed)));
   const longest = seasons.findLast((period) => period + 1 < length) ?? 1;
-  const forSeason = Math.min(2 * longest, Math.max(longest + 1, length - horizon));
+  const forSeason = Math.min(2 * longest, Math.max(longest + 2, length - horizon));
   const tested = steps.slice(-wanted).filter((step) => step >= forSeason);
   return tested.length > 0 ? tested : [length - 1];
 }

@@ -4,6 +4,8 @@ import { Path, type PathParts } from '../stored/path.js';
 import { Season } from './season.js';
 
 const OUTLIER_DEVIATIONS = 3;
+/** A season up to this long is learned from little more than one cycle. */
+export const LONGEST_EARLY_SEASON = 24;
 
 interface Decomposition {
   /** The values less their seasons, with brief outliers before the fit's end pulled in. */
@@ -23,8 +25,8 @@ function pullInOutliers(values: Float64Array, end: number): void {
 }
 
 /** The seasons that the steps before `end` show often enough to learn. */
-function learnableSeasons({ seasons }: History, end: number): number[] {
-  return seasons.filter((period) => end > (period > 24 ? 1.5 * period : period));
+export function learnableSeasons({ seasons }: History, end: number): number[] {
+  return seasons.filter((period) => end >= (period > LONGEST_EARLY_SEASON ? 1.5 * period : period + 2));
 }
 
 const latest = new WeakMap<History, { end: number; decomposition: Decomposition }>();

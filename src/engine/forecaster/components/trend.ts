@@ -1,4 +1,4 @@
-import { differences, mean, tabulate } from '../numeric/statistics.js';
+import { clamp, differences, fitLine, mean, meanSize, tabulate } from '../numeric/statistics.js';
 
 /** The mean of one whole `period` centred on each step, continued in a straight line at both ends. */
 export function centredAverage(values: Float64Array, period: number): Float64Array {
@@ -39,4 +39,19 @@ export function steadyDrift(values: Float64Array, period: number): number {
   const change = mean(changes);
   const uncertainty = mean(changes.map((each) => (each - change) ** 2)) / (changes.length - 1);
   return change === 0 ? 0 : (change / block) * Math.max(0, 1 - (2 * uncertainty) / change ** 2);
+}
+
+const FEWEST_RECENT_STEPS = 12;
+/** A recent slope may be off by this many times the mean distance from its line, over the line's length. */
+const SLOPE_SLACK = 5;
+
+/** `drift`, cut back to what the last quarter of `values` allows: growth that has plainly stopped does not resume. */
+export function stillPlausible(drift: number, values: Float64Array, period: number): number {
+  const count = Math.max(FEWEST_RECENT_STEPS, 2 * period, values.length >> 2);
+  if (2 * count > values.length) return drift;
+  const recent = values.subarray(-count);
+  const trend = period > 1 ? centredAverage(recent, period) : recent;
+  const { start, slope } = fitLine(trend, 0, count);
+  const slack = (SLOPE_SLACK * meanSize(tabulate(count, (step) => trend[step] - start - slope * step))) / count;
+  return clamp(drift, Math.min(0, slope - slack), Math.max(0, slope + slack));
 }

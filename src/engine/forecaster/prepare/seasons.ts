@@ -1,4 +1,5 @@
 import type { RegularSeries } from '../../regular-series.js';
+import { LONGEST_EARLY_SEASON } from '../components/decomposition.js';
 import { centredAverage } from '../components/trend.js';
 import { autocorrelation } from '../numeric/autocorrelation.js';
 import { clamp, differences, lagOneCorrelation, mean, meanSize, range, tabulate } from '../numeric/statistics.js';
@@ -15,8 +16,7 @@ const DISCOVERED_SCORE = 5;
 const DISCOVERED_SHARE = 0.3;
 const SEARCHED_STEPS = 6000;
 const FEWEST_CYCLES = 1.7;
-/** A season up to this long is accepted on fewer cycles if its start plainly comes again. */
-const LONGEST_EARLY_SEASON = 24;
+
 const FEWEST_REPEATED_STEPS = 5;
 const MOST_SEASONS = 3;
 

@@ -1,3 +1,4 @@
+import { stillPlausible } from '../../components/trend.js';
 import { differences, mean, tabulate } from '../../numeric/statistics.js';
 import type { Window } from './window.js';
 
@@ -14,7 +15,7 @@ export function estimateDrift(values: Float64Array, { end, period, isExact, isRo
   const variance = mean(tabulate(changes.length, (step) => (changes[step] - change) ** 2));
   // Changes over a period overlap, so only one in each period is new evidence.
   const doubt = (DRIFT_DOUBT * variance * period) / changes.length;
-  return ((change / period) * change ** 2) / (change ** 2 + doubt);
+  return stillPlausible(((change / period) * change ** 2) / (change ** 2 + doubt), values.subarray(0, end), period);
 }
 
 export function withoutSlope(values: Float64Array, slope: number): Float64Array {

@@ -1,4 +1,5 @@
 import type { FeatureColumn, Timeline } from '../../../regular-series.js';
+import { learnableSeasons } from '../../components/decomposition.js';
 import type { History } from '../../member.js';
 import { differences, mean, tabulate } from '../../numeric/statistics.js';
 import { featureRepeats } from '../../prepare/repetition.js';
@@ -40,7 +41,7 @@ export interface Window {
 
 export function windowOf(history: History, end: number): Window {
   const { timeline } = history;
-  const usable = history.seasons.filter((season) => 1.5 * season <= end && season + 2 <= end);
+  const usable = learnableSeasons(history, end);
   const seasons = usable.length > 2 ? [usable[0], usable[usable.length - 1]] : usable;
   const period = seasons.at(-1) ?? 1;
   const from = Math.max(0, end - Math.max(WINDOW_STEPS, LEAST_CYCLES * period));
