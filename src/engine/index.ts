@@ -1,7 +1,6 @@
 import { badInput } from '../common/errors.js';
 import { DEFAULT_LIMITS } from '../common/limits.js';
 import { clampBand, hasZeroFloor } from './bounds.js';
-import { formatFrequency } from './calendar/frequency.js';
 import { formatTime } from './calendar/time-zone.js';
 import { crossValidate } from './evaluation/cross-validate.js';
 import { toMetrics } from './evaluation/metrics.js';
@@ -71,7 +70,7 @@ export function forecastSeries(
 export function summarizeSeries(spec: ModelSpec, bytes: Uint8Array): SeriesSummary {
   const { grid, length, rowCount, filledCount, evaluation, forecaster } = decodeSeriesModel(spec, bytes);
   return {
-    frequency: formatFrequency(grid.layout.frequency),
+    frequency: grid.describe(),
     firstTime: grid.timeAt(0),
     lastTime: grid.timeAt(length - 1),
     rowCount,

@@ -61,6 +61,8 @@ export interface Repair {
   readonly severity: 'NOTICE' | 'WARNING';
   /** A fixed phrase that a count can follow: "missing steps were filled in". */
   readonly what: string;
+  /** The same after a count of 1: "missing step was filled in". */
+  readonly whatOfOne: string;
   readonly count: number;
 }
 
@@ -95,7 +97,7 @@ export interface Metric {
 }
 
 export interface SeriesSummary {
-  /** As the `frequency` config key would spell it: "1 day". */
+  /** As the `frequency` config key would spell it, then any opening times: "1 day", "1 day (Mon-Sat)". */
   readonly frequency: string;
   readonly firstTime: number;
   readonly lastTime: number;

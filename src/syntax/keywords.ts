@@ -12,6 +12,11 @@ export const RESERVED = words(`
   returning right select session_user similar some symmetric table tablesample then to trailing true union unique user
   using variadic verbose when where window with`);
 
+/** The words that are a value on their own. */
+export const VALUE_WORDS = words(`
+  current_catalog current_date current_role current_schema current_time current_timestamp current_user false localtime
+  localtimestamp null session_user system_user true user`);
+
 /** Reserved words that an expression follows. They can name no column or type, so `[` after one is no subscript. */
 export const BEFORE_EXPRESSION = words(
   'all and case default distinct else having not on or returning select then when where',

@@ -1,12 +1,29 @@
 import { SqlState } from '../common/errors.js';
-import { readArguments, TRAINING } from './arguments.js';
+import { METHODS, readArguments, TRAINING } from './arguments.js';
 import type { Cursor } from './cursor.js';
+import { RESERVED, VALUE_WORDS } from './keywords.js';
 import type { CreateModel, DropModel, Privilege, ShowModels, Statement } from './nodes.js';
 import { rejectIfNotExists } from './postgres-statements.js';
-import { readMethodCall } from './table-functions.js';
+import { bangCallEnd, readMethodCall } from './table-functions.js';
+
+const SESSION_ROLES = new Set(['current_role', 'current_user', 'session_user']);
 
 function acceptClass(cursor: Cursor): boolean {
   return cursor.accept('forecast') || cursor.accept('snowflake', '.', 'ml', '.', 'forecast');
+}
+
+/** After CREATE or DROP, Postgres has no use for `SNOWFLAKE.`. */
+function rejectOtherClass(cursor: Cursor): void {
+  if (!cursor.sees('snowflake', '.')) return;
+  const name = cursor.slice(cursor.index).nameParts(3).join('.').toUpperCase();
+  const message = `the class ${name} is not supported; the only class is SNOWFLAKE.ML.FORECAST`;
+  throw cursor.error(SqlState.featureNotSupported, message, 'Write SNOWFLAKE.ML.FORECAST, or just FORECAST.');
+}
+
+function acceptOnlyClass(cursor: Cursor): boolean {
+  if (acceptClass(cursor)) return true;
+  rejectOtherClass(cursor);
+  return false;
 }
 
 function readTags(inside: Cursor): Record<string, string> {
@@ -25,7 +42,7 @@ function readTags(inside: Cursor): Record<string, string> {
 export function readCreateModel(cursor: Cursor): CreateModel | null {
   cursor.expect('create');
   const orReplace = cursor.accept('or', 'replace');
-  if (!acceptClass(cursor)) return null;
+  if (!acceptOnlyClass(cursor)) return null;
   if (orReplace) rejectIfNotExists(cursor);
   const ifNotExists = cursor.accept('if', 'not', 'exists');
   const model = cursor.name();
@@ -41,7 +58,7 @@ export function readCreateModel(cursor: Cursor): CreateModel | null {
 
 export function readDropModel(cursor: Cursor): DropModel | null {
   cursor.expect('drop');
-  if (!acceptClass(cursor)) return null;
+  if (!acceptOnlyClass(cursor)) return null;
   const ifExists = cursor.accept('if', 'exists');
   return { kind: 'dropModel', model: cursor.name(), ifExists };
 }
@@ -69,6 +86,21 @@ export function readCall(cursor: Cursor): Statement | null {
   return { kind: 'call', call: readMethodCall(cursor) };
 }
 
+/**
+ * With a user's own `!` operator, `SELECT m!forecast(3)` is valid wherever `m` can be a column or an argument. It can be
+ * neither in a text's first statement, when that has no FROM.
+ */
+export function rejectSelectedCall(cursor: Cursor): null {
+  const { tokens, index, end } = cursor;
+  const model = index + 1;
+  if (index > 0 || bangCallEnd(tokens, model) !== end) return null;
+  const method = tokens.word(tokens.nameEnd(model) + 1).toUpperCase();
+  const isKeyword = RESERVED.has(tokens.word(model)) || VALUE_WORDS.has(tokens.word(model));
+  if (isKeyword || !Object.hasOwn(METHODS, method)) return null;
+  const hint = `Write CALL model!${method}(...), or SELECT * FROM TABLE(model!${method}(...)).`;
+  throw tokens.error(model, SqlState.syntaxError, `${method} returns a table, so it cannot be in a select list`, hint);
+}
+
 function readPrivilegeObject(cursor: Cursor): Privilege['on'] | null {
   const onSchema = cursor.accept('create');
   if (!acceptClass(cursor)) return null;
@@ -92,6 +124,10 @@ export function readPrivilege(cursor: Cursor): Privilege | null {
   const roles: string[] = [];
   do {
     if (cursor.tokens.isIdentifier(cursor.index + 1)) cursor.accept('role');
+    if (SESSION_ROLES.has(cursor.word)) {
+      const message = `${cursor.word.toUpperCase()} cannot be used here`;
+      throw cursor.error(SqlState.syntaxError, message, 'Write the name of the role.');
+    }
     roles.push(cursor.identifier());
   } while (cursor.accept(','));
   return { kind: 'privilege', action, on, roles };

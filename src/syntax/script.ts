@@ -1,7 +1,14 @@
 import { SqlState } from '../common/errors.js';
 import type { Cursor } from './cursor.js';
 import { BLOCK_VERBS } from './keywords.js';
-import { readCall, readCreateModel, readDropModel, readPrivilege, readShowModels } from './model-statements.js';
+import {
+  readCall,
+  readCreateModel,
+  readDropModel,
+  readPrivilege,
+  readShowModels,
+  rejectSelectedCall,
+} from './model-statements.js';
 import type { Statement } from './nodes.js';
 import { readPostgresStatement, readReplaceTable } from './postgres-statements.js';
 import { readLet, readShowWarehouses, readUse } from './session-statements.js';
@@ -18,6 +25,7 @@ const READERS = new Map<string, readonly Reader[]>([
   ['grant', [readPrivilege]],
   ['let', [readLet]],
   ['revoke', [readPrivilege]],
+  ['select', [rejectSelectedCall]],
   ['show', [readShowModels, readShowWarehouses]],
   ['use', [readUse]],
 ]);

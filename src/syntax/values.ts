@@ -1,4 +1,6 @@
+import { SqlState } from '../common/errors.js';
 import type { Cursor } from './cursor.js';
+import { VALUE_WORDS } from './keywords.js';
 import { Kind } from './lexer.js';
 import type { Literal, ObjectValue, Value } from './nodes.js';
 import { unquote } from './quoting.js';
@@ -29,11 +31,26 @@ function literalValue(cursor: Cursor): Literal['value'] | undefined {
   return numberValue(cursor) ?? undefined;
 }
 
+/** No table is in scope, so a lone name can only be a string in the wrong quotes, or in none. */
+function rejectName(cursor: Cursor): void {
+  const isBare = cursor.isOnly(Kind.word) && !VALUE_WORDS.has(cursor.word);
+  if (!isBare && !cursor.isOnly(Kind.quotedName)) return;
+  const typed = cursor.tokens.text(cursor.index);
+  const text = isBare ? typed : cursor.slice(cursor.index).identifier();
+  const hint = `Write '${text.replaceAll("'", "''")}'.`;
+  throw cursor.error(SqlState.syntaxError, `${typed} must be a string, in single quotes`, hint);
+}
+
+function readKey(item: Cursor): string {
+  if (!item.done) rejectName(item.slice(item.index, item.index + 1));
+  return item.string();
+}
+
 function readBraces(cursor: Cursor): Entry[] {
   const items = cursor.group('{').list();
   cursor.expectEnd();
   return items.map((item) => {
-    const key = item.string();
+    const key = readKey(item);
     item.expect(':');
     return [key, readValue(item)];
   });
@@ -44,7 +61,7 @@ function readObjectConstruct(inside: Cursor): Entry[] {
   if (items.length % 2 === 1) throw inside.expected('a value after each key');
   const entries: Entry[] = [];
   for (let at = 0; at < items.length; at += 2) {
-    const key = items[at].string();
+    const key = readKey(items[at]);
     items[at].expectEnd();
     entries.push([key, readValue(items[at + 1])]);
   }
@@ -73,6 +90,7 @@ export function readValue(cursor: Cursor): Value {
     return { kind: 'object', entries: readObjectConstruct(cursor.slice(cursor.index + 1).group()), offset };
   }
   if (cursor.isOnlyCall('to_variant')) return readValue(cursor.slice(cursor.index + 1).group());
+  rejectName(cursor);
   const value = literalValue(cursor);
   const sql = rewriteFragment(cursor);
   return value === undefined ? { kind: 'expression', sql, offset } : { kind: 'literal', value, sql, offset };

@@ -33,7 +33,8 @@ class RepairTally {
   report(hasSeriesColumn: boolean, { client }: Context): void {
     for (const what of [...this.totals.keys()].sort()) {
       const { repair, count, series } = this.totals.get(what) as { repair: Repair; count: number; series: number };
-      client.notify(repair.severity, `${count} ${what}${hasSeriesColumn ? `, in ${series} series` : ''}`);
+      const phrase = count === 1 ? repair.whatOfOne : what;
+      client.notify(repair.severity, `${count} ${phrase}${hasSeriesColumn ? `, in ${series} series` : ''}`);
     }
   }
 }

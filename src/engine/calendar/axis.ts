@@ -1,6 +1,7 @@
 import type { Frequency } from '../types.js';
 import { dayOfTime, firstDayOfMonth, modulo, monthOfDay } from './civil.js';
 import { DAY, monthsPerStep, stepLengthOf } from './frequency.js';
+import { type Schedule, slotOf } from './schedule.js';
 
 /** Numbers the steps of a frequency along a wall clock. It knows nothing of time zones. */
 export interface Axis {
@@ -21,6 +22,29 @@ class EvenAxis implements Axis {
 
   stepAt(time: number): number {
     return Math.floor((time - this.origin) / this.length);
+  }
+}
+
+/** Counts only the open slots. A closed one has the number of the open one before it. */
+export class ScheduleAxis implements Axis {
+  private readonly originSlot: number;
+  private readonly first: number;
+
+  constructor(
+    private readonly origin: number,
+    private readonly schedule: Schedule,
+  ) {
+    this.originSlot = slotOf(origin, schedule.slotLength);
+    this.first = schedule.rankOf(this.originSlot);
+  }
+
+  timeAt(step: number): number {
+    return this.origin + (this.schedule.slotAt(this.first + step) - this.originSlot) * this.schedule.slotLength;
+  }
+
+  stepAt(time: number): number {
+    const slot = this.originSlot + Math.floor((time - this.origin) / this.schedule.slotLength);
+    return this.schedule.rankOf(slot) - this.first;
   }
 }
 

@@ -1,7 +1,8 @@
 import type { Timeline } from '../regular-series.js';
 import type { Frequency } from '../types.js';
-import { type Axis, createAxis } from './axis.js';
-import { DAY, SECOND, stepLengthOf, stepSecondsOf, YEAR_SECONDS } from './frequency.js';
+import { type Axis, createAxis, ScheduleAxis } from './axis.js';
+import { DAY, formatFrequency, SECOND, stepLengthOf, stepSecondsOf, WEEK, YEAR_SECONDS } from './frequency.js';
+import type { Schedule } from './schedule.js';
 import { seasonsOf } from './seasons.js';
 import { type TimeZone, UTC } from './time-zone.js';
 
@@ -15,35 +16,64 @@ export interface GridLayout {
   readonly origin: number;
   /** Only steps of months use it. */
   readonly dayOfMonth: number;
+  /** Set when only some slots of the week are steps. */
+  readonly schedule: Schedule | null;
 }
 
 /** The times at which a series has a value, past and future, numbered from step 0. */
 export class Grid implements Timeline {
   readonly stepSeconds: number;
+  /** Closed slots lengthen `stepSeconds`, which is a mean, but not this. */
   readonly stepLength: number;
+  readonly skipsClosedSlots: boolean;
   readonly stepsPerYear: number;
   private readonly axis: Axis;
-  private readonly clock: TimeZone;
+  readonly clock: TimeZone;
   private suggestedSeasons: readonly number[] | null = null;
 
   constructor(
     readonly layout: GridLayout,
-    private readonly zone: TimeZone,
+    readonly zone: TimeZone,
   ) {
-    this.stepSeconds = stepSecondsOf(layout.frequency);
-    this.stepLength = stepLengthOf(layout.frequency);
+    const { frequency, origin, schedule } = layout;
+    this.stepSeconds = schedule === null ? stepSecondsOf(frequency) : WEEK / SECOND / schedule.openPerWeek;
+    this.stepLength = stepLengthOf(frequency);
+    this.skipsClosedSlots = schedule !== null;
     this.stepsPerYear = YEAR_SECONDS / this.stepSeconds;
-    this.axis = createAxis(layout.frequency, layout.origin, layout.dayOfMonth);
+    this.axis =
+      schedule === null ? createAxis(frequency, origin, layout.dayOfMonth) : new ScheduleAxis(origin, schedule);
     this.clock = layout.isLocal ? zone : UTC;
   }
 
   get seasons(): readonly number[] {
-    this.suggestedSeasons ??= seasonsOf(this.layout.frequency);
+    this.suggestedSeasons ??= this.layout.schedule?.seasons() ?? seasonsOf(this.layout.frequency);
     return this.suggestedSeasons;
   }
 
   timeAt(step: number): number {
     return this.clock.toInstant(this.axis.timeAt(step));
+  }
+
+  /** A step's time on the clock that steps are counted on. */
+  wallTimeAt(step: number): number {
+    return this.axis.timeAt(step);
+  }
+
+  /** Whether a step lies in opening hours that a clock change jumps over. It keeps the season in phase, but has no time. */
+  isSkipped(step: number): boolean {
+    if (!this.skipsClosedSlots || this.stepLength >= DAY) return false;
+    const wallTime = this.wallTimeAt(step);
+    // Offsets are compared, and not times, which are rounded in the far future.
+    const offset = this.clock.offsetAt(this.clock.toInstant(wallTime));
+    return offset > this.clock.offsetAt(wallTime - offset);
+  }
+
+  /** As "1 day", or "1 hour (Mon-Sat 09:00-17:00)". */
+  describe(): string {
+    const { frequency, origin, schedule, isLocal } = this.layout;
+    if (schedule === null) return formatFrequency(frequency);
+    const clockName = isLocal || this.zone === UTC ? '' : ' UTC';
+    return `${formatFrequency(frequency)} (${schedule.describe(origin)}${clockName})`;
   }
 
   /** The step that `time` falls in. */

@@ -1,10 +1,9 @@
 import { badInput } from '../../common/errors.js';
 import type { ModelSpec } from '../types.js';
 import { DAYS_IN_400_YEARS, dayOfTime, formatClock, formatDate, modulo } from './civil.js';
-import { DAY, SECOND } from './frequency.js';
+import { DAY, SECOND, WEEK } from './frequency.js';
 import { type OffsetRule, parseGmtOffset, parsePosixZone } from './posix-zone.js';
 
-const WEEK = 7 * DAY;
 const WEEKS_IN_400_YEARS = DAYS_IN_400_YEARS / 7;
 /** No zone changed its clocks before 1800, and from 2100 on the rules repeat with the calendar, every 400 years. */
 const FIRST_WEEK = Math.floor((Date.UTC(1800, 0) * 1000) / WEEK);

@@ -1,11 +1,12 @@
 import { isInRange } from '../calendar/civil.js';
-import { UNITS } from '../calendar/frequency.js';
+import { slotLengthOf, UNITS, WEEK } from '../calendar/frequency.js';
 import { Grid, MONTH_END } from '../calendar/grid.js';
+import { Schedule } from '../calendar/schedule.js';
 import { timeZoneOf } from '../calendar/time-zone.js';
 import { type Evaluation, METRIC_COUNT } from '../evaluation/metrics.js';
 import { type Forecaster, readForecaster } from '../forecaster/index.js';
 import type { Extent } from '../grid/future.js';
-import type { ModelSpec } from '../types.js';
+import type { Frequency, ModelSpec } from '../types.js';
 import { ByteReader, ByteWriter } from './bytes.js';
 
 /** The first byte of a series' model. A change of layout takes the next number, and keeps a reader for this one. */
@@ -28,13 +29,29 @@ function writeExtent(writer: ByteWriter, { grid: { layout }, length, isNearest }
   writer.boolean(layout.isLocal);
   writer.float64(layout.origin);
   writer.uint(layout.dayOfMonth);
+  writer.list(layout.schedule?.edges ?? [], (edge) => writer.uint(edge));
   writer.uint(length);
   writer.boolean(isNearest);
 }
 
+function readSchedule(reader: ByteReader, frequency: Frequency): Schedule | null {
+  const edges = reader.list(() => reader.uint());
+  if (edges.length === 0) return null;
+  const slotLength = slotLengthOf(frequency) ?? Number.NaN;
+  const areRising = edges.every((edge, index) => index === 0 || edge > edges[index - 1]);
+  reader.check(areRising && edges.length % 2 === 0 && edges[edges.length - 1] <= WEEK / slotLength, 'schedule');
+  return new Schedule(slotLength, edges);
+}
+
 function readExtent(reader: ByteReader, spec: ModelSpec): Extent {
   const frequency = { unit: reader.oneOf(UNITS), count: reader.uint() };
-  const layout = { frequency, isLocal: reader.boolean(), origin: reader.finite(), dayOfMonth: reader.uint(MONTH_END) };
+  const layout = {
+    frequency,
+    isLocal: reader.boolean(),
+    origin: reader.finite(),
+    dayOfMonth: reader.uint(MONTH_END),
+    schedule: readSchedule(reader, frequency),
+  };
   const length = reader.uint();
   reader.check(frequency.count > 0 && layout.dayOfMonth > 0 && length > 1, 'grid');
   const grid = new Grid(layout, timeZoneOf(spec));

@@ -47,7 +47,7 @@ function layoutsOn(frequency: Frequency, times: Float64Array, clock: TimeZone): 
   const isMonthly = monthsPerStep(frequency) > 0;
   const period = isMonthly || frequency.unit === 'business day' ? DAY : stepLengthOf(frequency);
   const origin = centreOf(times, clock, period);
-  if (!isMonthly) return [{ frequency, isLocal, origin, dayOfMonth: 1 }];
+  if (!isMonthly) return [{ frequency, isLocal, origin, dayOfMonth: 1, schedule: null }];
 
   const days = sortedSample(times.length, (row) => dayOfMonth(dayOfTime(clock.toLocal(times[row]))));
   // Month ends come first, since April 30 and June 30 are more likely that than the 30th of each month.
@@ -56,7 +56,7 @@ function layoutsOn(frequency: Frequency, times: Float64Array, clock: TimeZone): 
   return [...likelyDays].map((day) => {
     // A first row just across a month's boundary from its step must not shift the phase of quarters or years.
     const drift = Math.abs(day - firstDay) > 20 ? Math.sign(firstDay - day) * 14 * DAY : 0;
-    return { frequency, isLocal, origin: origin + drift, dayOfMonth: day };
+    return { frequency, isLocal, origin: origin + drift, dayOfMonth: day, schedule: null };
   });
 }
 

@@ -6,6 +6,7 @@ import type { Grid } from '../calendar/grid.js';
 import { formatTime } from '../calendar/time-zone.js';
 import type { FeatureColumn } from '../regular-series.js';
 import type { Horizon, ModelSpec, SeriesRows } from '../types.js';
+import { withoutClosedRows } from './closed-slots.js';
 import { featureColumns, firstSharedRow, renumber, targetColumn } from './columns.js';
 import { snapReadings } from './given-frequency.js';
 import { isOffGrid, type Placement, snap, truncate } from './placement.js';
@@ -37,7 +38,7 @@ function placeLikeHistory(spec: ModelSpec, { grid, length, isNearest }: Extent, 
   if (placement !== null) return placement;
   const time = times.find((candidate) => isOffGrid(grid, candidate)) ?? times[0];
   throw badInput(
-    `${formatTime(spec, time)} is not on the model's grid of ${formatFrequency(grid.layout.frequency)}`,
+    `${formatTime(spec, time)} is not on the model's grid of ${grid.describe()}`,
     `Give one row per step. The first step after the history is ${formatTime(spec, grid.timeAt(length))}.`,
   );
 }
@@ -66,14 +67,30 @@ function placeAfterHistory(spec: ModelSpec, extent: Extent, { times }: SortedRow
   return placement;
 }
 
-function futureOfRows(spec: ModelSpec, extent: Extent, input: SeriesRows, maxSteps: number): Future {
-  if (input.times.length === 0) return { length: 0, features: [], wanted: null };
+/** A calendar table has rows for closed slots too, and they ask for nothing. */
+function openRows(spec: ModelSpec, { grid }: Extent, input: SeriesRows): SortedRows {
   const rows = sortRows(input);
+  return spec.frequency === null ? withoutClosedRows(grid, rows) : rows;
+}
+
+/** The first step before the last of `steps` that is not among them, and could be. */
+function firstMissingStep(grid: Grid, steps: Float64Array): number | null {
+  for (let step = 0, index = 0; index < steps.length; step++) {
+    if (steps[index] === step) index++;
+    else if (!grid.isSkipped(step)) return step;
+  }
+  return null;
+}
+
+function futureOfRows(spec: ModelSpec, extent: Extent, input: SeriesRows, maxSteps: number): Future {
+  const rows = openRows(spec, extent, input);
+  if (rows.times.length === 0) return { length: 0, features: [], wanted: null };
   const placement = placeAfterHistory(spec, extent, rows, maxSteps);
   const wanted = distinct(placement.steps);
   const length = wanted[wanted.length - 1] + 1;
-  if (wanted.length < length && spec.features.length > 0) {
-    const missing = placement.grid.timeAt(wanted.findIndex((step, index) => step !== index));
+  const missingStep = spec.features.length > 0 ? firstMissingStep(placement.grid, wanted) : null;
+  if (missingStep !== null) {
+    const missing = placement.grid.timeAt(missingStep);
     throw badInput(
       `the future row for ${formatTime(spec, missing)} is missing`,
       'A model with features needs a row for every step after its history. A feature that is not known may be NULL.',
@@ -82,7 +99,7 @@ function futureOfRows(spec: ModelSpec, extent: Extent, input: SeriesRows, maxSte
   return { length, features: featureColumns(spec, rows, placement), wanted: wanted.length < length ? wanted : null };
 }
 
-function futureOfPeriods(spec: ModelSpec, periods: number): Future {
+function futureOfPeriods(spec: ModelSpec, extent: Extent, periods: number): Future {
   if (spec.features.length > 0) {
     const names = spec.features.map(({ name }) => `"${name}"`).join(', ');
     throw badInput(
@@ -90,13 +107,19 @@ function futureOfPeriods(spec: ModelSpec, periods: number): Future {
       'Pass INPUT_DATA and TIMESTAMP_COLNAME in place of FORECASTING_PERIODS, or train without those columns.',
     );
   }
-  return { length: periods, features: [], wanted: null };
+  if (!extent.grid.skipsClosedSlots) return { length: periods, features: [], wanted: null };
+  const wanted = new Float64Array(periods);
+  let length = 0;
+  for (let count = 0; count < periods; length++) {
+    if (!extent.grid.isSkipped(extent.length + length)) wanted[count++] = length;
+  }
+  return { length, features: [], wanted: length > periods ? wanted : null };
 }
 
 export function buildFuture(spec: ModelSpec, extent: Extent, horizon: Horizon, maxSteps: number): Future {
   const future =
     'periods' in horizon
-      ? futureOfPeriods(spec, horizon.periods)
+      ? futureOfPeriods(spec, extent, horizon.periods)
       : futureOfRows(spec, extent, horizon.future, maxSteps);
   if (!isInRange(extent.grid.timeAt(extent.length + future.length - 1))) {
     const frequency = formatFrequency(extent.grid.layout.frequency);
@@ -110,7 +133,7 @@ export function buildFuture(spec: ModelSpec, extent: Extent, horizon: Horizon, m
 
 /** Rows to score a model on. They may have gaps, as training rows may. Null if none has a known target. */
 export function buildLaterData(spec: ModelSpec, extent: Extent, input: SeriesRows, maxSteps: number): LaterData | null {
-  const rows = sortRows(input);
+  const rows = openRows(spec, extent, input);
   if (trimUnknownEnds(rows).times.length === 0) return null;
   const placement = placeAfterHistory(spec, extent, rows, maxSteps);
   const actual = targetColumn(spec, rows, placement);

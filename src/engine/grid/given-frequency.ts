@@ -36,7 +36,7 @@ function truncationGrid(frequency: Frequency, firstTime: number, clock: TimeZone
   const isLocal = clock !== UTC && length > HOUR && (length >= DAY || DAY % length === 0);
   const start = startOfStep(frequency, clock.toLocal(firstTime));
   const origin = isLocal ? start : start - clock.offsetAt(firstTime);
-  return new Grid({ frequency, isLocal, origin, dayOfMonth: 1 }, zone);
+  return new Grid({ frequency, isLocal, origin, dayOfMonth: 1, schedule: null }, zone);
 }
 
 /** UTC midnights stand for UTC dates: read in New York, each month's first would count toward the month before. */

@@ -7,6 +7,7 @@ import { formatTime } from '../calendar/time-zone.js';
 import type { RegularSeries } from '../regular-series.js';
 import type { ModelSpec, Repair, SeriesRows } from '../types.js';
 import { featureColumns, firstSharedRow, renumber, targetColumn } from './columns.js';
+import { dropPartialSums, skipClosedSlots } from './drop-steps.js';
 import { placeByFrequency } from './given-frequency.js';
 import { placeByInference } from './infer-frequency.js';
 import { type Placement, spanOf } from './placement.js';
@@ -27,11 +28,11 @@ export interface History extends RegularSeries {
 function duplicates(which: string): SqlError {
   return new SqlError(
     SqlState.invalidParameterValue,
-    `Frequency cannot be inferred when duplicate timestamps are present. ${which}`,
+    'Frequency cannot be inferred when duplicate timestamps are present.',
     {
       hint:
-        'If the rows belong to different series, name that column in SERIES_COLNAME. To combine them, set frequency ' +
-        "or aggregation_target, as in CONFIG_OBJECT => {'aggregation_target': 'SUM'}.",
+        `${which} If the rows belong to different series, name that column in SERIES_COLNAME. To combine them, set ` +
+        "frequency or aggregation_target, as in CONFIG_OBJECT => {'aggregation_target': 'SUM'}.",
     },
   );
 }
@@ -39,16 +40,13 @@ function duplicates(which: string): SqlError {
 function singleObservation(spec: ModelSpec, time: number): SqlError {
   return badInput(
     `there is only one observation, at ${formatTime(spec, time)}, and a forecast needs at least 2`,
-    "Add history, or leave such series out with CONFIG_OBJECT => {'on_error': 'skip'}.",
+    'Add history.',
   );
 }
 
 function requireUsable(spec: ModelSpec, { times }: SortedRows): void {
   if (times.length === 0) {
-    throw badInput(
-      'there is no row with a known target: every value is NULL or NaN',
-      "Check TARGET_COLNAME, or leave such series out with CONFIG_OBJECT => {'on_error': 'skip'}.",
-    );
+    throw badInput('there is no row with a known target: every value is NULL or NaN', 'Check TARGET_COLNAME.');
   }
   const [first, last] = [times[0], times[times.length - 1]];
   if (first === last) throw singleObservation(spec, first);
@@ -58,23 +56,25 @@ function requireUsable(spec: ModelSpec, { times }: SortedRows): void {
   }
 }
 
-function placeRows(spec: ModelSpec, rows: SortedRows, maxGridSteps: number): Placement {
+function placeRows(spec: ModelSpec, rows: SortedRows): Placement {
   const { times } = rows;
   rejectAbsurdGap(spec, times);
   const placement =
     spec.frequency === null ? placeByInference(spec, rows) : placeByFrequency(spec, spec.frequency, times);
-  const span = spanOf(placement);
-  if (span === 1) throw singleObservation(spec, placement.grid.timeAt(placement.steps[0]));
+  if (spanOf(placement) === 1) throw singleObservation(spec, placement.grid.timeAt(placement.steps[0]));
   if (placement.sharedCount > 0 && !spec.combineRows) {
     const row = firstSharedRow(placement);
     throw duplicates(`${formatTime(spec, times[row - 1])} and ${formatTime(spec, times[row])} are the same step.`);
   }
-  if (span > maxGridSteps) {
-    const frequency = formatFrequency(placement.grid.layout.frequency);
-    const gap = span > times.length ? `, and its longest gap is ${describeLongestGap(spec, times)}` : '';
-    throw limitExceeded('gridSteps', maxGridSteps, `the series spans ${span} steps of ${frequency}${gap}`);
-  }
-  return renumber(placement, placement.steps[0]);
+  return placement;
+}
+
+function requireWithinLimit(spec: ModelSpec, placement: Placement, times: Float64Array, maxGridSteps: number): void {
+  const span = spanOf(placement);
+  if (span <= maxGridSteps) return;
+  const frequency = formatFrequency(placement.grid.layout.frequency);
+  const gap = span > times.length ? `, and its longest gap is ${describeLongestGap(spec, times)}` : '';
+  throw limitExceeded('gridSteps', maxGridSteps, `the series spans ${span} steps of ${frequency}${gap}`);
 }
 
 /** Sorts and trims a series' rows, finds their steps, and gives each step one value. */
@@ -86,15 +86,23 @@ export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: n
   const [start, end] = knownRange(sorted.target);
   const known = sliceRows(sorted, start, end);
   const strayCount = countEarlyStrays(spec, known.times);
-  const rows = trimUnknownEnds(sliceRows(known, strayCount, known.times.length));
-  requireUsable(spec, rows);
+  const usable = trimUnknownEnds(sliceRows(known, strayCount, known.times.length));
+  requireUsable(spec, usable);
 
-  const placement = placeRows(spec, rows, maxGridSteps);
+  const open = skipClosedSlots(spec, { rows: usable, placement: placeRows(spec, usable) });
+  const whole = dropPartialSums(spec, open);
+  const { rows } = whole;
+  requireWithinLimit(spec, whole.placement, rows.times, maxGridSteps);
+  const placement = renumber(whole.placement, whole.placement.steps[0]);
   const values = targetColumn(spec, rows, placement);
   const trimmed = {
     strays: strayCount,
-    leading: end - rows.times.length - strayCount,
+    leading: end - usable.times.length - strayCount,
     trailing: sorted.times.length - end,
+    closedSteps: open.closedSteps,
+    closedRows: open.closedRows,
+    partialFirstSteps: whole.partialFirstSteps,
+    partialLastSteps: whole.partialLastSteps,
   };
   const filled = countFilled(spec, placement, values);
   return {

@@ -2,13 +2,20 @@ import { DAY, SECOND, UNIT_SECONDS, type Unit } from '../calendar/frequency.js';
 import { timeZoneOf } from '../calendar/time-zone.js';
 import type { Frequency, ModelSpec } from '../types.js';
 import { gridsThrough, sortedSample } from './align.js';
+import { findOpenGrid } from './closed-slots.js';
 import { noRegularStep, rejectSlowdown, underOneSecond } from './irregular.js';
-import { couldBeChance, type Placement, snap, spanOf } from './placement.js';
+import { couldBeChance, isOffGrid, longestGapOf, type Placement, snap, spanOf } from './placement.js';
 import { distinct, type SortedRows } from './sort-rows.js';
 
 const DATE_UNITS: readonly Unit[] = ['year', 'quarter', 'month', 'week', 'day'];
 const TIMESTAMP_UNITS: readonly Unit[] = [...DATE_UNITS, 'hour', 'minute', 'second'];
 const BUSINESS_DAY: Frequency = { unit: 'business day', count: 1 };
+/** The slots that a weekly timetable is usually written in, longest first. */
+const TIMETABLE_SLOTS: readonly Frequency[] = [
+  { unit: 'day', count: 1 },
+  { unit: 'hour', count: 1 },
+  ...[30, 15, 5, 1].map((count): Frequency => ({ unit: 'minute', count })),
+];
 
 /** How far the usual spacing may be from a step that it suggests, as a share of it. */
 const SPACING_TOLERANCE = 0.15;
@@ -17,6 +24,10 @@ const LEAST_FILL = 0.05;
 const LEAST_GAPPY_FILL = 0.4;
 /** Rows on the 1st and the 15th must not pass for jitter about a step of 15 days, which would drift off them. */
 const LARGEST_MULTI_DAY_JITTER = 0.03;
+/** Some number of hours is close to any mean spacing, so a step such as 365 hours must fit all but exactly. */
+const LARGEST_ODD_STEP_JITTER = 0.002;
+/** To be preferred to jitter about an even step, a timetable must have a row in this share of its slots. */
+const LEAST_TIMETABLE_FILL = 0.8;
 
 /** The mean of the short spacings, which gaps do not stretch and in which jitter cancels out. */
 function usualSpacing(times: Float64Array): number {
@@ -52,9 +63,7 @@ function withBusinessDays(frequency: Frequency): Frequency[] {
 function fillOf(placement: Placement): number {
   const { steps } = placement;
   if (spanOf(placement) === steps.length) return 1;
-  let longestGap = 0;
-  for (let row = 1; row < steps.length; row++) longestGap = Math.max(longestGap, steps[row] - steps[row - 1] - 1);
-  return steps.length / (spanOf(placement) - longestGap);
+  return steps.length / (spanOf(placement) - longestGapOf(steps));
 }
 
 /** Whether two rows are neighbours across a weekend, a holiday at most between them. */
@@ -69,6 +78,8 @@ function isConvincing(placement: Placement, times: Float64Array): boolean {
   const { unit, count } = placement.grid.layout.frequency;
   if (unit === 'business day' && !skipsWeekend(placement, times)) return false;
   if (unit === 'day' && count > 1 && placement.largestJitter > LARGEST_MULTI_DAY_JITTER) return false;
+  const isOddStep = UNIT_SECONDS[unit] * SECOND < DAY && placement.grid.stepLength > DAY;
+  if (isOddStep && placement.largestJitter > LARGEST_ODD_STEP_JITTER) return false;
   return !couldBeChance(placement) && spanOf(placement) > 1 && fillOf(placement) >= LEAST_FILL;
 }
 
@@ -101,14 +112,43 @@ function gappyFit(spec: ModelSpec, times: Float64Array): Placement | null {
   return null;
 }
 
+/** The rows on the longest slots that they all lie exactly on. */
+function placeOnSlots(spec: ModelSpec, times: Float64Array): Placement | null {
+  for (const frequency of TIMETABLE_SLOTS) {
+    for (const grid of gridsThrough(frequency, times, timeZoneOf(spec))) {
+      if (times.every((time) => grid.timeAt(grid.stepAt(time)) === time)) return snap(grid, times);
+    }
+  }
+  return null;
+}
+
+/** For rows at fixed but uneven times of the week, such as Mondays and Thursdays, or 09:00 and 20:00. */
+function timetableFit(spec: ModelSpec, times: Float64Array, hasRival: boolean): Placement | null {
+  const placement = placeOnSlots(spec, times);
+  const open = placement === null ? null : findOpenGrid(placement, null);
+  if (open === null || open.seasons.length === 0) return null;
+  if (!hasRival) return placement;
+  const openSteps = open.stepAt(times[times.length - 1]) - open.stepAt(times[0]) + 1;
+  const isKept = times.length >= LEAST_TIMETABLE_FILL * openSteps && !times.some((time) => isOffGrid(open, time));
+  return isKept ? placement : null;
+}
+
+function findFit(spec: ModelSpec, frequencies: readonly Frequency[], times: Float64Array): Placement | null {
+  const even = bestFit(spec, frequencies, times);
+  const timetable = even?.movedCount === 0 ? null : timetableFit(spec, times, even !== null);
+  if (timetable !== null) return timetable;
+  const fit = even ?? gappyFit(spec, times);
+  if (fit !== null) rejectSlowdown(spec, fit, times);
+  return fit;
+}
+
 /** Finds the step of rows with at least two different times, and places them. */
 export function placeByInference(spec: ModelSpec, rows: SortedRows): Placement {
   const times = rows.duplicateTime === null ? rows.times : distinct(rows.times);
   const spacing = usualSpacing(times);
   if (spacing < (1 - SPACING_TOLERANCE) * SECOND) throw underOneSecond(spec, times);
   const frequencies = frequenciesNear(spec, spacing);
-  const fit = bestFit(spec, frequencies, times) ?? gappyFit(spec, times);
-  if (fit !== null) rejectSlowdown(spec, fit, times);
+  const fit = findFit(spec, frequencies, times);
   const placement = fit === null || times === rows.times ? fit : snap(fit.grid, rows.times);
   if (placement === null) throw noRegularStep(spec, frequencies, times);
   return placement;

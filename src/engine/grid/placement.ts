@@ -1,3 +1,4 @@
+import { slotLengthOf } from '../calendar/frequency.js';
 import type { Grid } from '../calendar/grid.js';
 
 /** How far a reading may lie from its step, as a share of the step: a weekly row may come a day early. */
@@ -31,6 +32,13 @@ function nearestStep(grid: Grid, time: number): number {
 
 export function isOffGrid(grid: Grid, time: number): boolean {
   return Math.abs(time - grid.timeAt(nearestStep(grid, time))) > LARGEST_JITTER * grid.stepLength;
+}
+
+/** Whether `time` is close to a slot of the grid's day, be it open or closed. */
+export function isNearSlot(grid: Grid, time: number): boolean {
+  const length = slotLengthOf(grid.layout.frequency) ?? grid.stepLength;
+  const slots = (grid.clock.toLocal(time) - grid.layout.origin) / length;
+  return Math.abs(slots - Math.round(slots)) <= LARGEST_JITTER;
 }
 
 /** Stops early once more than `mostStrays` rows are close to no step. */
@@ -76,6 +84,13 @@ export function truncate(grid: Grid, times: Float64Array): Placement {
 /** From the first row's step to the last's, both included. */
 export function spanOf({ steps }: Placement): number {
   return steps[steps.length - 1] - steps[0] + 1;
+}
+
+/** The most steps in a row that have no row. */
+export function longestGapOf(steps: Float64Array): number {
+  let longest = 0;
+  for (let row = 1; row < steps.length; row++) longest = Math.max(longest, steps[row] - steps[row - 1] - 1);
+  return longest;
 }
 
 /** Whether so few rows, at random times, might well lie as close to the grid as these do. */

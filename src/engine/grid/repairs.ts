@@ -1,16 +1,27 @@
 import { DAY, HOUR } from '../calendar/frequency.js';
 import type { ModelSpec, Repair } from '../types.js';
-import type { Placement } from './placement.js';
+import { findOpenGrid } from './closed-slots.js';
+import { longestGapOf, type Placement, spanOf } from './placement.js';
+import { countLateRows } from './trim.js';
 
 /** A last step is reported as incomplete when it has under this share of the usual number of rows. */
 const INCOMPLETE_SHARE = 0.5;
 const FEWEST_ROWS_PER_FULL_STEP = 4;
+/** From this share of steps without a row, it matters a good deal whether they stand for zeros. */
+const SPARSE_SHARE = 0.15;
+const FEWEST_SPARSE_STEPS = 5;
 
-/** Counts of rows that were left out. */
+const SUM_ADVICE = "if no row means zero, set 'aggregation_target': 'SUM'";
+
+/** Counts of what was left out. */
 interface Trimmed {
   readonly strays: number;
   readonly leading: number;
   readonly trailing: number;
+  readonly closedSteps: number;
+  readonly closedRows: number;
+  readonly partialFirstSteps: number;
+  readonly partialLastSteps: number;
 }
 
 /** Counts of steps that had no row, and that had only NULL targets. */
@@ -28,8 +39,8 @@ export function countFilled(spec: ModelSpec, { steps, sharedCount }: Placement, 
   return { empty, unknown: spec.targetAggregation === 'SUM' ? missing : missing - empty };
 }
 
-/** A month's sum taken on its 3rd day reads as a collapse in sales. */
-function endsInPartialSum(spec: ModelSpec, { steps, sharedCount }: Placement): boolean {
+/** Where all of a step's rows have one timestamp, only their number can show that some are yet to come. */
+function endsInFewRows(spec: ModelSpec, { steps, sharedCount }: Placement): boolean {
   if (spec.targetAggregation !== 'SUM' || sharedCount === 0) return false;
   const usualRows = steps.length / (steps.length - sharedCount);
   const lastRows = steps.length - steps.indexOf(steps[steps.length - 1]);
@@ -42,32 +53,79 @@ function slipsWithSummerTime(spec: ModelSpec, { grid, isNearest, largestJitter }
   return spec.timestampKind === 'timestamptz' && isDailyOrLonger && largestJitter === HOUR / grid.stepLength;
 }
 
-function notice(what: string, count: number): Repair {
-  return { severity: 'NOTICE', what, count };
+/** One long outage does not make a series sparse. */
+function isSparse(placement: Placement, emptyCount: number): boolean {
+  if (emptyCount < FEWEST_SPARSE_STEPS) return false;
+  const outage = longestGapOf(placement.steps);
+  return emptyCount - outage >= SPARSE_SHARE * (spanOf(placement) - outage);
 }
 
-function warning(what: string, count: number): Repair {
-  return { severity: 'WARNING', what, count };
+/** `phrase` gives each word that depends on the count as `{singular|plural}`. */
+function repair(severity: Repair['severity'], count: number, phrase: string): Repair[] {
+  if (count === 0) return [];
+  const choices = /\{(.*?)\|(.*?)\}/g;
+  return [{ severity, what: phrase.replace(choices, '$2'), whatOfOne: phrase.replace(choices, '$1'), count }];
+}
+
+function emptyStepRepair(spec: ModelSpec, placement: Placement, count: number): Repair[] {
+  if (count === 0) return [];
+  if (spec.targetAggregation === 'SUM')
+    return repair('NOTICE', count, '{step|steps} with no rows {was|were} counted as 0');
+  const filled = 'missing {step was|steps were} filled in';
+  if (spec.frequency !== null && findOpenGrid(placement, null) !== null) {
+    const advice = `leave out 'frequency' to skip those or, ${SUM_ADVICE}`;
+    return repair('WARNING', count, `${filled}, even at hours or on weekdays that never have rows: ${advice}`);
+  }
+  if (!isSparse(placement, count)) return repair('NOTICE', count, filled);
+  return repair('WARNING', count, `${filled} from the values nearby, a large share of the history: ${SUM_ADVICE}`);
+}
+
+function trimRepairs(trimmed: Trimmed): Repair[] {
+  const rows = '{row|rows}';
+  const leftOut = '{was|were} left out';
+  return [
+    repair('WARNING', trimmed.strays, `stray ${rows} dated long before the rest of {its|their} series ${leftOut}`),
+    repair('NOTICE', trimmed.leading, `${rows} before the first known target ${leftOut}`),
+    repair('NOTICE', trimmed.trailing, `${rows} after the last known target ${leftOut}`),
+    repair(
+      'NOTICE',
+      trimmed.closedSteps,
+      '{step|steps} at hours or on weekdays without data {was|were} taken as closed: ' +
+        'only the open ones, which SHOW_SERIES() lists, are forecast',
+    ),
+    repair('WARNING', trimmed.closedRows, `${rows} at hours or on weekdays that are otherwise closed ${leftOut}`),
+    repair('NOTICE', trimmed.partialFirstSteps, `incomplete first {step|steps} ${leftOut}`),
+    repair(
+      'NOTICE',
+      trimmed.partialLastSteps,
+      `unfinished last {step|steps} ${leftOut}, so the {forecast starts with it|forecasts start with them}`,
+    ),
+  ].flat();
 }
 
 export function listRepairs(spec: ModelSpec, placement: Placement, trimmed: Trimmed, filled: Filled): Repair[] {
-  const isSum = spec.targetAggregation === 'SUM';
-  const repairs = [
-    warning('stray rows dated long before the rest of their series were left out', trimmed.strays),
-    notice('rows before the first known target were left out', trimmed.leading),
-    notice('rows after the last known target were left out', trimmed.trailing),
-    notice('timestamps were moved to the nearest step', placement.isNearest ? placement.movedCount : 0),
-    notice('rows were combined with another in the same step', placement.sharedCount),
-    notice(isSum ? 'steps with no rows were counted as 0' : 'missing steps were filled in', filled.empty),
-    notice('NULL targets were filled in', filled.unknown),
-    warning(
-      'timestamps are an hour off, as if from another time zone: set TimeZone to that zone and train again',
-      slipsWithSummerTime(spec, placement) ? placement.movedCount : 0,
+  const movedCount = placement.isNearest ? placement.movedCount : 0;
+  return [
+    trimRepairs(trimmed),
+    repair('NOTICE', movedCount, '{timestamp was|timestamps were} moved to the nearest step'),
+    repair('NOTICE', placement.sharedCount, '{row was|rows were} combined with another in the same step'),
+    emptyStepRepair(spec, placement, filled.empty),
+    repair('NOTICE', filled.unknown, 'NULL {target was|targets were} filled in'),
+    repair(
+      'WARNING',
+      slipsWithSummerTime(spec, placement) ? movedCount : 0,
+      '{timestamp is|timestamps are} an hour off, as if from another time zone: set TimeZone to that zone and train again',
     ),
-    warning(
-      'last steps have far fewer rows than usual, so their sums may be incomplete',
-      Number(endsInPartialSum(spec, placement)),
+    repair(
+      'WARNING',
+      Number(endsInFewRows(spec, placement)),
+      'last {step has|steps have} far fewer rows than usual, so {its sum|their sums} may be incomplete',
     ),
-  ];
-  return repairs.filter((repair) => repair.count > 0);
+    repair(
+      'WARNING',
+      filled.empty === 0 ? 0 : countLateRows(placement.steps),
+      'last {row comes|rows come} long after the rest, and the forecast starts after {it|them}: ' +
+        'check last_ts in SHOW_SERIES() for a mistyped date',
+    ),
+  ].flat();
 }

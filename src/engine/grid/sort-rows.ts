@@ -100,6 +100,18 @@ export function sliceRows(rows: SortedRows, start: number, end: number): SortedR
   };
 }
 
+export function filterRows(rows: SortedRows, keeps: (time: number) => boolean): SortedRows {
+  const kept = new Uint32Array(rows.times.length);
+  let count = 0;
+  for (let row = 0; row < kept.length; row++) {
+    if (keeps(rows.times[row])) kept[count++] = row;
+  }
+  if (count === kept.length) return rows;
+  const pick = (column: Float64Array): Float64Array =>
+    column.length === 0 ? column : gather(column, kept.subarray(0, count));
+  return { ...rows, times: pick(rows.times), target: pick(rows.target), features: rows.features.map(pick) };
+}
+
 /** Sorted values without their repeats. */
 export function distinct(sorted: Float64Array): Float64Array {
   const values = new Float64Array(sorted.length);

@@ -2,6 +2,7 @@ import { badInput } from '../../common/errors.js';
 import { stepLengthOf } from '../calendar/frequency.js';
 import { formatTime } from '../calendar/time-zone.js';
 import type { ModelSpec } from '../types.js';
+import { longestGapOf } from './placement.js';
 import { type SortedRows, sliceRows } from './sort-rows.js';
 
 /** A gap is suspect only when it is this many steps long, and dwarfs the rest of the series by the ratios below. */
@@ -11,6 +12,12 @@ const ABSURD_GAP_RATIO = 100;
 /** With fewer rows, there is no telling which are the strays. */
 const FEWEST_ROWS_WITH_STRAYS = 12;
 const STRAY_SHARE = 0.01;
+/** So few last rows are more likely mistyped than a fresh start, so a shorter gap before them is refused. */
+const MOST_LONE_ROWS = 3;
+const LONE_GAP_RATIO = 0.5;
+/** They earn a warning after a gap of this many steps, if that is so many times any other. */
+const SHORTEST_LATE_GAP = 10;
+const LATE_GAP_RATIO = 3;
 
 /** The range from the first known value to the last, which is empty if there is none. */
 export function knownRange(values: Float64Array): [start: number, end: number] {
@@ -58,6 +65,15 @@ export function describeLongestGap(spec: ModelSpec, times: Float64Array): string
   return `from ${formatTime(spec, times[row - 1])} to ${formatTime(spec, times[row])}`;
 }
 
+/** How many last rows stand alone, after a gap unlike any other in the series. */
+export function countLateRows(steps: Float64Array): number {
+  const row = rowAfterLongestGap(steps);
+  const count = steps.length - row;
+  if (count > MOST_LONE_ROWS || steps.length < FEWEST_ROWS_WITH_STRAYS) return 0;
+  const gap = steps[row] - steps[row - 1] - 1;
+  return gap >= SHORTEST_LATE_GAP && gap > LATE_GAP_RATIO * longestGapOf(steps.subarray(0, row)) ? count : 0;
+}
+
 /** Late strays are never dropped: they might be the only current rows, and the forecast starts after the last. */
 export function rejectAbsurdGap(spec: ModelSpec, times: Float64Array): void {
   const row = rowAfterLongestGap(times);
@@ -67,8 +83,15 @@ export function rejectAbsurdGap(spec: ModelSpec, times: Float64Array): void {
   const endsInStrays = times.length - row <= mostStrays(times.length) && spec.targetAggregation !== 'SUM';
   const isSparseByDesign = spec.targetAggregation === 'SUM' && spec.frequency !== null;
   const shortestSpan = isSparseByDesign ? SHORTEST_SUSPECT_GAP * stepLengthOf(spec.frequency) : 0;
-  const ratio = endsInStrays ? STRAY_GAP_RATIO : ABSURD_GAP_RATIO;
+  const strayRatio = times.length - row <= MOST_LONE_ROWS ? LONE_GAP_RATIO : STRAY_GAP_RATIO;
+  const ratio = endsInStrays ? strayRatio : ABSURD_GAP_RATIO;
   if (!dwarfs(spec, gap, Math.max(restSpan, shortestSpan), times.length - 1, ratio)) return;
+  if (ratio === LONE_GAP_RATIO) {
+    throw badInput(
+      `the row at ${formatTime(spec, times[row])} comes long after the rest: there is a gap ${describeLongestGap(spec, times)}`,
+      'The forecast would start after it. Correct its timestamp, or leave it out with a WHERE clause.',
+    );
+  }
   throw badInput(
     `the gap ${describeLongestGap(spec, times)} is far longer than the rest of the series`,
     'Correct the timestamps on one side of the gap, or leave those rows out with a WHERE clause.',

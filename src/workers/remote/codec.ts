@@ -26,7 +26,7 @@ const failed = z.object({
     detail: text.optional(),
   }) satisfies z.ZodType<Failure>,
 });
-const repair = z.object({ severity: z.enum(['NOTICE', 'WARNING']), what: text, count });
+const repair = z.object({ severity: z.enum(['NOTICE', 'WARNING']), what: text, whatOfOne: text, count });
 const trained = z.object({ modelBytes: count, repairs: z.array(repair) });
 const resultHeader = z.union([failed, z.object({ series: z.array(z.union([trained, failed])) })]);
 

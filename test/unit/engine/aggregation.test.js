@@ -6,6 +6,7 @@ import { buildHistory } from '../../../dist/engine/grid/history.js';
 import { sortRows } from '../../../dist/engine/grid/sort-rows.js';
 import { AGGREGATIONS } from '../../../dist/engine/types.js';
 import {
+  at,
   DAY,
   every,
   gridOf,
@@ -49,7 +50,7 @@ test('steps start where date_trunc starts them', () => {
     '1 year': '2023-01-01',
   };
   for (const [text, start] of Object.entries(starts)) {
-    assert.equal(iso(gridOf(times, given(text)).timeline.timeAt(0)), start, text);
+    assert.equal(iso(gridOf(times, given(text, { targetAggregation: 'MEAN' })).timeline.timeAt(0)), start, text);
   }
 });
 
@@ -58,7 +59,10 @@ test('a late row stays in its own day', () => {
     assert.equal(gridOf(every(DAY, `2024-01-01T${clock}`, 10), given('day')).next[0], '2024-01-11');
   }
   const nights = every(DAY, '2024-01-01T22:30', 10).flatMap((time) => [time, time + 3 * HOUR]);
-  assert.deepEqual(gridOf(nights, given('day'), ones(nights)).values, [1, ...range(9, () => 2), 1]);
+  assert.deepEqual(
+    gridOf(nights, given('day'), ones(nights)).values,
+    range(9, () => 2),
+  );
 });
 
 test('readings that jitter about the given step snap to it, though one is late', () => {
@@ -100,10 +104,39 @@ test('duplicates are combined at the inferred frequency', () => {
   assert.deepEqual([grid.frequency, grid.values], ['1 day', [3, 5, 7]]);
 });
 
-test('a sum over part of the last step gets a warning', () => {
-  const warnings = (days) => Object.keys(gridOf(every(DAY, '2023-01-01', days), given('month')).repairs).join();
-  assert.match(warnings(368), /may be incomplete/);
-  assert.doesNotMatch(warnings(365), /may be incomplete/);
+test('under SUM, exactly the steps that the rows cover in part are left out', () => {
+  const keepsWholeWeeks = (rowsPerDay, skipped, weeks, extra) => {
+    const perWeek = 7 * rowsPerDay;
+    const times = every(DAY / rowsPerDay, '2024-01-01', weeks * perWeek + extra * rowsPerDay).slice(
+      skipped * rowsPerDay,
+    );
+    const { values, nextTimes, repairs } = gridOf(times, given('week'), ones(times));
+    assert.deepEqual(
+      values,
+      range(weeks - Math.sign(skipped), () => perWeek),
+    );
+    assert.equal(nextTimes[0], at('2024-01-01') + weeks * 7 * DAY);
+    assert.equal(/unfinished last/.test(Object.keys(repairs).join()), extra > 0);
+    assert.equal(/incomplete first/.test(Object.keys(repairs).join()), skipped > 0);
+  };
+  const weeks = fc.integer({ min: 20, max: 60 });
+  fc.assert(fc.property(fc.constantFrom(1, 4, 24), fc.nat(6), weeks, fc.nat(6), keepsWholeWeeks), runs(100));
+});
+
+test('short months, weekends and quiet weeks are not taken for unfinished steps', () => {
+  for (let month = 8; month < 40; month++) {
+    const end = Date.UTC(2020, month, 1) * 1000;
+    const days = every(DAY, '2020-01-01', (end - at('2020-01-01')) / DAY);
+    const weekdays = days.filter((_, day) => (day + 2) % 7 < 5);
+    for (const times of [days, weekdays]) assert.equal(gridOf(times, given('month')).nextTimes[0], end);
+  }
+  const quiet = every(DAY, '2024-01-01', 70).toSpliced(64, 4);
+  assert.equal(gridOf(quiet, given('week')).next[0], '2024-03-11');
+});
+
+test('a last date with few rows gets a warning', () => {
+  const times = every(DAY, '2024-01-01', 10).flatMap((time, day) => range(day < 9 ? 8 : 2, () => time));
+  assert.match(Object.keys(gridOf(times, given('day')).repairs).join(), /may be incomplete/);
 });
 
 test('impossible frequencies and sums are errors', () => {

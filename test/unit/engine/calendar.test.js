@@ -20,6 +20,25 @@ test('frequencies are read in any case, with or without a count', () => {
   }
 });
 
+test("Postgres's spellings of an interval are frequencies", () => {
+  const spellings = {
+    '1 mon': '1 month',
+    '3 mons': '3 months',
+    '1 year 6 mons': '18 months',
+    '7 days': '7 days',
+    '01:00:00': '1 hour',
+    '00:15:00': '15 minutes',
+    '01:30:00': '90 minutes',
+    '00:00:10': '10 seconds',
+    '1 day 12:00:00': '36 hours',
+    '@ 1 hour 30 mins': '90 minutes',
+  };
+  for (const [text, meant] of Object.entries(spellings)) assert.equal(formatFrequency(parseFrequency(text)), meant);
+  for (const text of ['00:00:00', '00:00:00.5', '-01:00:00', '1 mon 15 days', '1 day -01:00:00', '@ 1 day ago']) {
+    assert.equal(parseFrequency(text), null, text);
+  }
+});
+
 test('a printed frequency reads back', () => {
   const readsBack = (frequency) => assert.deepEqual(parseFrequency(formatFrequency(frequency)), { ...frequency });
   fc.assert(fc.property(frequencies, readsBack), runs(100));

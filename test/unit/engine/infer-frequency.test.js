@@ -29,7 +29,7 @@ const CASES = [
   ['weekdays', every(DAY, '2024-01-01', 19).filter(isWeekday), '1 business day', '2024-01-22 2024-01-23'],
   ['a few scattered weekdays', ['2024-01-01', '2024-01-02', '2024-03-05'], '1 day', '2024-03-06'],
   ['one working week', every(DAY, '2024-01-01', 5), '1 day', '2024-01-06'],
-  ['opening hours', every(HOUR, '2024-01-01', 240).filter((_, hour) => hour % 24 < 8), '1 hour', '2024-01-10T08:00'],
+  ['opening hours', every(HOUR, '2024-01-01', 240).filter((_, hour) => hour % 24 < 8), '1 hour', '2024-01-11'],
   ['90 seconds', every(90 * SECOND, '2024-01-01', 20), '90 seconds', '2024-01-01T00:30'],
   ['a steady fraction of a second', every(DAY, '2024-01-01T09:15:07.123', 9), '1 day', '2024-01-10T09:15:07.123Z'],
   ['before 1970', every(DAY, '1899-12-20', 12), '1 day', '1900-01-01'],
@@ -103,18 +103,48 @@ test('random events never pass for a grid', () => {
   fc.assert(fc.property(fc.integer({ min: 10, max: 500 }), fc.nat(1e5), fc.constantFrom(1e5, 1e7), fails), runs(100));
 });
 
-test('twice-monthly dates are refused rather than made to drift', () => {
-  for (let count = 4; count < 40; count++) {
-    const times = range(count, (index) => Date.UTC(2023, index >> 1, index % 2 === 0 ? 1 : 15) * 1000);
-    assert.throws(() => gridOf(times, { timestampKind: 'date' }), /no regular step/, `${count} rows`);
+test('fixed days of the month are refused rather than made to drift, in every type of column', () => {
+  const specs = [{ timestampKind: 'date' }, {}, { ...NEW_YORK, timeZone: 'Europe/Paris' }];
+  for (const days of [
+    [1, 15],
+    [1, 16],
+    [15, 31],
+    [5, 20],
+    [1, 11, 21],
+  ]) {
+    const dateAt = (index) => {
+      const month = Math.floor(index / days.length);
+      return Math.min(Date.UTC(2020, month, days[index % days.length]) * 1000, monthEnd(month));
+    };
+    for (let count = 8; count < 60; count++) {
+      for (const spec of specs)
+        assert.throws(() => gridOf(range(count, dateAt), spec), /no regular step/, `${days}: ${count}`);
+    }
   }
+});
+
+test('a lone late row is an error, or a warning where the gap is small against the history', () => {
+  const withLate = (count, gap) => [...every(DAY, '2020-01-01', count), at('2020-01-01') + (count + gap) * DAY];
+  const warns = (...given) => /long after the rest/.test(Object.keys(gridOf(...given).repairs).join());
+  assert.throws(() => gridOf(withLate(300, 300)), /the row at 2021-08-23 00:00:00 comes long after the rest/);
+  assert.ok(warns(withLate(2000, 365)));
+  assert.ok(warns(withLate(300, 300), { targetAggregation: 'SUM' }));
+  assert.ok(warns([...range(30, monthEnd), monthEnd(42)]));
+  assert.ok(!warns(withLate(300, 5)));
+  assert.ok(!warns([...every(DAY, '2020-01-01', 300), ...every(DAY, '2021-09-01', 10)]));
 });
 
 test('errors name the time at fault', () => {
   const hours = every(HOUR, '2024-01-01', 50);
   assert.throws(() => gridOf([...hours, '2024-01-01T07:30']), /1 hour apart, but 2024-01-01 07:30:00 is off/);
-  assert.throws(() => gridOf([...hours, hours[3]]), /duplicate timestamps are present\..*2024-01-01 03:00:00/);
-  assert.throws(() => gridOf([...hours, hours[3] + SECOND]), /duplicate timestamps are present\..*03:00:01/);
+  for (const [time, named] of [
+    [hours[3], '2024-01-01 03:00:00'],
+    [hours[3] + SECOND, '03:00:01'],
+  ]) {
+    const namesIt = ({ message, details }) =>
+      message.endsWith('timestamps are present.') && details.hint.includes(named);
+    assert.throws(() => gridOf([...hours, time]), namesIt);
+  }
   assert.throws(() => gridOf([...hours, '9999-12-31']), /gap from 2024-01-03 01:00:00 to 9999-12-31/);
   assert.throws(() => gridOf([0, ...hours.slice(0, 5)]), /gap from 1970-01-01 00:00:00 to 2024-01-01/);
   assert.throws(() => gridOf(every(SECOND / 10, '2024-01-01', 50)), /less than one second/);

@@ -159,3 +159,30 @@ test('broken SQL that is not recognisably ours is left to Postgres', () => {
     assert.equal(parse(text, OPTIONS), null, text);
   }
 });
+
+test('common slips get a message that says what to write', () => {
+  assertFails(
+    "CREATE FORECAST m(TABLE(t), TIMESTAMP_COLNAME => ^day, TARGET_COLNAME => 'y')",
+    '42601',
+    /single quotes/,
+  );
+  assertFails(`CREATE FORECAST m(TABLE(t), ^"day", 'y')`, '42601', /single quotes/);
+  assertFails('CALL m!FORECAST(3, {^"method": "fast"})', '42601', /single quotes/);
+  assertFails(`CALL m!FORECAST(3, {'method': ^"fast"})`, '42601', /single quotes/);
+  assertFails('SELECT ^m!FORECAST(3);', '42601', /returns a table/);
+  assertFails('CREATE ^SNOWFLAKE.ML.FORCAST m(1)', '0A000', /only class is SNOWFLAKE.ML.FORECAST/);
+  assertFails('DROP ^snowflake.ml.anomaly_detection m', '0A000', /ANOMALY_DETECTION is not supported/);
+  assertFails('GRANT FORECAST ROLE m!USER TO ann, ^current_user', '42601', /CURRENT_USER cannot/);
+});
+
+test('what only looks like such a slip is left alone', () => {
+  assert.equal(parseOne('CALL m!FORECAST(current_user, 3)').call.arguments.seriesValue.kind, 'expression');
+  assert.deepEqual(parseOne('GRANT FORECAST ROLE m!USER TO "current_user"').roles, ['current_user']);
+  const valid = [
+    'SELECT m!forecast(3) FROM t',
+    'SELECT user!forecast(3)',
+    'SELECT 1!forecast(3)',
+    'SHOW snowflake.ml.x',
+  ];
+  for (const text of valid) assert.equal(parse(text, OPTIONS), null, text);
+});

@@ -29,9 +29,9 @@ const jobs = fc
 const outcomes = fc.array(
   fc.oneof(
     fc.string().map((message) => ({ failure: { code: '22023', message, hint: 'Mend it.' } })),
-    fc
-      .tuple(fc.uint8Array(), fc.nat())
-      .map(([model, count]) => ({ value: { model, repairs: [{ severity: 'NOTICE', what: 'gaps', count }] } })),
+    fc.tuple(fc.uint8Array(), fc.nat()).map(([model, count]) => ({
+      value: { model, repairs: [{ severity: 'NOTICE', what: 'gaps', whatOfOne: 'gap', count }] },
+    })),
   ),
 );
 const jobOf = (series) => trainingJob(series.map(() => 1));
