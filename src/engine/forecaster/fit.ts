@@ -8,7 +8,7 @@ import { MEMBERS } from './members/index.js';
 import { lastValue } from './members/last-value.js';
 import { seasonalNaive } from './members/seasonal-naive.js';
 import { trees } from './members/trees.js';
-import { differences, meanSize } from './numeric/statistics.js';
+import { differences, knownValues, meanSize } from './numeric/statistics.js';
 import { prepare } from './prepare/index.js';
 import { magnitudeOf } from './prepare/transform.js';
 import { recentPart } from './prepare/window.js';
@@ -63,7 +63,7 @@ export function fitForecaster(
   options: FitOptions = {},
 ): Forecaster {
   const recent = recentPart(series);
-  const known = recent.values.filter((value) => !Number.isNaN(value));
+  const known = knownValues(recent.values);
   if (known.length < FEWEST_OBSERVATIONS) return repeatLastValue(known, series.values.length);
 
   const { history, clock, scale, events, closed, repeats, rounding } = prepare(recent, series.values.length);

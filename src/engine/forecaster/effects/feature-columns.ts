@@ -1,5 +1,5 @@
 import type { History } from '../member.js';
-import { countValues, mean, quantile, sorted, tabulate } from '../numeric/statistics.js';
+import { countValues, knownValues, mean, quantile, range, sorted, sum, tabulate } from '../numeric/statistics.js';
 import { DAY_SECONDS } from '../stored/dates.js';
 import { bounded, type Input, inputValues, type Term, termValue } from '../stored/effects.js';
 import type { Column } from './regression.js';
@@ -9,6 +9,8 @@ const MOST_TERMS = 96;
 const MOST_CATEGORIES = 24;
 /** The commonest categories are judged one by one, and the rest together. */
 const LONE_CATEGORIES = 4;
+/** Knots are placed by a sample of this size, a prime so that it keeps step with no season. */
+const SAMPLE_SIZE = 2003;
 const KNOTS = [0.15, 0.4, 0.65, 0.88];
 /** A feature's effect may bend, and linger, only if there are this many steps for each feature. */
 const STEPS_PER_CURVE = 30;
@@ -33,9 +35,10 @@ function categoryShapes(values: Float64Array): Shape[] {
     });
 }
 
-function numberShapes(ascending: Float64Array, hasNulls: boolean, mayBend: boolean): Shape[] {
-  const lowest = ascending[0];
-  const highest = ascending[ascending.length - 1];
+function numberShapes(numbers: Float64Array, hasNulls: boolean, mayBend: boolean): Shape[] {
+  const { lowest, highest } = range(numbers);
+  const count = Math.min(numbers.length, SAMPLE_SIZE);
+  const ascending = sorted(tabulate(count, (index) => bounded(numbers[Math.floor((index * numbers.length) / count)])));
   const shapes: Shape[] = [];
   if (hasNulls && ascending.length > 0) shapes.push({ shape: 'equals', at: Number.NaN, group: 'null', rank: 0.5 });
   if (lowest < highest) shapes.push({ shape: 'line', at: mean(ascending), group: 'line', rank: 0 });
@@ -58,14 +61,15 @@ export function featureColumns({ features, observed, timeline }: History): Featu
   const shapes: (Shape & { input: number })[] = [];
   const mayBend = observed.length >= STEPS_PER_CURVE * (features.length + 1);
 
+  const seenCount = sum(observed);
+
   const add = (feature: number, rate: number): Shape[] => {
     const values = inputValues(features[feature].values, rate, Number.NaN);
-    const seen = values.filter((_, step) => observed[step]);
-    const numbers = features[feature].kind === 'numeric' ? sorted(seen.filter(Number.isFinite).map(bounded)) : null;
+    const numbers = features[feature].kind === 'numeric' ? knownValues(values, observed) : null;
     const own = numbers
-      ? numberShapes(numbers, rate === 1 && numbers.length < seen.length, mayBend)
-      : categoryShapes(seen);
-    const usual = numbers ? mean(numbers) : 0;
+      ? numberShapes(numbers, rate === 1 && numbers.length < seenCount, mayBend)
+      : categoryShapes(values.filter((_, step) => observed[step]));
+    const usual = own.find(({ shape }) => shape === 'line')?.at ?? 0;
     const input = inputs.push({ feature, rate, usual, before: values[values.length - 1], values }) - 1;
     shapes.push(...own.map((shape) => ({ ...shape, input, rank: shape.rank + (rate < 1 ? 2 : 0) })));
     return own;

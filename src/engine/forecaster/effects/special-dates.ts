@@ -1,6 +1,6 @@
 import { weekdayDepartures } from '../components/departures.js';
 import type { History } from '../member.js';
-import { median, robustDeviation, tabulate } from '../numeric/statistics.js';
+import { knownValues, median, robustDeviation, tabulate } from '../numeric/statistics.js';
 import { DAYS_IN_LEAP_YEAR } from '../stored/dates.js';
 
 const MOST_YEARS = 8;
@@ -11,7 +11,7 @@ export function findSpecialDates(history: History, rest: Float64Array, daysOfYea
   const departures = weekdayDepartures(rest, history.timeline).map((departure, step) =>
     history.observed[step] ? departure : Number.NaN,
   );
-  const deviation = robustDeviation(departures.filter(Number.isFinite));
+  const deviation = robustDeviation(knownValues(departures));
   const byDate = Array.from({ length: DAYS_IN_LEAP_YEAR }, (): number[] => []);
   for (let step = 0; step < departures.length; step++) {
     if (!Number.isNaN(departures[step])) byDate[daysOfYear[step]].push(departures[step]);

@@ -1,6 +1,6 @@
 import type { Backtest } from '../backtest.js';
 import type { History } from '../member.js';
-import { clamp, differences, mean, meanSize, quantile, sorted, tabulate } from '../numeric/statistics.js';
+import { clamp, differences, knownValues, mean, meanSize, quantile, sorted, tabulate } from '../numeric/statistics.js';
 import { LEVELS, Spread } from '../stored/spread.js';
 import { fitHorizonCurve, type Sample } from './horizon-curve.js';
 
@@ -77,7 +77,7 @@ export function calibrate(history: History, backtest: Backtest, errors: Float64A
   const { horizon, span } = backtest;
   const samples = samplesOf(backtest, errors);
   if (samples.length === 0) {
-    const changes = differences(history.values.filter((_, step) => history.observed[step]));
+    const changes = differences(knownValues(history.values, history.observed));
     return randomWalkSpread(meanSize(changes), Math.max(1, changes.length));
   }
   if (samples.every(({ error }) => Math.abs(error) <= rounding)) return randomWalkSpread(0, 1);

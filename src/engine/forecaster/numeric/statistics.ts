@@ -105,3 +105,13 @@ export function meanSize(values: ArrayLike<number>): number {
   for (let index = 0; index < values.length; index++) total += Math.abs(values[index]);
   return total / Math.max(1, values.length);
 }
+
+/** The values that are numbers, at the steps where `seen` is 1 if it is given. Far faster than `filter`. */
+export function knownValues(values: Float64Array, seen?: Uint8Array): Float64Array {
+  const known = new Float64Array(values.length);
+  let count = 0;
+  for (let index = 0; index < values.length; index++) {
+    if (!Number.isNaN(values[index]) && (!seen || seen[index])) known[count++] = values[index];
+  }
+  return known.subarray(0, count);
+}

@@ -1,6 +1,6 @@
 import type { RegularSeries } from '../../regular-series.js';
 import { isDaily, weekdayDepartures } from '../components/departures.js';
-import { meanSize, median, robustDeviation } from '../numeric/statistics.js';
+import { knownValues, meanSize, median, robustDeviation } from '../numeric/statistics.js';
 import { dayOf, MOST_DAYS_IN_MONTH } from '../stored/dates.js';
 import { type DateEvent, daysOfRule, MOST_EVENTS, MOVES, type Rule } from '../stored/events.js';
 import { jumpsAt } from './anomalies.js';
@@ -109,7 +109,7 @@ class EventSearch {
  */
 export function takeEvents(series: RegularSeries): DateEvent[] {
   const { timeline, values } = series;
-  if (!isDaily(timeline) || values.filter(Number.isFinite).length < FEWEST_STEPS) return [];
+  if (!isDaily(timeline) || knownValues(values).length < FEWEST_STEPS) return [];
   const search = new EventSearch(series);
   const monthly = search.take(MONTHLY_RULES, MOST_EVENTS / 4);
   const yearly = values.length > timeline.stepsPerYear ? search.take(YEARLY_RULES, MOST_EVENTS - monthly.length) : [];

@@ -1,6 +1,6 @@
 import type { RegularSeries, Timeline } from '../../regular-series.js';
 import type { History } from '../member.js';
-import { clamp, range, tabulate } from '../numeric/statistics.js';
+import { clamp, knownValues, range, tabulate } from '../numeric/statistics.js';
 import type { Clock } from '../stored/clock.js';
 import { DAY_SECONDS } from '../stored/dates.js';
 import type { DateEvent } from '../stored/events.js';
@@ -72,7 +72,7 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
   const { repetition, seasons } = removeSpikes(series, series.values === scaled.values ? rough : structureOf(series));
   const { length } = series.values;
   const period = seasons.at(-1) ?? 1;
-  const known = series.values.filter(Number.isFinite).length;
+  const known = knownValues(series.values).length;
   const horizon = Math.floor(Math.min(0.3 * known, 2 * Math.sqrt(known), usualHorizon(series.timeline)));
 
   const isFree = repetition === null && !featureRepeats(series.features, period);
@@ -93,7 +93,7 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
   const history = {
     timeline: series.timeline,
     values,
-    observed: new Uint8Array(length).map((_, step) => (Number.isNaN(open[step]) ? 0 : 1)),
+    observed: new Uint8Array(tabulate(length, (step) => (Number.isNaN(open[step]) ? 0 : 1))),
     features: series.features,
     seasons,
     intermittent,

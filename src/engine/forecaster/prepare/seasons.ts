@@ -57,7 +57,8 @@ function tryPeriod(values: Float64Array, seen: Float64Array, period: number, exp
     between += counts[phase] * (pattern[phase] - centre) ** 2;
     residualFreedom += Math.max(0, counts[phase] - 1);
   }
-  const within = noise.reduce((total, each) => total + each * each, 0);
+  let within = 0;
+  for (let step = 0; step < noise.length; step++) within += noise[step] * noise[step];
   if (between === 0 || residualFreedom === 0) return { period, score: 0, share: 0, rest };
   // Neighbours that move together count as fewer independent values.
   const correlation = Math.max(0, lagOneCorrelation(noise)) ** 2;
@@ -97,28 +98,30 @@ function fundamental(values: Float64Array, seen: Float64Array, trial: Trial): Tr
   return trial;
 }
 
-function discover(values: Float64Array, seen: Float64Array, longest: number): Trial | null {
-  const recent = values.subarray(-SEARCHED_STEPS);
-  const mostLag = Math.floor(Math.min(longest, recent.length / 3));
+/** The period, up to `longest`, of a strong pattern. Candidates that are `isKnown` are not tried. */
+function discover(
+  values: Float64Array,
+  seen: Float64Array,
+  longest: number,
+  isKnown: (period: number) => boolean,
+): number | null {
+  const mostLag = Math.floor(Math.min(longest, values.length / 3));
   if (mostLag < 2) return null;
-  const trend = centredAverage(recent, mostLag);
+  const trend = centredAverage(values, mostLag);
+  const detrended = tabulate(values.length, (step) => values[step] - trend[step]);
   // Differencing shows sharp patterns under a wandering level; detrending shows smooth ones under noise.
-  const peaks = [
-    highestPeak(differences(recent), mostLag),
-    highestPeak(
-      recent.map((value, step) => value - trend[step]),
-      mostLag,
-    ),
-  ];
-  // A smooth pattern's peak is broad, so its neighbours are tried too.
-  const periods = new Set(
-    peaks.flatMap((peak) => (peak === null ? [] : peak < 12 ? [peak] : [peak - 1, peak, peak + 1])),
+  const peaks = [highestPeak(differences(values), mostLag), highestPeak(detrended, mostLag)].filter(
+    (peak) => peak !== null,
   );
-  const trials = [...periods]
+  if (peaks.every(isKnown)) return null;
+  // A smooth pattern's peak is broad, so its neighbours are tried too.
+  const periods = new Set(peaks.flatMap((peak) => (peak < 12 ? [peak] : [peak - 1, peak, peak + 1])));
+  const [best] = [...periods]
     .map((period) => tryPeriod(values, seen, period))
     .filter(({ score, share }) => score > DISCOVERED_SCORE && share > DISCOVERED_SHARE)
     .sort((one, other) => other.share - one.share);
-  return trials.length > 0 ? fundamental(values, seen, trials[0]) : null;
+  const period = best ? fundamental(values, seen, best).period : null;
+  return period === null || isKnown(period) ? null : period;
 }
 
 /** Caps the highest and the lowest value at the next one, so that a lone spike hides no season. */
@@ -160,9 +163,9 @@ export function detectSeasons({ values: seen, timeline, features }: RegularSerie
   // With daily and weekly steps, the effects of the date cover the year and its halves.
   const longest = timeline.stepsPerYear > 50 ? 0.45 * timeline.stepsPerYear : seen.length;
   const search = (isKnown: (period: number) => boolean): boolean => {
-    const found = discover(rest, seen, longest);
-    if (!found || isKnown(found.period) || featureRepeats(features, found.period)) return false;
-    keep(found);
+    const found = discover(rest.subarray(-SEARCHED_STEPS), seen.subarray(-SEARCHED_STEPS), longest, isKnown);
+    if (found === null || featureRepeats(features, found)) return false;
+    keep(tryPeriod(rest, seen, found));
     return true;
   };
 

@@ -1,5 +1,5 @@
 import type { FeatureColumn, RegularSeries } from '../../regular-series.js';
-import { countValues, differences, mean, median, range, tabulate } from '../numeric/statistics.js';
+import { countValues, differences, knownValues, mean, median, range, tabulate } from '../numeric/statistics.js';
 import { bend, type Curve, Scale } from '../stored/scale.js';
 
 /** A feature with one value on this share of the steps is a flag. */
@@ -24,9 +24,9 @@ function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: nu
   const bent = tabulate(values.length, (step) => bend(curve, values[step]));
   const seasonal = differences(bent, period);
   const changes = period > 1 ? differences(seasonal) : seasonal;
-  const centre = median(changes.filter(Number.isFinite));
+  const centre = median(knownValues(changes));
   const sizes = changes.map((change) => Math.abs(change - centre));
-  const known = sizes.filter(Number.isFinite);
+  const known = knownValues(sizes);
   const typical = (median(known) + mean(known)) / 2;
   let total = 0;
   for (let index = 0; index < sizes.length; index++) {
@@ -48,7 +48,7 @@ function ordinaryValues(all: Float64Array, features: readonly FeatureColumn[], f
     const [usual, count] = counts[0];
     if (count < USUAL_SHARE * flags.length) continue;
     const fewer = ordinary.map((value, step) => (Object.is(flags[step] + 0, usual) ? value : Number.NaN));
-    if (fewer.filter(Number.isFinite).length > flags.length / 3) ordinary = fewer;
+    if (knownValues(fewer).length > flags.length / 3) ordinary = fewer;
   }
   return ordinary;
 }
@@ -58,7 +58,7 @@ export function chooseCurve({ values: all, features }: RegularSeries, period: nu
   const { lowest, highest } = range(all);
   if (lowest < 0 || highest <= LEAST_RATIO * lowest) return null;
   const values = ordinaryValues(all, features, Math.max(0, all.length - Math.max(JUDGED_STEPS, 3 * period)));
-  const unit = mean(all.filter(Number.isFinite));
+  const unit = mean(knownValues(all));
   const offset = Math.max(0, LEAST_SHARE - lowest / unit);
   // Changes over one season show how the noise grows; those over many show how the season itself does.
   const lags = period > 1 ? [period, period * Math.max(1, Math.floor(values.length / period / 3))] : [1];

@@ -51,7 +51,8 @@ export function chooseClock(
   const { timeline, values, features } = series;
   const day = DAY_SECONDS / timeline.stepSeconds;
   const elapsed = { series, clock: new Clock(seriesLength, values.length, null) };
-  if (timeline.stepSeconds > 3600 || !seasons.some((period) => period % day === 0)) return elapsed;
+  if (timeline.stepSeconds > 3600 || timeline.skipsClosedSlots || !seasons.some((period) => period % day === 0))
+    return elapsed;
   const seconds = timeline.localSeconds(0, values.length);
   const places = new Int32Array(values.length).map((_, step) =>
     Math.max(0, Math.round((seconds[step] - seconds[0]) / timeline.stepSeconds)),

@@ -1,5 +1,5 @@
 import type { History } from '../member.js';
-import { range } from '../numeric/statistics.js';
+import { knownValues, range, sum } from '../numeric/statistics.js';
 
 const INTERMITTENT_SHARE = 0.25;
 const FEWEST_LAUNCHED_STEPS = 8;
@@ -37,9 +37,9 @@ export function isIntermittent(values: Float64Array): boolean {
 export function featuresWithNullForZero({ features, observed }: History): number[] {
   return [...features.keys()].filter((feature) => {
     if (features[feature].kind !== 'numeric') return false;
-    const seen = features[feature].values.filter((_, step) => observed[step]);
-    const { lowest, highest } = range(seen);
-    return (lowest > 0 || highest < 0) && seen.filter(Number.isNaN).length >= OFTEN_NULL_SHARE * seen.length;
+    const known = knownValues(features[feature].values, observed);
+    const { lowest, highest } = range(known);
+    return (lowest > 0 || highest < 0) && known.length <= (1 - OFTEN_NULL_SHARE) * sum(observed);
   });
 }
 

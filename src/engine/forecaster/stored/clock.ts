@@ -4,11 +4,12 @@ import type { Future } from '../member.js';
 
 /** `timeline` from its step `first` on. */
 export function startingAt(timeline: Timeline, first: number): Timeline {
-  const { stepSeconds, seasons, stepsPerYear } = timeline;
+  const { stepSeconds, seasons, stepsPerYear, skipsClosedSlots } = timeline;
   return {
     stepSeconds,
     seasons,
     stepsPerYear,
+    skipsClosedSlots,
     localSeconds: (from, count) => timeline.localSeconds(first + from, count),
   };
 }
