@@ -58,6 +58,7 @@ export class Attendance {
   /** 1 at each place whose lack of rows cannot be put down to the rate at which the others lack them. */
   closedPlaces(): Uint8Array {
     const closed = new Uint8Array(this.period);
+    if (this.span <= (FEWEST_CHANCES - 1) * this.period) return closed;
     let chances = 0;
     let seen = 0;
     for (let place = 0; place < this.period; place++) {

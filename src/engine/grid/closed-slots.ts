@@ -4,21 +4,32 @@ import { edgesOf, Schedule, slotOf } from '../calendar/schedule.js';
 import { type TimeZone, UTC } from '../calendar/time-zone.js';
 import { Attendance } from './attendance.js';
 import { isNearSlot, isOffGrid, type Placement, spanOf } from './placement.js';
-import { distinct, filterRows, type SortedRows } from './sort-rows.js';
+import { filterRows, type SortedRows } from './sort-rows.js';
 
 const DAYS_IN_WEEK = 7;
 const BUSINESS_DAYS_IN_WEEK = 5;
 /** No closure can show in fewer days. */
 const FEWEST_DAYS = 3;
 
+function daysOf(slots: Float64Array, perDay: number): Float64Array {
+  const days: number[] = [];
+  for (let index = 0; index < slots.length; index++) {
+    const day = Math.floor(slots[index] / perDay);
+    if (days.length === 0 || day > days[days.length - 1]) days.push(day);
+  }
+  return Float64Array.from(days);
+}
+
 /** A slot is closed with its time of day, with its weekday, or on its own evidence. Null if none is. */
 function scheduleOf(slots: Float64Array, slotLength: number): Schedule | null {
   const perDay = DAY / slotLength;
+  const closedTimes = new Attendance(slots, perDay).closedPlaces();
+  const closedDays = new Attendance(perDay === 1 ? slots : daysOf(slots, perDay), DAYS_IN_WEEK).closedPlaces();
+  const isAnyClosed = closedTimes.includes(1) || closedDays.includes(1);
+  if (!isAnyClosed && perDay === 1) return null;
   const weekly = new Attendance(slots, WEEK / slotLength);
   const closedSlots = weekly.closedPlaces();
-  const closedTimes = new Attendance(slots, perDay).closedPlaces();
-  const days = distinct(slots.map((slot) => Math.floor(slot / perDay)));
-  const closedDays = new Attendance(days, DAYS_IN_WEEK).closedPlaces();
+  if (!isAnyClosed && !closedSlots.includes(1)) return null;
   const isOpen = closedSlots.map((isClosed, slot) => {
     const isClosedWithOthers = closedTimes[slot % perDay] === 1 || closedDays[Math.floor(slot / perDay)] === 1;
     return Number(isClosed === 0 && (!isClosedWithOthers || weekly.isHabitual(slot)));
