@@ -1,76 +1,72 @@
-// Scores the forecaster with no Postgres, for development. It forecasts the end of the training rows, so the test files
-// stay unread.
-//   node test/bench/accuracy-offline.js DATA [--method fast] [--sets a,b] [--sample 100]
+// Scores the engine with no Postgres, for development. It forecasts the end of the training rows, so the test files
+// stay unread. With --ablate it then leaves out each member in turn.
+//   node test/bench/accuracy-offline.js DATA_FOLDER [--method fast] [--sets a,b] [--sample 100] [--ablate]
 import { parseArgs } from 'node:util';
+import { DEFAULT_LIMITS } from '../../dist/common/limits.js';
+import { clampBand, hasZeroFloor } from '../../dist/engine/bounds.js';
 import { fitForecaster } from '../../dist/engine/forecaster/index.js';
+import { MEMBERS } from '../../dist/engine/forecaster/members/index.js';
+import { buildHistory } from '../../dist/engine/grid/history.js';
+import { specOf } from '../unit/engine/series-fixtures.js';
 import { listSets, numberOrNaN, readSeries } from './accuracy/data.js';
 import { geometricMean, mean, scaleOf, scoreSeries, scoreSet } from './accuracy/scores.js';
 
-const DAY = 86400;
-const FREQUENCIES = {
-  '30min': [1800, [48, 336]],
-  hourly: [3600, [24, 168]],
-  daily: [DAY, [7]],
-  'business-daily': [1.4 * DAY, [5]],
-  weekly: [7 * DAY, [52]],
-  monthly: [30.436875 * DAY, [12]],
-  quarterly: [91.310625 * DAY, [4]],
-  yearly: [365.2425 * DAY, []],
-};
-/** A set with few series is cut at up to this many places in each. */
+/** A set with few series is cut at up to this many places in each, this share of a horizon apart. */
 const MOST_CUTS = 4;
+const CUT_SPACING = 0.7;
+const FEWEST_TRAINING_STEPS = 12;
 
 function regularSeries(set, rows) {
-  const [stepSeconds, seasons] = FREQUENCIES[set.frequency];
-  const fixed = stepSeconds <= DAY;
-  const stepOf = (row, index) => (fixed ? (row.time - rows[0].time) / 1000 / stepSeconds : index);
-  const column = (read) => {
-    const values = new Float64Array(stepOf(rows.at(-1), rows.length - 1) + 1).fill(Number.NaN);
-    for (const [index, row] of rows.entries()) values[stepOf(row, index)] = read(row);
-    return values;
+  const codes = new Map([['', Number.NaN]]);
+  const codeOf = (cell) => codes.get(cell) ?? codes.set(cell, codes.size).get(cell);
+  const features = Object.entries(set.exogenous).map(([name, kind]) => ({ name, kind, aggregation: 'FIRST' }));
+  const column = (read) => Float64Array.from(rows, read);
+  const input = {
+    times: column((row) => row.time * 1000),
+    target: column((row) => row.y),
+    features: features.map(({ kind }, index) =>
+      column((row) => (kind === 'numeric' ? numberOrNaN : codeOf)(row.features[index])),
+    ),
   };
-  const seconds = (step) => (fixed ? rows[0].time / 1000 + step * stepSeconds : rows[step].time / 1000);
-  const localSeconds = (from, count) => new Float64Array(count).map((_, index) => seconds(from + index));
-  const code = (cell) => [...cell].reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 1e9, 0) || Number.NaN;
-  const features = Object.entries(set.exogenous).map(([name, kind], index) => {
-    return { name, kind, values: column((row) => (kind === 'numeric' ? numberOrNaN : code)(row.features[index])) };
-  });
-  const timeline = { stepSeconds, seasons, stepsPerYear: (365.2425 * DAY) / stepSeconds, localSeconds };
-  return { timeline, values: column((row) => row.y), features };
+  return buildHistory(specOf({ features }), input, DEFAULT_LIMITS.gridSteps);
 }
 
-function backtest(set, rows, method) {
+/** A function that scores a method on the last horizon of `rows`; none if they are too few. */
+function trialsOf(set, rows) {
   const { timeline, values, features } = regularSeries(set, rows);
-  const from = values.findIndex(Number.isFinite);
-  const cut = values.subarray(0, values.length - set.horizon).findLastIndex(Number.isFinite) + 1;
-  if (from > 0 || cut < 12) return null;
+  const cut = values.subarray(0, -set.horizon).findLastIndex(Number.isFinite) + 1;
+  if (cut < FEWEST_TRAINING_STEPS) return [];
   const past = features.map((feature) => ({ ...feature, values: feature.values.slice(0, cut) }));
-  const started = process.cpuUsage();
-  const model = fitForecaster({ timeline, values: values.slice(0, cut), features: past }, method, {
-    importance: false,
-  });
-  const ms = process.cpuUsage(started).user / 1000;
   const future = features.map((feature) => feature.values.slice(cut));
-  const [wide, narrow] = [0.95, 0.8].map((level) => model.predict(values.length - cut, future, timeline, level));
-  const points = Array.from(values.subarray(cut), (y, step) => ({
-    y,
-    forecast: wide.forecast[step],
-    lower95: wide.lower[step],
-    upper95: wide.upper[step],
-    lower80: narrow.lower[step],
-    upper80: narrow.upper[step],
-  }));
-  return { ...scoreSeries(points, scaleOf(rows.slice(0, -set.horizon), set)), ms };
+  const series = { timeline, values: values.slice(0, cut), features: past };
+  const scale = scaleOf(rows.slice(0, -set.horizon), set);
+  const trial = (method) => {
+    const started = process.cpuUsage();
+    const model = fitForecaster(series, method, { importance: false });
+    const ms = process.cpuUsage(started).user / 1000;
+    const [wide, narrow] = [0.95, 0.8].map((level) => model.predict(values.length - cut, future, timeline, level));
+    for (const band of [wide, narrow]) clampBand(specOf(), hasZeroFloor(series.values), band);
+    const points = Array.from(values.subarray(cut), (y, step) => ({
+      y,
+      forecast: wide.forecast[step],
+      lower95: wide.lower[step],
+      upper95: wide.upper[step],
+      lower80: narrow.lower[step],
+      upper80: narrow.upper[step],
+    }));
+    return { ...scoreSeries(points, scale), ms };
+  };
+  return [trial];
 }
 
-function backtestSet(set, { method, sample }) {
+function sampleTrials(set, sample) {
   const all = [...readSeries(set, 'train').values()];
   const stride = Math.ceil(all.length / sample);
-  const cuts = Math.min(MOST_CUTS, Math.ceil(sample / all.length));
-  const cutsOf = (rows) =>
-    Array.from({ length: cuts }, (_, cut) => rows.slice(0, rows.length - Math.round(0.7 * cut * set.horizon)));
-  const cases = all.filter((_, index) => index % stride === 0).flatMap(cutsOf);
-  return scoreSet(cases.map((rows) => backtest(set, rows, method)).filter(Boolean));
+  const cuts = Array.from({ length: Math.min(MOST_CUTS, Math.ceil(sample / all.length)) }, (_, cut) =>
+    Math.round(CUT_SPACING * cut * set.horizon),
+  );
+  const series = all.filter((_, index) => index % stride === 0);
+  return series.flatMap((rows) => cuts.flatMap((cut) => trialsOf(set, rows.slice(0, rows.length - cut))));
 }
 
 const { values: options, positionals } = parseArgs({
@@ -79,14 +75,37 @@ const { values: options, positionals } = parseArgs({
     method: { type: 'string', default: 'best' },
     sets: { type: 'string' },
     sample: { type: 'string', default: '100' },
+    ablate: { type: 'boolean', default: false },
   },
 });
-const results = listSets(positionals[0], options.sets).map((set) => {
-  const scores = backtestSet(set, options);
+const sets = listSets(positionals[0], options.sets).map((set) => ({
+  name: set.name,
+  trials: sampleTrials(set, options.sample),
+}));
+const scoreAll = () => sets.map(({ trials }) => scoreSet(trials.map((trial) => trial(options.method))));
+
+const results = scoreAll();
+for (const [index, scores] of results.entries()) {
   const cells = Object.entries(scores).map(([name, value]) => `${name} ${value.toFixed(3).padStart(7)}`);
-  console.log(set.name.padEnd(16), cells.join('  '));
-  return scores;
-});
+  console.log(sets[index].name.padEnd(16), cells.join('  '));
+}
 const summary = (average, name) => `${name} ${average(results.map((scores) => scores[name])).toFixed(4)}`;
 console.log('geometric mean:', summary(geometricMean, 'mase'), summary(geometricMean, 'msis'));
 console.log('mean:', summary(mean, 'coverage95'), summary(mean, 'coverage80'));
+
+for (const member of options.ablate ? MEMBERS.filter(({ name }) => name !== 'last_value') : []) {
+  const { prior } = member;
+  member.prior = () => 0;
+  const without = scoreAll();
+  member.prior = prior;
+  const ratios = (name) => without.map((scores, index) => scores[name] / results[index][name]);
+  const percent = (ratio) => `${(100 * (ratio - 1)).toFixed(1)}%`;
+  const worst = Math.max(...ratios('mase'));
+  const changes = ['mase', 'msis', 'ms'].map((name) => `${name} ${percent(geometricMean(ratios(name)))}`);
+  console.log(
+    `without ${member.name}:`,
+    ...changes,
+    `most on ${sets[ratios('mase').indexOf(worst)].name}`,
+    percent(worst),
+  );
+}

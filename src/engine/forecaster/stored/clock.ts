@@ -30,6 +30,9 @@ export function scatter(values: Float64Array, places: Int32Array, length: number
 
 /** No zone has moved its clocks by more. */
 const LONGEST_CLOCK_CHANGE_SECONDS = 86400;
+/** What a stored model may claim. The second is past the last timestamp of Postgres. */
+const MOST_STEPS = 2 ** 31;
+const LATEST_SECONDS = 1e13;
 
 /** How the steps that the members learned from lie on the series' own timeline. */
 export class Clock {
@@ -42,7 +45,11 @@ export class Clock {
   ) {}
 
   static read(reader: ByteReader): Clock {
-    return new Clock(reader.uint(2 ** 31), reader.uint(2 ** 31), reader.boolean() ? reader.finite() : null);
+    const seriesLength = reader.uint(MOST_STEPS);
+    const length = reader.uint(MOST_STEPS);
+    const wallStart = reader.boolean() ? reader.finite() : null;
+    reader.check(Math.abs(wallStart ?? 0) < LATEST_SECONDS, 'clock');
+    return new Clock(seriesLength, length, wallStart);
   }
 
   /** The future as the members count it, and each asked step's place in it; null when the two are the same. */
