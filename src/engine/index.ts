@@ -21,7 +21,8 @@ export function trainSeries(spec: ModelSpec, rows: SeriesRows, maxGridSteps: num
   const history = buildHistory(spec, rows, maxGridSteps);
   const model = encodeSeriesModel({
     grid: history.timeline,
-    length: history.values.length,
+    length: history.values.length + history.unfinishedSteps,
+    unfinishedSteps: history.unfinishedSteps,
     isNearest: history.isNearest,
     rowCount: rows.times.length,
     filledCount: history.filledCount,
@@ -32,9 +33,20 @@ export function trainSeries(spec: ModelSpec, rows: SeriesRows, maxGridSteps: num
   return { model, repairs: history.repairs };
 }
 
+/** The forecaster goes on from its own last step, so unfinished ones are forecast too, with unknown features, and cut. */
+function predictAfterHistory({ forecaster, grid, unfinishedSteps }: SeriesModel, future: Future, level: number): Band {
+  const features = future.features.map(({ values }) => {
+    const padded = new Float64Array(unfinishedSteps + values.length).fill(Number.NaN, 0, unfinishedSteps);
+    padded.set(values, unfinishedSteps);
+    return padded;
+  });
+  const { forecast, lower, upper } = forecaster.predict(unfinishedSteps + future.length, features, grid, level);
+  const cut = (values: Float64Array): Float64Array => values.subarray(unfinishedSteps);
+  return { forecast: cut(forecast), lower: cut(lower), upper: cut(upper) };
+}
+
 function predict(spec: ModelSpec, model: SeriesModel, future: Future, level: number): Band {
-  const features = future.features.map((feature) => feature.values);
-  const band = model.forecaster.predict(future.length, features, model.grid, level);
+  const band = predictAfterHistory(model, future, level);
   clampBand(spec, model.zeroFloor, band);
   for (let step = 0; step < future.length; step++) {
     if (Number.isFinite(band.forecast[step]) && Number.isFinite(band.lower[step]) && Number.isFinite(band.upper[step]))

@@ -64,10 +64,10 @@ underBothMethods(stack, (model) => {
     );
   });
 
-  test('an unfinished week is forecast rather than summed', async () => {
+  test('an unfinished week is not learned from, and the forecast starts after it', async () => {
     const notices = await model.train(daily(144, '10 AS y'), { frequency: '1 week', aggregation_target: 'SUM' });
     assert.match(notices, /NOTICE: 1 unfinished last step was left out/);
-    assert.deepEqual(await model.times(1), ['2024-05-20']);
+    assert.deepEqual(await model.times(1), ['2024-05-27']);
     assertNear(await model.values(2), [70, 70], 1e-9);
   });
 

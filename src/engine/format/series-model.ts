@@ -17,6 +17,8 @@ const EVALUATION_KINDS = ['off', 'impossible', 'scored'] as const;
 export interface SeriesModel extends Extent {
   readonly rowCount: number;
   readonly filledCount: number;
+  /** The last steps of `length`, which the forecaster did not see. */
+  readonly unfinishedSteps: number;
   readonly zeroFloor: boolean;
   /** Null when `evaluate` was off. */
   readonly evaluation: Evaluation | null;
@@ -89,6 +91,7 @@ export function encodeSeriesModel(model: SeriesModel): Uint8Array {
   writeExtent(writer, model);
   writer.uint(model.rowCount);
   writer.uint(model.filledCount);
+  writer.uint(model.unfinishedSteps);
   writer.boolean(model.zeroFloor);
   writeEvaluation(writer, model.evaluation);
   model.forecaster.write(writer);
@@ -105,6 +108,7 @@ export function decodeSeriesModel(spec: ModelSpec, bytes: Uint8Array): SeriesMod
     isNearest,
     rowCount: reader.uint(),
     filledCount: reader.uint(length),
+    unfinishedSteps: reader.uint(1),
     zeroFloor: reader.boolean(),
     evaluation: readEvaluation(reader),
     forecaster: readForecaster(reader, spec.features.length),

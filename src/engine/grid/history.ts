@@ -22,6 +22,8 @@ export interface History extends RegularSeries {
   readonly isNearest: boolean;
   /** Steps that had no row, or no known value. */
   readonly filledCount: number;
+  /** Steps after `values` whose rows were too few to learn from. They are history, so they are not forecast either. */
+  readonly unfinishedSteps: number;
   readonly repairs: readonly Repair[];
 }
 
@@ -111,6 +113,7 @@ export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: n
     features: featureColumns(spec, rows, placement),
     isNearest: placement.isNearest,
     filledCount: filled.empty + filled.unknown,
+    unfinishedSteps: whole.partialLastSteps,
     repairs: listRepairs(spec, placement, trimmed, filled),
   };
 }

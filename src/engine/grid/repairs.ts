@@ -98,7 +98,7 @@ function trimRepairs(trimmed: Trimmed): Repair[] {
     repair(
       'NOTICE',
       trimmed.partialLastSteps,
-      `unfinished last {step|steps} ${leftOut}, so the {forecast starts with it|forecasts start with them}`,
+      `unfinished last {step|steps} ${leftOut} of training; the forecast starts after {it|them}`,
     ),
   ].flat();
 }
