@@ -1,3 +1,4 @@
+import type { History } from '../member.js';
 import { clamp, differences, fitLine, mean, meanSize, tabulate } from '../numeric/statistics.js';
 
 /** The mean of one whole `period` centred on each step, continued in a straight line at both ends. */
@@ -27,18 +28,31 @@ export function centredAverage(values: Float64Array, period: number): Float64Arr
 
 const DRIFT_BLOCKS = 8;
 
-/** The mean change per step, shrunk to 0 unless it is much the same all through `values`. */
-export function steadyDrift(values: Float64Array, period: number): number {
+/** The mean change per step from block to block of whole periods, and its variance as a share of its square. */
+function blockDrift(values: Float64Array, period: number): { drift: number; doubt: number } {
   const block = period * Math.max(1, Math.floor(values.length / DRIFT_BLOCKS / period));
   const blocks = Math.floor(values.length / block);
-  if (blocks < 3) return 0;
   const first = values.length - blocks * block;
-  const changes = differences(
-    tabulate(blocks, (index) => mean(values, first + index * block, first + (index + 1) * block)),
-  );
+  const means = tabulate(blocks, (index) => mean(values, first + index * block, first + (index + 1) * block));
+  const changes = differences(means);
   const change = mean(changes);
-  const uncertainty = mean(changes.map((each) => (each - change) ** 2)) / (changes.length - 1);
-  return change === 0 ? 0 : (change / block) * Math.max(0, 1 - (2 * uncertainty) / change ** 2);
+  if (blocks < 3 || change === 0) return { drift: 0, doubt: 1 };
+  const variance = mean(changes.map((each) => (each - change) ** 2)) / (changes.length - 1);
+  return { drift: change / block, doubt: variance / change ** 2 };
+}
+
+/** The mean change per step, shrunk to 0 unless it is much the same all through `values`. */
+export function steadyDrift(values: Float64Array, period: number): number {
+  const { drift, doubt } = blockDrift(values, period);
+  return drift * Math.max(0, 1 - 2 * doubt);
+}
+
+/** Below this doubt, a trend is straight enough that expecting it to fade is a mistake. */
+const STRAIGHT_DOUBT = 0.01;
+
+/** The prior of a member that lets the trend fade: 1, and less the straighter the trend has been. */
+export function fadingTrendPrior({ values, seasons, intermittent }: History): number {
+  return intermittent ? 0 : clamp(blockDrift(values, seasons.at(-1) ?? 1).doubt / STRAIGHT_DOUBT, 0.1, 1);
 }
 
 const FEWEST_RECENT_STEPS = 12;

@@ -1,6 +1,6 @@
+import { DAY_SECONDS } from '../../calendar/frequency.js';
 import type { History } from '../member.js';
 import { countValues, knownValues, mean, quantile, range, sorted, sum, tabulate } from '../numeric/statistics.js';
-import { DAY_SECONDS } from '../stored/dates.js';
 import { bounded, type Input, inputValues, type Term, termValue } from '../stored/effects.js';
 import type { Column } from './regression.js';
 

@@ -15,7 +15,7 @@ import { findSpecialDates } from './special-dates.js';
 
 /** The yearly pattern fades in between these numbers of years, so that no length of history is a cliff. */
 const YEARS_UNTRUSTED = 1.05;
-const YEARS_TRUSTED = 1.6;
+const YEARS_TRUSTED = 1.4;
 
 export interface FittedEffects {
   /** At every step of the history. */

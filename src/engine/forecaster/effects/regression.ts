@@ -1,7 +1,8 @@
+import { DAY_SECONDS } from '../../calendar/frequency.js';
 import type { History } from '../member.js';
 import { NormalEquations, Ridge, residualsOf } from '../numeric/least-squares.js';
 import { clamp, lagOneCorrelation, meanSize, robustDeviation, tabulate } from '../numeric/statistics.js';
-import { DAY_SECONDS, slotOf } from '../stored/dates.js';
+import { slotOf } from '../stored/dates.js';
 import { fitByRelevance } from './relevance.js';
 import { type Noise, USUAL_NOISE, Whitener } from './whitener.js';
 

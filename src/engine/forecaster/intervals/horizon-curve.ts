@@ -1,7 +1,7 @@
 import type { Backtest } from '../backtest.js';
 import { decompose } from '../components/decomposition.js';
 import type { History } from '../member.js';
-import { clamp, differences, mean, meanSize, sum, tabulate } from '../numeric/statistics.js';
+import { clamp, differences, mean, meanDeviation, meanSize, sum, tabulate } from '../numeric/statistics.js';
 import type { SpreadParts } from '../stored/spread.js';
 
 /** The evidence, in errors, that counts as much as the expected growth, and as the power law at one horizon. */
@@ -30,8 +30,12 @@ interface Point {
 /** The power of the lag by which the history's own changes grow: 0 for noise, 0.5 for a random walk. */
 function wanderingOf(history: History): number {
   const { adjusted } = decompose(history, history.values.length);
-  const ratio = meanSize(differences(adjusted, history.horizon)) / meanSize(differences(adjusted));
-  return clamp(Math.log(ratio) / Math.log(history.horizon) || 0, 0, 1);
+  const near = differences(adjusted);
+  const far = differences(adjusted, history.horizon);
+  const powerBy = (sizeOf: (changes: Float64Array) => number): number =>
+    clamp(Math.log(sizeOf(far) / sizeOf(near)) / Math.log(history.horizon) || 0, 0, 1);
+  // A trend counts as wandering, since trends break, unless the series has hardly strayed from it.
+  return Math.min(powerBy(meanSize), 0.2 + 3 * powerBy(meanDeviation));
 }
 
 function pointsOf(samples: readonly Sample[], { span, horizon }: Backtest, knots: number): Point[] {

@@ -1,5 +1,6 @@
 import { withSeasons } from '../components/decomposition.js';
 import { LEVEL_RATES, Smoother, trendingStart } from '../components/smoother.js';
+import { fadingTrendPrior } from '../components/trend.js';
 import type { Member } from '../member.js';
 import { readPath } from '../stored/path.js';
 
@@ -7,7 +8,7 @@ import { readPath } from '../stored/path.js';
 export const dampedTrend: Member = {
   name: 'damped_trend',
   usesFeatures: false,
-  prior: ({ intermittent }) => (intermittent ? 0 : 1),
+  prior: fadingTrendPrior,
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) =>
       new Smoother(adjusted, history.observed, trendingStart(adjusted, end)).fit(end, {

@@ -1,5 +1,6 @@
 import { withSeasons } from '../components/decomposition.js';
 import { driftingStart, LEVEL_RATES, Smoother } from '../components/smoother.js';
+import { fadingTrendPrior } from '../components/trend.js';
 import type { Member } from '../member.js';
 import { fitLine } from '../numeric/statistics.js';
 import { readPath } from '../stored/path.js';
@@ -8,7 +9,7 @@ import { readPath } from '../stored/path.js';
 export const theta: Member = {
   name: 'theta',
   usesFeatures: false,
-  prior: ({ intermittent }) => (intermittent ? 0 : 1),
+  prior: fadingTrendPrior,
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) => {
       const start = driftingStart(adjusted, end, fitLine(adjusted, 0, end).slope / 2);

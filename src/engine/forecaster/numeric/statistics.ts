@@ -115,3 +115,9 @@ export function knownValues(values: Float64Array, seen?: Uint8Array): Float64Arr
   }
   return known.subarray(0, count);
 }
+
+/** The mean distance from the mean. */
+export function meanDeviation(values: ArrayLike<number>): number {
+  const centre = mean(values);
+  return meanSize(tabulate(values.length, (index) => values[index] - centre));
+}

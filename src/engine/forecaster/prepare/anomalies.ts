@@ -1,5 +1,15 @@
 import type { FeatureColumn, RegularSeries } from '../../regular-series.js';
-import { differences, mean, median, range, robustDeviation, tabulate } from '../numeric/statistics.js';
+import {
+  differences,
+  knownValues,
+  mean,
+  median,
+  quantile,
+  range,
+  robustDeviation,
+  sorted,
+  tabulate,
+} from '../numeric/statistics.js';
 import { interpolate } from './gaps.js';
 import { roundingOf } from './repetition.js';
 
@@ -8,6 +18,9 @@ const SPIKE_DEVIATIONS = 8;
 const SPIKE_ISOLATION = 3;
 /** It also lies this many times the span of the values near it from their median, so it is no mere turn of a trend. */
 const SPIKE_SPANS = 1.5;
+/** Up to this many need not be alone, if they are this many times the span of most of the values. */
+const MOST_ABSURD = 3;
+const ABSURD_SPANS = 20;
 /** A level shift is this many deviations of the usual change between two windows of SHIFT_WINDOW steps. */
 const SHIFT_DEVIATIONS = 8;
 const SHIFT_WINDOW = 6;
@@ -90,12 +103,16 @@ export function findSpikes(series: RegularSeries, period: number): number[] {
     return Math.abs(rest[step] - middleOf(rest[centre - 1], rest[centre], rest[centre + 1]));
   });
   const noise = robustDeviation(differences(rest.subarray(-MOST_STEPS))) / Math.SQRT2;
-  return largest(sizes, SPIKE_DEVIATIONS * Math.max(noise, roundingOf(series.values))).filter(
-    (step) =>
-      sizes[step] > SPIKE_ISOLATION * largestNear(sizes, step, Math.max(NEARBY_STEPS, 2 * period), 0) &&
-      standsApart(rest, drift, step) &&
-      !isExplained(series, sizes, step),
-  );
+  const candidates = largest(sizes, SPIKE_DEVIATIONS * Math.max(noise, roundingOf(series.values)));
+  if (candidates.length === 0) return [];
+  const ascending = sorted(knownValues(series.values));
+  const usualSpan = quantile(ascending, 0.9) - quantile(ascending, 0.1);
+  const absurd = candidates.filter((step) => sizes[step] > ABSURD_SPANS * usualSpan);
+  const isWild = (step: number): boolean =>
+    (absurd.length <= MOST_ABSURD && absurd.includes(step)) ||
+    (sizes[step] > SPIKE_ISOLATION * largestNear(sizes, step, Math.max(NEARBY_STEPS, 2 * period), 0) &&
+      standsApart(rest, drift, step));
+  return candidates.filter((step) => isWild(step) && !isExplained(series, sizes, step));
 }
 
 /** Moves all that precedes each abrupt and lasting shift to the level after it, so that it is not taken for a trend. */

@@ -1,8 +1,8 @@
+import { DAY_SECONDS } from '../../calendar/frequency.js';
 import type { RegularSeries, Timeline } from '../../regular-series.js';
 import type { History } from '../member.js';
 import { clamp, knownValues, range, tabulate } from '../numeric/statistics.js';
 import type { Clock } from '../stored/clock.js';
-import { DAY_SECONDS } from '../stored/dates.js';
 import type { DateEvent } from '../stored/events.js';
 import { bend, finite, type Scale } from '../stored/scale.js';
 import { findSpikes, spliceLevelShifts } from './anomalies.js';

@@ -2,7 +2,7 @@ import type { RegularSeries } from '../../regular-series.js';
 import { LONGEST_EARLY_SEASON } from '../components/decomposition.js';
 import { centredAverage } from '../components/trend.js';
 import { autocorrelation } from '../numeric/autocorrelation.js';
-import { clamp, differences, lagOneCorrelation, mean, meanSize, range, tabulate } from '../numeric/statistics.js';
+import { clamp, differences, lagOneCorrelation, mean, meanDeviation, range, tabulate } from '../numeric/statistics.js';
 import { interpolate } from './gaps.js';
 import { featureRepeats } from './repetition.js';
 import { isIntermittent } from './zeros.js';
@@ -14,6 +14,8 @@ const INTERMITTENT_SCORE = 4;
 const DISCOVERED_SCORE = 5;
 /** A discovered season must also explain this share of the variance about the trend. */
 const DISCOVERED_SHARE = 0.3;
+/** This share is proof by itself. A wave whose length is no whole number leaves a smooth rest, and so a low score. */
+const PLAIN_SHARE = 0.8;
 const SEARCHED_STEPS = 6000;
 const FEWEST_CYCLES = 1.7;
 
@@ -118,7 +120,10 @@ function discover(
   const periods = new Set(peaks.flatMap((peak) => (peak < 12 ? [peak] : [peak - 1, peak, peak + 1])));
   const [best] = [...periods]
     .map((period) => tryPeriod(values, seen, period))
-    .filter(({ score, share }) => score > DISCOVERED_SCORE && share > DISCOVERED_SHARE)
+    .filter(
+      ({ period, score, share }) =>
+        (score > DISCOVERED_SCORE && share > DISCOVERED_SHARE) || (share > PLAIN_SHARE && values.length >= 4 * period),
+    )
     .sort((one, other) => other.share - one.share);
   const period = best ? fundamental(values, seen, best).period : null;
   return period === null || isKnown(period) ? null : period;
@@ -136,10 +141,6 @@ function withoutExtremes(values: Float64Array): Float64Array {
 
 /** Whether the steps of an unfinished second cycle differ from the first's by far less than the series swings. */
 function repeatsEarly(values: Float64Array, period: number): boolean {
-  const spreadOf = (each: Float64Array): number => {
-    const centre = mean(each);
-    return meanSize(each.map((value) => value - centre));
-  };
   const changes = differences(values, period).filter(Number.isFinite);
   if (changes.length < FEWEST_REPEATED_STEPS) return false;
   const slope = mean(changes) / period;
@@ -147,7 +148,7 @@ function repeatsEarly(values: Float64Array, period: number): boolean {
     .subarray(period)
     .map((value, step) => value - slope * step)
     .filter(Number.isFinite);
-  return spreadOf(changes) < 0.4 * spreadOf(repeated);
+  return meanDeviation(changes) < Math.min(0.4, 0.045 * changes.length) * meanDeviation(repeated);
 }
 
 const isNear = (period: number, other: number): boolean => Math.abs(period - other) < 0.05 * other;

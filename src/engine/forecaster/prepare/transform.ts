@@ -17,7 +17,7 @@ const PLAIN_GAIN = 1.5;
 const FEATURE_GAIN = 4;
 const FURTHER_GAIN = 2;
 /** The curve turns straight at this multiple of the highest value. */
-const KNEE = 1.2;
+const KNEE = 1.5;
 
 /** The log-likelihood of the changes of `values` under a curve, with heavy tails so that a few cannot decide. */
 function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: number): number {

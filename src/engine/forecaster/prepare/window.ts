@@ -1,6 +1,6 @@
+import { DAY_SECONDS } from '../../calendar/frequency.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { Clock, scatter, startingAt, steadyTimeline } from '../stored/clock.js';
-import { DAY_SECONDS } from '../stored/dates.js';
 
 /** Older steps add time and no accuracy. A long season stretches the window, up to the second limit. */
 const USUAL_STEPS = 24_000;

@@ -1,3 +1,4 @@
+import { DAY_SECONDS } from '../../calendar/frequency.js';
 import type { ByteReader, ByteWriter } from '../../format/bytes.js';
 import type { Timeline } from '../../regular-series.js';
 import type { Future } from '../member.js';
@@ -29,7 +30,7 @@ export function scatter(values: Float64Array, places: Int32Array, length: number
 }
 
 /** No zone has moved its clocks by more. */
-const LONGEST_CLOCK_CHANGE_SECONDS = 86400;
+const LONGEST_CLOCK_CHANGE_SECONDS = DAY_SECONDS;
 /** What a stored model may claim. The second is past the last timestamp of Postgres. */
 const MOST_STEPS = 2 ** 31;
 const LATEST_SECONDS = 1e13;

@@ -1,38 +1,14 @@
-/** Days count from 1970-01-01 and months from January 1970, on the wall clock. */
+import { firstDayOfMonth, modulo, monthOfDay, weekdayOf } from '../../calendar/civil.js';
+import { DAY_SECONDS } from '../../calendar/frequency.js';
 
-export const DAY_SECONDS = 86400;
 export const DAYS_IN_WEEK = 7;
 export const MOST_DAYS_IN_MONTH = 31;
 export const DAYS_IN_LEAP_YEAR = 366;
 export const WEEKS_IN_YEAR = 365.2425 / DAYS_IN_WEEK;
 
 const LEAP_YEAR_MONTH_STARTS = [0, 31, 60, 91, 121, 152, 182, 213, 244, 274, 305, 335];
-const MEAN_MONTH_DAYS = 365.2425 / 12;
 const FOUR_WEEKS = 4 * DAYS_IN_WEEK;
 const FEBRUARY = 1;
-
-const modulo = (value: number, divisor: number): number => value - Math.floor(value / divisor) * divisor;
-const leapYearsBefore = (year: number): number =>
-  Math.floor((year - 1) / 4) - Math.floor((year - 1) / 100) + Math.floor((year - 1) / 400);
-
-/** The first day of a month. */
-export function monthStart(month: number): number {
-  const year = 1970 + Math.floor(month / 12);
-  const ofYear = modulo(month, 12);
-  const isPastFebruary = ofYear > FEBRUARY;
-  const leapDays = leapYearsBefore(isPastFebruary ? year + 1 : year) - leapYearsBefore(1970);
-  return 365 * (year - 1970) + leapDays + LEAP_YEAR_MONTH_STARTS[ofYear] - (isPastFebruary ? 1 : 0);
-}
-
-export function monthOf(day: number): number {
-  const nearest = Math.round(day / MEAN_MONTH_DAYS);
-  return monthStart(nearest) > day ? nearest - 1 : nearest;
-}
-
-/** 0 for Monday. */
-export function weekdayOf(day: number): number {
-  return modulo(day + 3, DAYS_IN_WEEK);
-}
 
 export const dayOf = (seconds: number): number => Math.floor(seconds / DAY_SECONDS);
 
@@ -43,16 +19,16 @@ export function slotOf(seconds: number, slots: number): number {
 
 /** Both count from 0, and a date has the same `dayOfYear` in every year. */
 export function dateOf(seconds: number): { dayOfYear: number; dayOfMonth: number } {
-  const month = monthOf(dayOf(seconds));
-  const dayOfMonth = dayOf(seconds) - monthStart(month);
+  const month = monthOfDay(dayOf(seconds));
+  const dayOfMonth = dayOf(seconds) - firstDayOfMonth(month);
   return { dayOfYear: LEAP_YEAR_MONTH_STARTS[modulo(month, 12)] + dayOfMonth, dayOfMonth };
 }
 
 /** For each day of the week, 1 if the month of `seconds` has five of them, less that month's mean over the years. */
 export function fifthWeekdays(seconds: number): number[] {
-  const month = monthOf(dayOf(seconds));
-  const first = monthStart(month);
-  const length = monthStart(month + 1) - first;
+  const month = monthOfDay(dayOf(seconds));
+  const first = firstDayOfMonth(month);
+  const length = firstDayOfMonth(month + 1) - first;
   const usualLength = modulo(month, 12) === FEBRUARY ? 28.25 : length;
   const weekdays = new Array<number>(DAYS_IN_WEEK).fill((FOUR_WEEKS - usualLength) / DAYS_IN_WEEK);
   for (let day = FOUR_WEEKS; day < Math.min(length, MOST_DAYS_IN_MONTH); day++) weekdays[weekdayOf(first + day)] += 1;

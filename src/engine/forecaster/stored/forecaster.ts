@@ -1,10 +1,10 @@
+import { DAY_SECONDS } from '../../calendar/frequency.js';
 import { type ByteReader, type ByteWriter, damagedModel } from '../../format/bytes.js';
 import type { Timeline } from '../../regular-series.js';
 import type { FeatureImportance } from '../../types.js';
 import type { Future, Member, Predictor } from '../member.js';
 import { MEMBERS } from '../members/index.js';
 import { Clock } from './clock.js';
-import { DAY_SECONDS } from './dates.js';
 import { Effects } from './effects.js';
 import { type DateEvent, eventsAt, readEvents, writeEvents } from './events.js';
 import { finite, Scale } from './scale.js';

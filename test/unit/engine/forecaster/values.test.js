@@ -87,6 +87,19 @@ for (const method of METHODS) {
       assertFollows(() => 5, { method, count: 20, steps: 3, noise: 0, tolerance: 1e-9, spoil });
     });
 
+    test('a few absurd values near one another are all set aside', () => {
+      const spoil = (value, step) => ([80, 90, 99].includes(step) ? 1e5 : value);
+      assertFollows(weekly, { method, count: 100, steps: 14, tolerance: 3, spoil });
+    });
+
+    test('a wave whose length is no whole number of steps is followed', () => {
+      assertFollows(wave(31.4), { method, count: 300, steps: 30, noise: 0.1, tolerance: 3 });
+    });
+
+    test('a noisy line keeps its slope', () => {
+      assertFollows((step) => 10 + 2 * step, { method, count: 300, steps: 365, noise: 5, tolerance: 12 });
+    });
+
     test('a level shift is followed and not taken for a trend', () => {
       for (const [shift, place] of [
         [200, 100],

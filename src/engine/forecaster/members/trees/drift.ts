@@ -1,4 +1,4 @@
-import { stillPlausible } from '../../components/trend.js';
+import { steadyDrift, stillPlausible } from '../../components/trend.js';
 import { differences, mean, tabulate } from '../../numeric/statistics.js';
 import type { Window } from './window.js';
 
@@ -15,7 +15,11 @@ export function estimateDrift(values: Float64Array, { end, period, isExact, isRo
   const variance = mean(tabulate(changes.length, (step) => (changes[step] - change) ** 2));
   // Changes over a period overlap, so only one in each period is new evidence.
   const doubt = (DRIFT_DOUBT * variance * period) / changes.length;
-  return stillPlausible(((change / period) * change ** 2) / (change ** 2 + doubt), values.subarray(0, end), period);
+  const shrunk = ((change / period) * change ** 2) / (change ** 2 + doubt);
+  // Noise about a steady trend makes single changes vary, which long blocks see through.
+  const past = values.subarray(0, end);
+  const steady = steadyDrift(past, period);
+  return stillPlausible(Math.abs(steady) > Math.abs(shrunk) ? steady : shrunk, past, period);
 }
 
 export function withoutSlope(values: Float64Array, slope: number): Float64Array {
