@@ -1,0 +1,47 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { readForecaster } from '../../../../dist/engine/forecaster/index.js';
+import { MEMBERS } from '../../../../dist/engine/forecaster/members/index.js';
+import { ByteReader } from '../../../../dist/engine/format/bytes.js';
+import { runs } from '../series-fixtures.js';
+import { assertNear } from './fixtures.js';
+import { CASES, readRecorded, sampleOf } from './released-models.js';
+
+const recorded = readRecorded();
+
+for (const [name, shape] of Object.entries(CASES)) {
+  const { model, members, sample } = recorded[name];
+  const read = (bytes) => readForecaster(new ByteReader(bytes), Object.keys(shape.features ?? {}).length);
+
+  test(`a released model still gives its forecast: ${name}`, () => {
+    const forecaster = read(Buffer.from(model, 'base64'));
+    assert.equal(Object.keys(forecaster.members).join(' '), members);
+    assertNear(sampleOf(forecaster, shape), sample.split(' ').map(Number), 1e-5);
+  });
+
+  test(`an edited model gives numbers or says that it is damaged: ${name}`, () => {
+    const holds = (edits) => {
+      const bytes = Buffer.from(model, 'base64');
+      for (const [place, value] of edits) bytes[place % bytes.length] = value;
+      let numbers;
+      try {
+        numbers = sampleOf(read(bytes), shape);
+      } catch (error) {
+        if (error.code === 'XX001') return;
+        throw error;
+      }
+      assert.ok(numbers.every(Number.isFinite));
+    };
+    const edit = fc.tuple(fc.oneof(fc.nat(200), fc.nat()), fc.nat(255));
+    fc.assert(fc.property(fc.array(edit, { minLength: 1, maxLength: 6 }), holds), runs(100));
+  });
+}
+
+test('every member is in a released model', () => {
+  const used = Object.values(recorded).flatMap(({ members }) => members.split(' '));
+  assert.deepEqual(
+    MEMBERS.map(({ name }) => name).filter((name) => !used.includes(name)),
+    [],
+  );
+});
