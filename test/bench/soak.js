@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs, promisify } from 'node:util';
-import { PASSWORD, startPostgres, startProxy } from '../support/index.js';
+import { PASSWORD, startPostgres, startProxy, waitFor } from '../support/index.js';
 import { fieldsOf, frontend, RawClient } from '../support/raw-client.js';
 import { create, createByShop, forecastsOf, noisyShops, SALES } from '../support/sales.js';
 import { residentMegabytes } from './process-stats.js';
@@ -76,6 +76,13 @@ try {
       values.seconds,
       proxy.url,
     ]),
+  );
+  // pgbench logs its clients in one by one before it starts, which would use up its time under the full load.
+  await waitFor(
+    async () =>
+      (await postgres.query("SELECT FROM pg_stat_activity WHERE application_name = 'pgbench'")).length ===
+      CONNECTIONS.pgbench,
+    'pgbench',
   );
   const roles = Object.keys(ROLES).flatMap((role) =>
     Array.from({ length: CONNECTIONS[role] }, () => keepAt(role, deadline)),

@@ -27,6 +27,10 @@ interface Size {
 const SMALL_PREDICTION: Size = { rows: 5000, series: 32 };
 const SMALL_TRAINING: Size = { rows: 20_000, series: 32 };
 
+/** Even with every spare thread training, the relay's thread must outweigh them all. */
+export const BULK_NICENESS = 14;
+const SMALL_TRAINING_NICENESS = 9;
+
 const SPARE_THREADS = 4;
 /** About what it costs to start a spare thread. */
 const PATIENCE_MS = 200;
@@ -48,10 +52,10 @@ export class LocalPool implements Warehouse, Predictor {
     logger: Logger,
   ) {
     const common = { entry: THREAD_ENTRY, spareThreads: SPARE_THREADS, patienceMs: PATIENCE_MS, logger };
-    const small = { ...common, threads: Math.ceil(threads / THREADS_PER_SMALL_THREAD), background: false };
-    this.smallPredictions = new Lane(small);
-    this.smallTrainings = new Lane(small);
-    this.bulk = new Lane({ ...common, threads, background: true });
+    const small = { ...common, threads: Math.ceil(threads / THREADS_PER_SMALL_THREAD) };
+    this.smallPredictions = new Lane({ ...small, niceness: 0 });
+    this.smallTrainings = new Lane({ ...small, niceness: SMALL_TRAINING_NICENESS });
+    this.bulk = new Lane({ ...common, threads, niceness: BULK_NICENESS });
   }
 
   async warmUp(): Promise<void> {

@@ -40,8 +40,8 @@ export interface Reply<Name extends TaskName> {
 }
 
 export interface ThreadSettings {
-  /** Whether the thread gives way to the relay and to small jobs when processors are short. */
-  readonly background: boolean;
+  /** How far below the main thread's the thread sets its priority. */
+  readonly niceness: number;
   /** One shared cell, not zero once the running task is no longer wanted. */
   readonly abandoned: Int32Array;
 }

@@ -8,15 +8,12 @@ import * as compute from './compute.js';
 import type { Input, Output, Reply, TaskName, ThreadSettings } from './tasks.js';
 import { warmUp as exerciseEngine } from './warm-up.js';
 
-/** Enough for the relay to run first, and little enough that a busy machine still trains. */
-const BACKGROUND_NICENESS = 5;
-
 const settings: ThreadSettings = Tinypool.workerData;
 
 // Only Linux keeps a priority per thread. Elsewhere this would slow the relay too.
-if (settings.background && process.platform === 'linux') {
+if (settings.niceness > 0 && process.platform === 'linux') {
   // Where a sandbox forbids it, the thread works at the usual priority.
-  compute.attempt(() => setPriority(Math.min(getPriority() + BACKGROUND_NICENESS, constants.priority.PRIORITY_LOW)));
+  compute.attempt(() => setPriority(Math.min(getPriority() + settings.niceness, constants.priority.PRIORITY_LOW)));
 }
 
 function checkpoint(): void {

@@ -9,7 +9,7 @@ const ABANDON_GRACE_MS = 250;
 export interface ThreadOptions {
   /** The module whose exports carry out the tasks. */
   readonly entry: URL;
-  readonly background: boolean;
+  readonly niceness: number;
 }
 
 /**
@@ -24,8 +24,8 @@ export class Thread {
   private readonly exited: Promise<void>;
   private readonly waiting = new Set<(error: SqlError) => void>();
 
-  constructor({ entry, background }: ThreadOptions, onDeath: (cause: Error) => void) {
-    const workerData: ThreadSettings = { background, abandoned: this.abandoned };
+  constructor({ entry, niceness }: ThreadOptions, onDeath: (cause: Error) => void) {
+    const workerData: ThreadSettings = { niceness, abandoned: this.abandoned };
     // Without atomics an idle thread keeps its event loop, on which V8 gives unused memory back.
     this.pool = new Tinypool({ filename: entry.href, minThreads: 1, maxThreads: 1, useAtomics: false, workerData });
     const die = (cause: Error): void => {

@@ -3,7 +3,7 @@ import { type Job, WaitingError, Worker } from 'bullmq';
 import { SqlError, SqlState } from '../../common/errors.js';
 import type { WarehouseWorkerOptions } from '../index.js';
 import { Lane } from '../local/lane.js';
-import { THREAD_ENTRY, trainingTask } from '../local/pool.js';
+import { BULK_NICENESS, THREAD_ENTRY, trainingTask } from '../local/pool.js';
 import type { Outcome, TrainingOutcome } from '../types.js';
 import { decodeJob, encodeResult } from './codec.js';
 import { type RedisFailure, RedisLink } from './link.js';
@@ -62,7 +62,14 @@ export class WarehouseWorker {
     const { warehouse, threads, logger } = options;
     link.logOutages(logger);
     this.payloads = new Payloads(link);
-    this.lane = new Lane({ entry: THREAD_ENTRY, background: true, threads, spareThreads: 0, patienceMs: 0, logger });
+    this.lane = new Lane({
+      entry: THREAD_ENTRY,
+      niceness: BULK_NICENESS,
+      threads,
+      spareThreads: 0,
+      patienceMs: 0,
+      logger,
+    });
     void this.lane.warmUp();
     this.stopHeartbeat = repeat(() => announce(link, presence).catch((error) => this.report(error)), HEARTBEAT_MS);
     this.consumer = new Worker(queueName(warehouse, VERSION), (job, token) => this.process(job, token), {

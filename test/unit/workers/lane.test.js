@@ -11,7 +11,7 @@ const run = (lane, name, { signal } = statement(), input = null) => lane.run({ n
 
 function laneFor(t, options) {
   const entry = new URL('./scripted-thread.js', import.meta.url);
-  const defaults = { threads: 1, spareThreads: 0, patienceMs: 10, background: false };
+  const defaults = { threads: 1, spareThreads: 0, patienceMs: 10, niceness: 0 };
   const lane = new Lane({ ...defaults, entry, logger: pino({ level: 'silent' }), ...options });
   t.after(() => lane.close());
   return lane;
