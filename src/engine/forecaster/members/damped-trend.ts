@@ -1,8 +1,19 @@
 import { withSeasons } from '../components/decomposition.js';
-import { LEVEL_RATES, Smoother, trendingStart } from '../components/smoother.js';
+import { LEVEL_RATES, Smoother, type Start } from '../components/smoother.js';
 import { fadingTrendPrior } from '../components/trend.js';
 import type { Member } from '../member.js';
+import { fitLine } from '../numeric/statistics.js';
 import { readPath } from '../stored/path.js';
+
+/** How many of the first steps give the starting level and the starting slope. */
+const LEVEL_STEPS = 6;
+const SLOPE_STEPS = 24;
+
+function trendingStart(values: Float64Array, end: number): Start {
+  const { start } = fitLine(values, 0, Math.min(end, LEVEL_STEPS));
+  const { slope } = fitLine(values, 0, Math.min(end, SLOPE_STEPS));
+  return { level: start - slope, slope };
+}
 
 /** Exponential smoothing of a level and of a slope that fades. */
 export const dampedTrend: Member = {

@@ -1,7 +1,7 @@
 import type { Member } from '../member.js';
 import { autoregression } from './autoregression.js';
 import { dampedTrend } from './damped-trend.js';
-import { holtWinters } from './holt-winters.js';
+
 import { intermittentDemand } from './intermittent.js';
 import { lastValue } from './last-value.js';
 import { localLevel } from './local-level.js';
@@ -17,7 +17,7 @@ export const MEMBERS: readonly Member[] = [
   theta,
   dampedTrend,
   localLevel,
-  holtWinters,
+
   autoregression,
   intermittentDemand,
 ];

@@ -1,8 +1,10 @@
 import { withSeasons } from '../components/decomposition.js';
-import { driftingStart, LEVEL_RATES, PERSISTENCES, Smoother } from '../components/smoother.js';
+import { driftingStart, LEVEL_RATES, Smoother } from '../components/smoother.js';
 import { steadyDrift } from '../components/trend.js';
 import type { Member } from '../member.js';
 import { readPath } from '../stored/path.js';
+
+const PERSISTENCES = [0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.92, 0.96, 0.98];
 
 /** A slowly moving level, with a drift where that is steady, to which departures return: ARIMA(1,1,1). */
 export const localLevel: Member = {

@@ -85,13 +85,13 @@ test('the search reaches the bottom of a bowl', () => {
 
 test('the smoother forecasts what its recursion gives when each error is the expected one', () => {
   const share = between(0, 9).map((tenths) => tenths / 10);
-  const holds = (seed, levelRate, cycleRate, persistence) => {
+  const holds = (seed, levelRate, persistence) => {
     const values = draw(25, normals(seed));
-    const cycle = [1, -2, 1];
-    const start = { level: 0, slope: 0.5, cycles: [Float64Array.from(cycle)] };
+
+    const start = { level: 0, slope: 0.5 };
     const ladders = {
       level: fixed(levelRate),
-      shortCycle: fixed(cycleRate),
+
       persistence: fixed(persistence),
       damping: fixed(0.9),
     };
@@ -101,15 +101,15 @@ test('the smoother forecasts what its recursion gives when each error is the exp
     let error = 0;
     const slow = range(28, (step) => {
       slope *= 0.9;
-      const base = level + slope + cycle[step % 3];
+      const base = level + slope;
       error = step < 25 ? values[step] - base : persistence * error;
       level += slope + levelRate * error;
-      cycle[step % 3] += cycleRate * error;
+
       return base + error;
     });
     assertNear(new Path(parts).predict({ steps: 3 }), slow.slice(25), 0.01);
   };
-  fc.assert(fc.property(seeds, share, share, share, holds), runs(60));
+  fc.assert(fc.property(seeds, share, share, holds), runs(60));
 });
 
 test('a scale undoes its curve, and is straight above the knee', () => {
