@@ -1,8 +1,6 @@
 import type { Band } from '../forecaster/index.js';
+import { roundingOf } from '../forecaster/prepare/repetition.js';
 import { METRIC_COUNT, type Scorecard } from './metrics.js';
-
-/** Differences this small, relative to the values, are rounding: an exact forecast must not lose coverage to them. */
-const ROUNDING = 1e-13;
 
 export interface WindowScore {
   /** In the order of `metricNames`; NaN where a metric is undefined. */
@@ -10,13 +8,15 @@ export interface WindowScore {
   readonly zeroCount: number;
 }
 
-function directionOf(from: number, to: number): number {
-  return Math.abs(to - from) <= ROUNDING * Math.abs(from) ? 0 : Math.sign(to - from);
+function directionOf(from: number, to: number, rounding: number): number {
+  return Math.abs(to - from) <= rounding ? 0 : Math.sign(to - from);
 }
 
 /** Scores the steps whose actual value is known. Null if there is none. */
 export function scoreWindow(actual: Float64Array, band: Band, level: number): WindowScore | null {
   const { forecast, lower, upper } = band;
+  // An exact forecast must not lose coverage or direction to rounding.
+  const rounding = roundingOf(actual);
   const sums = { absolute: 0, percentage: 0, sameDirection: 0, squared: 0, symmetric: 0, covered: 0, winkler: 0 };
   let count = 0;
   let zeroCount = 0;
@@ -31,10 +31,11 @@ export function scoreWindow(actual: Float64Array, band: Band, level: number): Wi
     if (value === 0) zeroCount++;
     else sums.percentage += error / Math.abs(value);
     if (error > 0) sums.symmetric += (2 * error) / (Math.abs(value) + Math.abs(forecast[step]));
-    if (miss <= ROUNDING * Math.abs(value)) sums.covered++;
+    if (miss <= rounding) sums.covered++;
     sums.winkler += upper[step] - lower[step] + (2 * miss) / (1 - level);
-    if (previous >= 0 && directionOf(actual[previous], value) === directionOf(forecast[previous], forecast[step])) {
-      sums.sameDirection++;
+    if (previous >= 0) {
+      const direction = directionOf(actual[previous], value, rounding);
+      if (direction === directionOf(forecast[previous], forecast[step], rounding)) sums.sameDirection++;
     }
     previous = step;
     count++;

@@ -120,3 +120,18 @@ for (const method of ['fast', 'best']) {
     assert.deepEqual(on, off);
   });
 }
+
+test('direction and coverage do not depend on an offset of 1e15', () => {
+  for (const offset of [0, 1e15]) {
+    const shifted = (values) => values.map((value) => value + offset);
+    const score = scoreWindow(shifted([0, 20, 10, 40]), bandAround(shifted([0, 10, 20, 30]), 5), 0.95);
+    const [, , mda, , , coverage] = toMetrics(combineWindows([score]), 0.95);
+    assert.deepEqual([mda.value, coverage.value], [2 / 3, 0.25]);
+  }
+});
+
+test('an exact forecast keeps its coverage where it crosses zero', () => {
+  const score = scoreWindow([-0.3, 0, 0.3], bandAround([-0.3, 0.1 + 0.2 - 0.3, 0.3], 0), 0.95);
+  const [, , , , , coverage] = toMetrics(combineWindows([score]), 0.95);
+  assert.equal(coverage.value, 1);
+});
