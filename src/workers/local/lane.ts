@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
-import { shuttingDown } from '../errors.js';
+import { shuttingDown, threadNotStarted } from '../errors.js';
 import { FairQueue } from './fair-queue.js';
 import type { Output, Task, TaskName } from './tasks.js';
 import { Thread, type ThreadOptions } from './thread.js';
@@ -21,6 +21,7 @@ interface Job {
   readonly queuedAt: number;
   /** Never rejects. */
   start(thread: Thread): Promise<void>;
+  fail(reason: unknown): void;
 }
 
 /** Threads that statements share fairly. A statement is known by its abort signal. */
@@ -46,15 +47,18 @@ export class Lane {
         signal.removeEventListener('abort', abort);
         this.unsettled.delete(reject);
       };
+      const fail = (reason: unknown): void => {
+        forget();
+        reject(reason);
+      };
       const abort = (): void => {
         this.queue.withdraw(signal);
-        forget();
-        reject(signal.reason);
+        fail(signal.reason);
       };
       signal.addEventListener('abort', abort);
       this.unsettled.add(reject);
       const start = (thread: Thread): Promise<void> => thread.run(task, signal).then(resolve, reject).finally(forget);
-      this.queue.add(signal, { queuedAt: performance.now(), start });
+      this.queue.add(signal, { queuedAt: performance.now(), start, fail });
       this.dispatch();
     });
   }
@@ -98,14 +102,24 @@ export class Lane {
           return;
         }
       }
-      void this.start(next.owner, next.job);
+      this.start(next.owner, next.job);
     }
     if (this.queue.running === 0) this.timer = setTimeout(() => this.tidy(), TIDY_AFTER_MS).unref();
   }
 
-  private async start(signal: AbortSignal, job: Job): Promise<void> {
-    const thread = this.idle.pop() ?? this.startThread();
+  private start(signal: AbortSignal, job: Job): void {
     this.queue.take(signal);
+    try {
+      void this.runOn(this.idle.pop() ?? this.startThread(), signal, job);
+    } catch (error) {
+      // The system refuses a new thread, as under a container's limit on processes.
+      this.options.logger.error({ err: error }, 'a worker thread could not be started');
+      this.queue.finish(signal);
+      job.fail(threadNotStarted(error));
+    }
+  }
+
+  private async runOn(thread: Thread, signal: AbortSignal, job: Job): Promise<void> {
     await job.start(thread);
     this.queue.finish(signal);
     if (thread.alive) this.idle.push(thread);

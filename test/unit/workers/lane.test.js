@@ -80,6 +80,20 @@ test('threads that cannot load fail each job, and are not restarted for ever', a
   await assert.rejects(run(lane, 'identify'), { code: '58000' });
 });
 
+test('a thread that the system refuses fails its job, and the lane goes on', async (t) => {
+  let refusals = 1;
+  const entry = {
+    get href() {
+      if (refusals-- > 0) throw new Error('EAGAIN');
+      return new URL('./scripted-thread.js', import.meta.url).href;
+    },
+  };
+  const lane = laneFor(t, { entry });
+  await assert.rejects(run(lane, 'identify'), { code: '58000', message: /could not be started/ });
+  assert.deepEqual([lane.queue.running, lane.queue.queued], [0, 0]);
+  assert.ok((await run(lane, 'identify')) > 0);
+});
+
 test('a statement with nothing running gets a spare thread, but no statement gets a second', async (t) => {
   const lane = laneFor(t, { spareThreads: 2 });
   const owner = statement();
