@@ -38,9 +38,9 @@ export async function startWorkers(options: WorkersOptions): Promise<Workers> {
       const canonical = canonicalWarehouseName(name);
       return remote && canonical !== LOCAL_WAREHOUSE ? remote.warehouse(canonical) : local;
     },
-    async list() {
+    async list(signal) {
       const expected = defaultWarehouse === LOCAL_WAREHOUSE ? [] : [defaultWarehouse];
-      return [local.status(), ...((await remote?.list(expected)) ?? [])];
+      return [local.status(), ...((await remote?.list(expected, signal)) ?? [])];
     },
     async close() {
       await Promise.all([local.close(), remote?.close()]);

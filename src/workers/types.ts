@@ -26,7 +26,7 @@ export type TrainingOutcome = Outcome<{ readonly model: Uint8Array; readonly rep
 /** A place to train: this machine's threads, or workers elsewhere. */
 export interface Warehouse {
   /** How many jobs one statement should keep in flight. Fails if the warehouse cannot take work. */
-  capacity(): Promise<number>;
+  capacity(signal: AbortSignal): Promise<number>;
   /** One outcome per series. The job's buffers are given away. Rejects with the signal's reason, or a SqlError. */
   train(job: TrainingJob, signal: AbortSignal): Promise<TrainingOutcome[]>;
 }
@@ -84,6 +84,6 @@ export interface Workers {
   /** Throws a SqlError for a name that no warehouse can have. */
   warehouse(name: string): Warehouse;
   /** The local warehouse first. */
-  list(): Promise<WarehouseStatus[]>;
+  list(signal: AbortSignal): Promise<WarehouseStatus[]>;
   close(): Promise<void>;
 }

@@ -90,6 +90,20 @@ describe('warehouse faults', { concurrency: true }, () => {
     await assert.rejects(client.query(createModel('sick')), { code: '58000', message: /OOM/ });
   });
 
+  test('statement_timeout does not wait for a frozen Redis', async (t) => {
+    const kit = warehouseKit(t, postgres);
+    const redis = await kit.redis();
+    const { client } = await kit.proxy(redis.url, 'w');
+    redis.signal('SIGSTOP');
+    try {
+      await client.query("SET statement_timeout = '500ms'");
+      await assert.rejects(client.query(createModel('impatient')), { code: '57014' });
+      await assert.rejects(client.query('SHOW WAREHOUSES'), { code: '57014' });
+    } finally {
+      redis.signal('SIGCONT');
+    }
+  });
+
   test('a worker that is told to stop hands its job to another', async (t) => {
     const { kit, redis, worker, outcome } = await inMidJob(t, 'handed');
     const heir = await kit.worker(redis.url, 'w');

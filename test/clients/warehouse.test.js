@@ -103,15 +103,21 @@ describe('a warehouse', () => {
     await client.query(createModel('next'));
   });
 
-  test('statement_timeout stops the work, after a progress notice', async (t) => {
+  test('reports progress', async (t) => {
     t.after(() => faults.release());
     const notices = [];
     client.on('notice', ({ message }) => notices.push(message));
-    await client.query("SET statement_timeout = '4s'");
     faults.hangNext();
-    await assert.rejects(client.query(createModel('late')), { code: '57014' });
-    await client.query('RESET statement_timeout');
-    assert.match(notices.join('\n'), /0 of 6 series/);
+    const training = client.query(createModel('slow'));
+    await waitFor(() => notices.some((message) => /0 of 6 series/.test(message)), 'a progress notice');
+    faults.release();
+    await training;
+  });
+
+  test('statement_timeout stops the work', async (t) => {
+    t.after(() => faults.release());
+    faults.hangNext();
+    await assert.rejects(client.query(`SET LOCAL statement_timeout = '1s'; ${createModel('late')}`), { code: '57014' });
     await untilClear();
   });
 

@@ -65,7 +65,7 @@ async function trainModel(statement: CreateModel, context: Context): Promise<Tra
   const plan = await planTraining(statement.arguments, config, context);
   const warehouse = context.workers.warehouse(context.state.warehouse);
   // Before reading, so that a warehouse with no workers fails at once.
-  const capacity = await warehouse.capacity();
+  const capacity = await warehouse.capacity(context.client.signal);
   const progress = new Progress(context.client);
   try {
     const input = await readSeries(plan.input, context);

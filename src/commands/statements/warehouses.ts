@@ -14,8 +14,8 @@ export function useWarehouse(name: string, { workers, state, client }: Context):
   return { tag: 'SET' };
 }
 
-export async function showWarehouses({ workers, describing }: Context): Promise<Table> {
-  const warehouses = describing ? [] : await workers.list();
+export async function showWarehouses({ workers, describing, client }: Context): Promise<Table> {
+  const warehouses = describing ? [] : await workers.list(client.signal);
   const names = warehouses.map(({ name }) => name);
   const counts = (['workers', 'queued', 'running'] as const).map((column) =>
     numberColumn(

@@ -53,11 +53,28 @@ export class RemoteWarehouses {
   }
 
   warehouse(name: string): Warehouse {
-    return { capacity: () => this.capacity(name), train: (job, signal) => this.train(name, job, signal) };
+    return {
+      capacity: (signal) => untilAborted(this.capacity(name), signal),
+      train: (job, signal) => this.train(name, job, signal),
+    };
   }
 
   /** By name: those with a live worker or a job of ours, and those `expected`. */
-  async list(expected: readonly string[]): Promise<WarehouseStatus[]> {
+  list(expected: readonly string[], signal: AbortSignal): Promise<WarehouseStatus[]> {
+    return untilAborted(this.statuses(expected), signal);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.watch.stop();
+    for (const job of this.watch.jobs.values()) job.fail(shuttingDown());
+    // What cannot be withdrawn in time expires.
+    await withDeadline(Promise.allSettled(this.unfinished), CLOSE_MS).catch(() => {});
+    this.link.close();
+    this.subscriber.close();
+  }
+
+  private async statuses(expected: readonly string[]): Promise<WarehouseStatus[]> {
     const workers = await liveWorkers(this.link);
     const inUse = [...workers, ...this.watch.jobs.values()].map(({ warehouse }) => warehouse);
     const statuses = [...new Set([...expected, ...inUse])].sort().map(async (name) => {
@@ -72,16 +89,6 @@ export class RemoteWarehouses {
       return status;
     });
     return Promise.all(statuses);
-  }
-
-  async close(): Promise<void> {
-    this.closed = true;
-    this.watch.stop();
-    for (const job of this.watch.jobs.values()) job.fail(shuttingDown());
-    // What cannot be withdrawn in time expires.
-    await withDeadline(Promise.allSettled(this.unfinished), CLOSE_MS).catch(() => {});
-    this.link.close();
-    this.subscriber.close();
   }
 
   private async capacity(name: string): Promise<number> {

@@ -83,5 +83,7 @@ test('without Redis every valid name means the local warehouse', async () => {
     assert.throws(() => workers.warehouse(name), { code: '22023' });
   }
   await new Promise(setImmediate);
-  assert.deepEqual(await workers.list(), [{ name: 'local', workers: 2, queued: 0, running: 0 }]);
+  assert.deepEqual(await workers.list(new AbortController().signal), [
+    { name: 'local', workers: 2, queued: 0, running: 0 },
+  ]);
 });
