@@ -9,6 +9,7 @@ import { type Band, fitForecaster } from './forecaster/index.js';
 import { decodeSeriesModel, encodeSeriesModel, type SeriesModel } from './format/series-model.js';
 import { buildFuture, buildLaterData, type Future } from './grid/future.js';
 import { buildHistory } from './grid/history.js';
+import { spikeRepair } from './grid/repairs.js';
 import { gather } from './grid/sort-rows.js';
 import type { Horizon, Metric, ModelSpec, SeriesForecast, SeriesRows, SeriesSummary, TrainedSeries } from './types.js';
 
@@ -19,18 +20,19 @@ const DEFAULT_LEVEL = 0.95;
 
 export function trainSeries(spec: ModelSpec, rows: SeriesRows, maxGridSteps: number): TrainedSeries {
   const history = buildHistory(spec, rows, maxGridSteps);
+  const forecaster = fitForecaster(history, spec.method);
   const model = encodeSeriesModel({
     grid: history.timeline,
     length: history.values.length + history.unfinishedSteps,
     unfinishedSteps: history.unfinishedSteps,
     isNearest: history.isNearest,
     rowCount: rows.times.length,
-    filledCount: history.filledCount,
+    filledCount: Math.min(history.filledCount + forecaster.spikeCount, history.values.length),
     zeroFloor: hasZeroFloor(history.values),
-    forecaster: fitForecaster(history, spec.method),
+    forecaster,
     evaluation: spec.evaluation === null ? null : crossValidate(spec, spec.evaluation, history),
   });
-  return { model, repairs: history.repairs };
+  return { model, repairs: [...history.repairs, ...spikeRepair(forecaster.spikeCount)] };
 }
 
 /** The forecaster goes on from its own last step, so unfinished ones are forecast too, with unknown features, and cut. */

@@ -71,3 +71,10 @@ test('an unknown category, and numbers held as text, get a notice', async () => 
     'column "event" holds "Concert" that training never saw, taken as unknown',
   ]);
 });
+
+test('a spike that is set aside gets a notice, and counts as filled', async () => {
+  const input = 'SELECT day, CASE units WHEN 130 THEN 1e6 ELSE units END AS units FROM north';
+  const [notice] = await noticesOf(stack.client, () => stack.rows(create('spiked', { input })));
+  assert.match(notice.message, /^1 wild value was taken for a one-off/);
+  assert.equal((await stack.rows('CALL spiked!SHOW_SERIES()'))[0].filled_count, 1);
+});

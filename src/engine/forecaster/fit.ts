@@ -66,7 +66,10 @@ export function fitForecaster(
   const known = knownValues(recent.values);
   if (known.length < FEWEST_OBSERVATIONS) return repeatLastValue(known, series.values.length);
 
-  const { history, clock, scale, events, closed, repeats, rounding } = prepare(recent, series.values.length);
+  const { history, clock, scale, events, closed, repeats, rounding, spikeCount } = prepare(
+    recent,
+    series.values.length,
+  );
   const { length } = history.values;
   const members = membersFor(history, method, repeats);
   const effects = method === 'fast' || repeats ? null : EffectsFitter.for(history);
@@ -82,16 +85,19 @@ export function fitForecaster(
     weights[index] > 0 ? [{ member, weight: weights[index], predictor: final.model(member).startAt(length) }] : [],
   );
 
-  return new Forecaster({
-    clock,
-    scale,
-    zeroIsNull: featuresWithNullForZero(history),
-    effects: final.fitted?.effects ?? null,
-    events,
-    votes,
-    spread: calibrate(history, tested, combineErrors(tested.errors, weights), rounding),
-    closed,
-    seasons: seasonsShown(history, final.fitted?.hasYearlySeason ?? false),
-    importance: options.importance === false ? [] : (final.model(trees).importance?.() ?? []),
-  });
+  return new Forecaster(
+    {
+      clock,
+      scale,
+      zeroIsNull: featuresWithNullForZero(history),
+      effects: final.fitted?.effects ?? null,
+      events,
+      votes,
+      spread: calibrate(history, tested, combineErrors(tested.errors, weights), rounding),
+      closed,
+      seasons: seasonsShown(history, final.fitted?.hasYearlySeason ?? false),
+      importance: options.importance === false ? [] : (final.model(trees).importance?.() ?? []),
+    },
+    spikeCount,
+  );
 }

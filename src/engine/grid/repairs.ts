@@ -67,6 +67,14 @@ function repair(severity: Repair['severity'], count: number, phrase: string): Re
   return [{ severity, what: phrase.replace(choices, '$2'), whatOfOne: phrase.replace(choices, '$1'), count }];
 }
 
+export function spikeRepair(count: number): Repair[] {
+  return repair(
+    'NOTICE',
+    count,
+    'wild {value was|values were} taken for {a one-off|one-offs}, and filled in like {a gap|gaps}',
+  );
+}
+
 function emptyStepRepair(spec: ModelSpec, placement: Placement, count: number): Repair[] {
   if (count === 0) return [];
   if (spec.targetAggregation === 'SUM')

@@ -27,9 +27,9 @@ interface Size {
 const SMALL_PREDICTION: Size = { rows: 5000, series: 32 };
 const SMALL_TRAINING: Size = { rows: 20_000, series: 32 };
 
-/** Even with every spare thread training, the relay's thread must outweigh them all. */
-export const BULK_NICENESS = 14;
-const SMALL_TRAINING_NICENESS = 9;
+/** Enough for the relay to run first among many training threads, and little enough that a busy machine still trains. */
+export const BULK_NICENESS = 10;
+const SMALL_TRAINING_NICENESS = 7;
 
 const SPARE_THREADS = 4;
 /** About what it costs to start a spare thread. */

@@ -25,6 +25,7 @@ export interface Prepared {
   readonly repeats: boolean;
   /** On the scale of the history, an error this small is rounding. */
   readonly rounding: number;
+  readonly spikeCount: number;
 }
 
 /** How far ahead people usually forecast at this frequency. */
@@ -48,9 +49,9 @@ function structureOf(series: RegularSeries): Structure {
 }
 
 /** Blanks the wild spikes in `series.values`, and returns the structure of what is left. */
-function removeSpikes(series: RegularSeries, structure: Structure): Structure {
+function removeSpikes(series: RegularSeries, structure: Structure): Structure & { spikeCount: number } {
   const { values } = series;
-  if (structure.repetition) return structure;
+  if (structure.repetition) return { ...structure, spikeCount: 0 };
   let spikes = findSpikes(series, structure.seasons.at(-1) ?? 1);
   if (isIntermittent(values)) {
     // Every sale is a spike here. Only one that dwarfs a good many others is wild.
@@ -58,7 +59,7 @@ function removeSpikes(series: RegularSeries, structure: Structure): Structure {
     spikes = spikes.filter((step) => others.length >= 5 && values[step] > 10 * range(others).highest);
   }
   for (const step of spikes) values[step] = Number.NaN;
-  return spikes.length > 0 ? structureOf(series) : structure;
+  return { ...(spikes.length > 0 ? structureOf(series) : structure), spikeCount: spikes.length };
 }
 
 /** Makes a series of at least 12 known values ready to learn from. It is the end of one of `seriesLength` steps. */
@@ -69,7 +70,10 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
   const rough = structureOf(scaled);
   const { series, clock } = chooseClock(scaled, seriesLength, rough.seasons);
 
-  const { repetition, seasons } = removeSpikes(series, series.values === scaled.values ? rough : structureOf(series));
+  const { repetition, seasons, spikeCount } = removeSpikes(
+    series,
+    series.values === scaled.values ? rough : structureOf(series),
+  );
   const { length } = series.values;
   const period = seasons.at(-1) ?? 1;
   const known = knownValues(series.values).length;
@@ -112,5 +116,6 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
     closed: closed.map((_, offset) => closed[(length + offset) % period]),
     repeats: repetition !== null,
     rounding: rounding / scale.spread,
+    spikeCount,
   };
 }

@@ -42,7 +42,11 @@ export interface ForecasterParts {
 
 /** A trained series. Released models depend on all of this folder: change what it computes only behind a new flag. */
 export class Forecaster {
-  constructor(private readonly parts: ForecasterParts) {}
+  constructor(
+    private readonly parts: ForecasterParts,
+    /** How many wild values training set aside. It is not stored. */
+    readonly spikeCount = 0,
+  ) {}
 
   get seasons(): readonly number[] {
     return this.parts.seasons;
