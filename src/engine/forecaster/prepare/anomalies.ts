@@ -24,6 +24,11 @@ const ABSURD_SPANS = 20;
 /** A level shift is this many deviations of the usual change between two windows of SHIFT_WINDOW steps. */
 const SHIFT_DEVIATIONS = 8;
 const SHIFT_WINDOW = 6;
+const FEWEST_STEPS_FOR_WINDOWS = 6 * SHIFT_WINDOW;
+/** In a random walk, the change between two windows is this many times that between two steps. */
+const WALK_JUMP_RATIO = 2;
+/** A plain shift is this many times any other change from one step to the next. */
+const PLAIN_SHIFT_RATIO = 2;
 const NEARBY_STEPS = 30;
 const MOST_ANOMALIES = 20;
 /** Medians of more values than these cost time and tell nothing new. */
@@ -115,17 +120,35 @@ export function findSpikes(series: RegularSeries, period: number): number[] {
   return candidates.filter((step) => isWild(step) && !isExplained(series, sizes, step));
 }
 
+/** `values` less a jump that leaves all earlier values behind. It would hide the season that a proper splice needs. */
+export function withoutPlainShift(values: Float64Array): Float64Array {
+  const sizes = differences(values).map(Math.abs);
+  const last = sizes.indexOf(range(sizes).highest);
+  const before = values.subarray(0, last + 1);
+  const after = values.subarray(last + 1);
+  if (Math.min(before.length, after.length) < SHIFT_WINDOW) return values;
+  if (sizes[last] <= PLAIN_SHIFT_RATIO * largestNear(sizes, last, sizes.length, 0)) return values;
+  const [earlier, later] = [range(before), range(after)];
+  if (earlier.highest >= later.lowest && later.highest >= earlier.lowest) return values;
+  const jump = mean(after.subarray(0, 2 * SHIFT_WINDOW)) - mean(before.subarray(-2 * SHIFT_WINDOW));
+  return values.map((value, step) => (step <= last ? value + jump : value));
+}
+
 /** Moves all that precedes each abrupt and lasting shift to the level after it, so that it is not taken for a trend. */
 export function spliceLevelShifts(series: RegularSeries, period: number): void {
   const { values } = series;
-  if (values.length < 4 * SHIFT_WINDOW) return;
+  if (values.length < 3 * SHIFT_WINDOW) return;
   const { rest } = withoutUsualChanges(values, period);
   const jumps = new Float64Array(values.length);
   for (let step = SHIFT_WINDOW; step <= values.length - SHIFT_WINDOW; step++) {
     jumps[step] = mean(rest, step, step + SHIFT_WINDOW) - mean(rest, step - SHIFT_WINDOW, step);
   }
   const sizes = jumps.map(Math.abs);
-  const noise = robustDeviation(jumps.subarray(SHIFT_WINDOW, -SHIFT_WINDOW).subarray(-MOST_STEPS));
+  // In a short series most windows span the shift itself, so single changes must say what is usual.
+  const noise =
+    values.length < FEWEST_STEPS_FOR_WINDOWS
+      ? WALK_JUMP_RATIO * robustDeviation(differences(rest))
+      : robustDeviation(jumps.subarray(SHIFT_WINDOW, -SHIFT_WINDOW).subarray(-MOST_STEPS));
   const middleFrom = (step: number): number => median(rest.subarray(step, step + SHIFT_WINDOW));
   const shifts = largest(sizes, SHIFT_DEVIATIONS * Math.max(noise, roundingOf(values))).filter((step) => {
     const isPeak = sizes[step] >= sizes[step - 1] && sizes[step] > sizes[step + 1];

@@ -2,6 +2,8 @@ import type { FeatureColumn } from '../../regular-series.js';
 import { range, sum } from '../numeric/statistics.js';
 
 const FEWEST_CHECKS = 6;
+/** One more than two lone sales make. */
+const FEWEST_MOVES = 5;
 /** Comparisons per step after which the search gives up, so that long runs of one value cannot make it quadratic. */
 const EFFORT = 40;
 
@@ -34,7 +36,7 @@ export function featureRepeats(features: readonly FeatureColumn[], period: numbe
 function isConvincing(values: Float64Array, period: number): boolean {
   if (values.length >= 3 * period) return true;
   const moves = values.subarray(1).map((value, step) => (Math.abs(value - values[step]) > 0 ? 1 : 0));
-  return sum(moves) >= FEWEST_CHECKS;
+  return sum(moves) >= FEWEST_MOVES;
 }
 
 /** The shortest exact repetition in `values`, which may have gaps. */

@@ -3,6 +3,7 @@ import { LONGEST_EARLY_SEASON } from '../components/decomposition.js';
 import { centredAverage } from '../components/trend.js';
 import { autocorrelation } from '../numeric/autocorrelation.js';
 import { clamp, differences, lagOneCorrelation, mean, meanDeviation, range, tabulate } from '../numeric/statistics.js';
+import { withoutPlainShift } from './anomalies.js';
 import { interpolate } from './gaps.js';
 import { featureRepeats } from './repetition.js';
 import { isIntermittent } from './zeros.js';
@@ -156,7 +157,7 @@ const isNear = (period: number, other: number): boolean => Math.abs(period - oth
 /** The whole season lengths that the values show, shortest first. */
 export function detectSeasons({ values: seen, timeline, features }: RegularSeries): number[] {
   const seasons: number[] = [];
-  let rest = interpolate(withoutExtremes(seen));
+  let rest = withoutPlainShift(interpolate(withoutExtremes(seen)));
   const keep = (trial: Trial): void => {
     seasons.push(trial.period);
     rest = trial.rest;

@@ -29,8 +29,15 @@ function hasLaunched(values: Float64Array): boolean {
   return run >= Math.max(FEWEST_LAUNCHED_STEPS, 3 * longestBefore);
 }
 
+/** Whether a series that was never 0 has been nothing else for a good while. */
+function hasStopped(values: Float64Array): boolean {
+  const end = values.findLastIndex((value) => value > 0) + 1;
+  return Math.min(end, values.length - end) >= FEWEST_LAUNCHED_STEPS && !values.subarray(0, end).includes(0);
+}
+
 export function isIntermittent(values: Float64Array): boolean {
-  return range(values).lowest === 0 && zeroShare(values) >= INTERMITTENT_SHARE && !hasLaunched(values);
+  if (range(values).lowest !== 0 || zeroShare(values) < INTERMITTENT_SHARE) return false;
+  return !hasLaunched(values) && !hasStopped(values);
 }
 
 /** As `ForecasterParts.zeroIsNull`. */

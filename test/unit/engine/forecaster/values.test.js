@@ -111,6 +111,24 @@ for (const method of METHODS) {
       }
     });
 
+    test('a level shift hides no season in a short series', () => {
+      for (const count of [28, 42, 70]) {
+        const truth = (step) => weekly(step) + (step >= count / 2 ? 300 : 0);
+        assertFollows(truth, { method, step: MINUTE, count, steps: 28, tolerance: 8 });
+      }
+    });
+
+    test('a series that has stopped stays near 0', () => {
+      for (const count of [20, 30, 80]) {
+        const spoil = (value, step) => (step < 0.6 * count ? value + 100 : 0);
+        assertFollows(() => 0, { method, count, steps: 14, tolerance: 5, spoil });
+      }
+    });
+
+    test('three evenly spaced pulses are a pattern', () => {
+      assertFollows((step) => (step % 5 === 1 ? 100 : 10), { method, count: 12, steps: 10, noise: 0, tolerance: 1e-9 });
+    });
+
     test('zeros before a launch do not hold the forecast down', () => {
       const spoil = (value, step) => (step < 70 ? 0 : value);
       assertFollows(weekly, { method, count: 160, steps: 14, tolerance: 6, spoil });
