@@ -208,3 +208,8 @@ for (const method of METHODS) {
     });
   });
 }
+
+test('the trees do not take a spike that ends a run of zeros for the new level', () => {
+  const spoil = (value, step) => (step === 79 ? 1e4 : value);
+  assertFollows(() => 0, { method: 'fast', count: 80, steps: 7, noise: 0, tolerance: 500, spoil });
+});

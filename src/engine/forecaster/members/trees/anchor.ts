@@ -19,7 +19,8 @@ export class Anchor {
     const shapes = kinds.includes('shape') ? indexesOf('shape') : [null];
     const anchors = indexesOf('level').flatMap((level) => shapes.map((shape) => new Anchor(kinds, level, shape)));
     const losses = anchors.map((anchor) => anchor.lossOn(examples, isRobust));
-    return anchors[losses.indexOf(Math.min(...losses))];
+    // A tie goes to the longest memory, or a first sale in the last step would be repeated for ever.
+    return anchors[losses.lastIndexOf(Math.min(...losses))];
   }
 
   static read(reader: ByteReader, kinds: readonly InputKind[]): Anchor {
