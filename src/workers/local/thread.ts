@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Tinypool } from 'tinypool';
 import { SqlError } from '../../common/errors.js';
 import { threadDied } from '../errors.js';
@@ -5,6 +6,10 @@ import type { Output, Reply, Task, TaskName, ThreadSettings } from './tasks.js';
 
 /** How long an abandoned task may take to reach the end of a series before its thread is killed. */
 const ABANDON_GRACE_MS = 250;
+
+// A training thread keeps a tiny heap and makes many short-lived typed arrays. With V8's own pacing it ends up in a full
+// collection ten times a second, which takes a fifth of the processors from the other threads.
+setFlagsFromString('--heap-growing-percent=300');
 
 export interface ThreadOptions {
   /** The module whose exports carry out the tasks. */
