@@ -1,6 +1,7 @@
 /** Spreads a statement's series over the workers. */
 import { setMaxListeners } from 'node:events';
 import { type Failure, SqlError } from '../common/errors.js';
+import { forEachInSlices, sumInSlices } from '../common/slices.js';
 import { describeKey, type SeriesKey } from '../storage/series-key.js';
 import type { Context } from './context.js';
 
@@ -10,23 +11,24 @@ const BATCH_SERIES = 64;
 /** With several batches per worker, none sits idle long at the end. */
 const BATCHES_PER_WORKER = 8;
 
-export function planBatches<Series>(
+export async function planBatches<Series>(
   allSeries: readonly Series[],
   rowsOf: (series: Series) => number,
   workers: number,
-): Series[][] {
-  const totalRows = allSeries.reduce((sum, series) => sum + rowsOf(series), 0);
+  signal: AbortSignal,
+): Promise<Series[][]> {
+  const totalRows = await sumInSlices(allSeries, signal, rowsOf);
   const wantedRows = Math.min(BATCH_ROWS, totalRows / (workers * BATCHES_PER_WORKER));
   const batches: Series[][] = [];
   let rows = Number.POSITIVE_INFINITY;
-  for (const series of allSeries) {
+  await forEachInSlices(allSeries, signal, (series) => {
     if (rows >= wantedRows || batches[batches.length - 1].length === BATCH_SERIES) {
       batches.push([]);
       rows = 0;
     }
     batches[batches.length - 1].push(series);
     rows += rowsOf(series);
-  }
+  });
   return batches;
 }
 

@@ -23,16 +23,39 @@ export async function inSlices(
 }
 
 const ITEMS_PER_SLICE = 256;
+const MANY_ITEMS = 10_000;
 
-/** `items.map`, without blocking the event loop. */
+/** `items.forEach`, without blocking the event loop. */
+export async function forEachInSlices<T>(
+  items: readonly T[],
+  signal: AbortSignal,
+  visit: (item: T, index: number) => void,
+): Promise<void> {
+  // Passes over many items come one after another, and each is too quick to give way by itself.
+  if (items.length > MANY_ITEMS) await setImmediate();
+  await inSlices(items.length, ITEMS_PER_SLICE, signal, (start, end) => {
+    for (let index = start; index < end; index++) visit(items[index], index);
+  });
+}
+
 export async function mapInSlices<T, R>(
   items: readonly T[],
   signal: AbortSignal,
   convert: (item: T, index: number) => R,
 ): Promise<R[]> {
   const results: R[] = [];
-  await inSlices(items.length, ITEMS_PER_SLICE, signal, (start, end) => {
-    for (let index = start; index < end; index++) results.push(convert(items[index], index));
-  });
+  await forEachInSlices(items, signal, (item, index) => results.push(convert(item, index)));
   return results;
+}
+
+export async function sumInSlices<T>(
+  items: readonly T[],
+  signal: AbortSignal,
+  valueFor: (item: T) => number,
+): Promise<number> {
+  let sum = 0;
+  await forEachInSlices(items, signal, (item) => {
+    sum += valueFor(item);
+  });
+  return sum;
 }

@@ -1,5 +1,5 @@
 /** One-dimensional arrays in Postgres's binary format. */
-import { inSlices } from '../common/slices.js';
+import { forEachInSlices, inSlices } from '../common/slices.js';
 import { TypeOid } from './codes.js';
 
 const ARRAY_HEADER_SIZE = 20;
@@ -41,7 +41,7 @@ export async function encodeByteaArray(
 ): Promise<Buffer> {
   let count = 0;
   let elementBytes = 0;
-  values.forEach((value, index) => {
+  await forEachInSlices(values, signal, (value, index) => {
     const times = repeats?.[index] ?? 1;
     count += times;
     elementBytes += times * (value?.length ?? 0);

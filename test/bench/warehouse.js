@@ -1,19 +1,17 @@
 // Warehouse workers against local threads, through the proxy, and a projection from the measured cost per row.
 // Needs Linux and redis-server. npm run bench:warehouse -- [--series 200] [--rows 20000] [--configs fast,default]
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { startPostgres, startProxy } from '../support/index.js';
 import { startRedis, startWorker } from '../support/redis.js';
 import { createModel, forecastOf } from '../support/training.js';
+import { cpuSeconds as cpuSecondsOf } from './process-stats.js';
 
 const CONFIGS = { fast: "{'method': 'fast', 'evaluate': false}", default: '{}' };
 const PROJECTED = { series: 1000, rows: 100_000, threads: [1, 8, 32, 128] };
 /** A long series costs less per row, so the projection has a run of its own, with this share of the rows. */
 const LONG_SERIES_SHARE = 0.5;
-const TICKS_PER_SECOND = Number(execFileSync('getconf', ['CLK_TCK']));
 
 const { values: options } = parseArgs({
   options: {
@@ -23,13 +21,7 @@ const { values: options } = parseArgs({
   },
 });
 
-function cpuSeconds(processes) {
-  const ticks = processes.map(({ pid }) => {
-    const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11);
-    return Number(user) + Number(system);
-  });
-  return ticks.reduce((sum, count) => sum + count, 0) / TICKS_PER_SECOND;
-}
+const cpuSeconds = (processes) => processes.reduce((sum, each) => sum + cpuSecondsOf(each), 0);
 
 async function load(postgres, table, series, rows) {
   await postgres.query(`SELECT setseed(0.5);

@@ -1,5 +1,5 @@
 import { badInput } from '../../common/errors.js';
-import { inSlices } from '../../common/slices.js';
+import { inSlices, mapInSlices } from '../../common/slices.js';
 import type { SeriesForecast } from '../../engine/types.js';
 import type { OpenModel } from '../../storage/models/reader.js';
 import type { Arguments, Value } from '../../syntax/nodes.js';
@@ -98,7 +98,8 @@ export async function forecast(model: OpenModel, args: Arguments, context: Conte
   const seriesCount = series.length + request.failures.length;
   if (config.on_error === 'abort') settleFailures(request.failures, seriesCount, 'abort', context);
 
-  const batches = planBatches([...series.keys()], request.rowsOf, workers.predictor.threads);
+  const allPlaces = await mapInSlices(series, client.signal, (_, place) => place);
+  const batches = await planBatches(allPlaces, request.rowsOf, workers.predictor.threads, client.signal);
   const results: ForecastBatch[] = [];
   let rowCount = 0;
   await runBatches(batches, workers.predictor.threads, client.signal, async (places, index, signal) => {

@@ -1,6 +1,6 @@
 /** Reads rows that come after a model's history, future or actual, and pairs them with the model's series. */
 import { badInput, SqlError, SqlState } from '../../common/errors.js';
-import { mapInSlices } from '../../common/slices.js';
+import { forEachInSlices } from '../../common/slices.js';
 import { quoteIdentifier, type SqlText } from '../../common/sql-text.js';
 import { findColumn, type InputColumn, type InputQuery, matchName } from '../../storage/input/columns.js';
 import { featureField, numberField, timeFieldFor } from '../../storage/input/fields.js';
@@ -75,7 +75,7 @@ async function pair(
   const failures: SeriesFailure[] = [];
   const unknown = unknownSeries(model).toFailure();
   const seen = new Set<number>();
-  await mapInSlices(stored, signal, (series, inputSeries) => {
+  await forEachInSlices(stored, signal, (series, inputSeries) => {
     const key = keyForErrors(model, series ? series.key : input.keys[inputSeries]);
     if (series && seen.has(series.ordinal)) {
       throw badInput(

@@ -29,7 +29,12 @@ async function scoreLaterData(model: OpenModel, args: Arguments, context: Contex
   const seriesCount = pairings.length + failures.length;
   if (onError === 'abort') settleFailures(failures, seriesCount, onError, context);
 
-  const batches = planBatches(pairings, ({ inputSeries }) => rows.rowsOf(inputSeries), predictor.threads);
+  const batches = await planBatches(
+    pairings,
+    ({ inputSeries }) => rows.rowsOf(inputSeries),
+    predictor.threads,
+    context.client.signal,
+  );
   const scored: Outcome<readonly Metric[]>[][] = [];
   await runBatches(batches, predictor.threads, context.client.signal, async (batch, index, signal) => {
     const models = modelJob(

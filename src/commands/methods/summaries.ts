@@ -21,7 +21,7 @@ export async function summaryReport<Row>(
 ): Promise<Table> {
   const { predictor } = context.workers;
   const series = context.describing ? [] : await selectedSeries(model, args.seriesValue, context);
-  const batches = planBatches(series, () => 1, predictor.threads);
+  const batches = await planBatches(series, () => 1, predictor.threads, context.client.signal);
   const rows: (readonly Row[])[][] = [];
   await runBatches(batches, predictor.threads, context.client.signal, async (batch, index, signal) => {
     const outcomes = await predictor.summarize(modelJob(model, batch), signal);

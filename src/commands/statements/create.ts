@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { SqlError, SqlState } from '../../common/errors.js';
+import { sumInSlices } from '../../common/slices.js';
 import { ALGORITHM_VERSION } from '../../engine/version.js';
 import type { InputSeries } from '../../storage/input/read.js';
 import {
@@ -85,8 +86,8 @@ async function trainModel(statement: CreateModel, context: Context): Promise<Tra
       categories: categoriesOf(plan, input),
       series: column && { column: column.name, type: column.keyType },
       seriesCount: series.length,
-      skippedCount: series.filter(({ outcome }) => 'failure' in outcome).length,
-      sizeBytes: series.reduce((sum, one) => sum + encodedSize(one), 0),
+      skippedCount: await sumInSlices(series, context.client.signal, ({ outcome }) => Number('failure' in outcome)),
+      sizeBytes: await sumInSlices(series, context.client.signal, encodedSize),
     };
     return { header, series };
   } finally {

@@ -1,4 +1,4 @@
-import { mapInSlices } from '../../common/slices.js';
+import { forEachInSlices, mapInSlices } from '../../common/slices.js';
 import type { ModelSpec, Repair } from '../../engine/types.js';
 import type { InputSeries } from '../../storage/input/read.js';
 import type { StoredSeries } from '../../storage/models/format.js';
@@ -50,8 +50,9 @@ async function trainAll(
   for (const [series, error] of input.failures) outcomes[series] = { failure: error.toFailure() };
   if (stopAtFailure && input.failures.size > 0) return outcomes;
 
-  const usable = [...outcomes.keys()].filter((series) => outcomes[series] === undefined);
-  const batches = planBatches(usable, (series) => input.rows.rowsOf(series), capacity);
+  const usable: number[] = [];
+  await forEachInSlices(outcomes, context.client.signal, (outcome, series) => outcome ?? usable.push(series));
+  const batches = await planBatches(usable, (series) => input.rows.rowsOf(series), capacity, context.client.signal);
   progress.startTraining(usable.length, input.rows.rowCount);
   await runBatches(batches, capacity, context.client.signal, async (batch, _index, signal) => {
     const rows = await input.rows.batch(batch, signal);
@@ -79,7 +80,7 @@ export async function train(training: Training, context: Context): Promise<Store
   const outcomes = await trainAll(training, repairs, context);
 
   const failures: SeriesFailure[] = [];
-  outcomes.forEach((outcome, series) => {
+  await forEachInSlices(outcomes, context.client.signal, (outcome, series) => {
     if (outcome && 'failure' in outcome) {
       failures.push({ key: hasSeriesColumn ? input.keys[series] : undefined, failure: outcome.failure });
     }

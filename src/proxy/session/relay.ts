@@ -28,6 +28,7 @@ export interface RelayEvents {
 
 const IDLE = 0x49;
 const LETTER_D = 0x44;
+const LARGE_READ = 16 * 1024;
 /** Parts of a message up to this size are joined, for fewer writes. */
 const SMALL_MESSAGE = 16 * 1024;
 
@@ -99,6 +100,7 @@ export class Relay implements Router {
   }
 
   fromBackend(chunk: Buffer): void {
+    if (chunk.length > LARGE_READ && this.replies.owner !== null) this.giveWay();
     const { synced } = this.replies;
     this.framer.push(chunk);
     if (this.onSettled === null) return;
@@ -163,6 +165,14 @@ export class Relay implements Router {
 
   private get isSettled(): boolean {
     return this.replies.isEmpty || this.replies.copyingIn;
+  }
+
+  /** Node reads up to 2 MB from a socket before it turns to the next, and decoding that much would hold up others. */
+  private giveWay(): void {
+    this.backend.pause();
+    setImmediate(() => {
+      if (!this.client.writableNeedDrain) this.backend.resume();
+    });
   }
 
   private settle(): void {

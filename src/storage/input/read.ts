@@ -1,5 +1,5 @@
 import { badInput, type SqlError } from '../../common/errors.js';
-import { inSlices } from '../../common/slices.js';
+import { forEachInSlices } from '../../common/slices.js';
 import type { SqlText } from '../../common/sql-text.js';
 import type { TimestampKind } from '../../engine/types.js';
 import type { Budget } from '../budget.js';
@@ -54,12 +54,9 @@ async function withPortableKeys(connection: Connection, plan: InputPlan, read: (
 /** One key for each rank. Of equal keys the least in bytes stands, whatever the order of the rows. */
 async function keysByRank(keys: readonly SeriesKey[], ranks: Uint32Array, signal: AbortSignal): Promise<SeriesKey[]> {
   const ranked = new Array<SeriesKey>(ranks.reduce((most, rank) => Math.max(most, rank + 1), 0)).fill(null);
-  await inSlices(keys.length, 4096, signal, (start, end) => {
-    for (let index = start; index < end; index++) {
-      const key = keys[index];
-      const rival = ranked[ranks[index]];
-      if (rival === null || (key !== null && key.compare(rival) < 0)) ranked[ranks[index]] = key;
-    }
+  await forEachInSlices(keys, signal, (key, index) => {
+    const rival = ranked[ranks[index]];
+    if (rival === null || (key !== null && key.compare(rival) < 0)) ranked[ranks[index]] = key;
   });
   return ranked;
 }

@@ -1,5 +1,5 @@
 import { SqlError, SqlState } from '../../common/errors.js';
-import { inSlices } from '../../common/slices.js';
+import { forEachInSlices, mapInSlices } from '../../common/slices.js';
 import { TypeOid } from '../../wire/codes.js';
 import { int32 } from '../../wire/fields.js';
 import { type Budget, HEAP_PER_SERIES } from '../budget.js';
@@ -87,7 +87,9 @@ export class OpenModel {
     const { seriesCount } = this.header;
     if (found.length !== seriesCount) throw await this.wrongCount(found.length);
     const ordered = new Array<StoredSeries | undefined>(seriesCount).fill(undefined);
-    for (const series of found) ordered[series.ordinal - 1] = series;
+    await forEachInSlices(found, this.connection.signal, (series) => {
+      ordered[series.ordinal - 1] = series;
+    });
     if (ordered.includes(undefined)) throw await this.mismatch('a series is missing from its table');
     return ordered as StoredSeries[];
   }
@@ -98,13 +100,8 @@ export class OpenModel {
     const nullKey = keys.includes(null) ? ' OR (series IS NULL AND ordinal > 0)' : '';
     const exact = await this.read(`series = ANY ($1)${nullKey}`, [await keysParameter(keys, signal)]);
     const byKey = new Map<string | null, StoredSeries>();
-    await inSlices(exact.length, 1024, signal, (start, end) => {
-      for (const series of exact.slice(start, end)) byKey.set(mapKey(series.key), series);
-    });
-    const found: (StoredSeries | undefined)[] = [];
-    await inSlices(keys.length, 1024, signal, (start, end) => {
-      for (const key of keys.slice(start, end)) found.push(byKey.get(mapKey(key)));
-    });
+    await forEachInSlices(exact, signal, (series) => byKey.set(mapKey(series.key), series));
+    const found = await mapInSlices(keys, signal, (key) => byKey.get(mapKey(key)));
 
     if (found.includes(undefined)) await this.findEqual(keys, found, (key) => typedKeySql(key, type));
     if (found.includes(undefined) && isBuiltIn(type, 'jsonb')) {
