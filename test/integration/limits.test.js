@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { test } from 'node:test';
 import { useStack } from '../support/index.js';
 import { create, createByShop, fails, forecastsOf, noisyShops, SALES } from '../support/sales.js';
@@ -42,9 +43,11 @@ test('statements together stop at max-total-input-bytes, and give their share ba
   const input = 'SELECT now() AS day, generate_series(1, 70000) AS units';
   const holder = await stack.connect();
   await stack.direct.query('SELECT pg_advisory_lock(1)');
-  const held = holder.query(create('a', { input: `${input} UNION ALL SELECT now(), 1 FROM pg_advisory_xact_lock(1)` }));
-  await stack.direct.query(`DO $$BEGIN WHILE NOT EXISTS (SELECT FROM pg_locks WHERE NOT granted) LOOP
-    PERFORM pg_sleep(0.01); END LOOP; END$$`);
+  await stack.direct.query(`CREATE FUNCTION stall() RETURNS int LANGUAGE plpgsql
+    AS $$BEGIN RAISE NOTICE 'sent'; PERFORM pg_advisory_xact_lock(1); RETURN 1; END$$`);
+  const held = holder.query(create('a', { input: `${input} UNION ALL SELECT now(), stall()` }));
+  // The notice follows the rows on the wire, so by the time it arrives the proxy has read and counted them.
+  await once(holder, 'notice');
   await exceeds('max-total-input-bytes', rows(create('b', { input })));
   await stack.direct.query('SELECT pg_advisory_unlock(1)');
   await fails(held, '22023', /duplicate timestamps/);
