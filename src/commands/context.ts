@@ -8,12 +8,20 @@ import type { Client } from './client.js';
 import type { Table } from './results/table.js';
 import type { SessionState } from './session-state.js';
 
+/** How a forecast statement ended, for logs and metrics. It holds nothing that the user wrote. */
+export interface StatementReport {
+  readonly kind: string;
+  /** `00000` on success. */
+  readonly sqlState: string;
+  readonly seconds: number;
+}
+
 export interface Environment {
   readonly client: Client;
   readonly state: SessionState;
   readonly limits: Limits;
   readonly workers: Workers;
-  readonly onStatement: (report: { kind: string; sqlState: string; seconds: number }) => void;
+  readonly onStatement: (report: StatementReport) => void;
 }
 
 /** Read afresh for each statement: an earlier one in the same string or pipeline may have changed them. */

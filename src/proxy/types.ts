@@ -1,15 +1,8 @@
 import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
+import type { StatementReport } from '../commands/context.js';
 import type { Limits } from '../common/limits.js';
 import type { Workers } from '../workers/types.js';
-
-/** How a forecast statement ended, for logs and metrics. It holds nothing that the user wrote. */
-export interface StatementReport {
-  readonly kind: string;
-  /** `00000` on success. */
-  readonly sqlState: string;
-  readonly seconds: number;
-}
 
 export interface SessionOptions {
   readonly limits: Limits;

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { StatementReport } from '../../commands/context.js';
 import { messageOf } from '../../common/errors.js';
 import type { Proxy as RunningProxy } from '../../proxy/server.js';
-import type { StatementReport } from '../../proxy/types.js';
 import { codeOf, UsageError } from '../usage-error.js';
 import { Metrics } from './metrics.js';
 

@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import type { Logger } from 'pino';
+import type { StatementReport } from '../../commands/context.js';
 import { messageOf } from '../../common/errors.js';
 import { parseUpstreamUrl, type Proxy as RunningProxy, startProxy } from '../../proxy/server.js';
-import type { StatementReport } from '../../proxy/types.js';
 import { startWorkers } from '../../workers/index.js';
 import { LOCAL_WAREHOUSE } from '../../workers/types.js';
 import type { EmbeddedDatabase } from '../embedded/embedded-database.js';

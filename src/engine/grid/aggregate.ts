@@ -1,14 +1,9 @@
+import { sum } from '../forecaster/numeric/statistics.js';
 import type { Aggregation } from '../types.js';
 import { endOfRun } from './sort-rows.js';
 
 /** Combines the first `count` values, of which there is at least one and none is NaN. It may reorder them. */
 type Combiner = (values: Float64Array, count: number) => number;
-
-function sum(values: Float64Array, count: number): number {
-  let total = 0;
-  for (let index = 0; index < count; index++) total += values[index];
-  return total;
-}
 
 function fold(pick: (a: number, b: number) => number): Combiner {
   return (values, count) => {
@@ -39,12 +34,12 @@ function mode(values: Float64Array, count: number): number {
 }
 
 const COMBINERS: Readonly<Record<Aggregation, Combiner>> = {
-  MEAN: (values, count) => sum(values, count) / count,
+  MEAN: (values, count) => sum(values, 0, count) / count,
   MEDIAN: median,
   MODE: mode,
   MIN: fold(Math.min),
   MAX: fold(Math.max),
-  SUM: sum,
+  SUM: (values, count) => sum(values, 0, count),
   FIRST: (values) => values[0],
   LAST: (values, count) => values[count - 1],
 };
