@@ -13,11 +13,16 @@ export const Route = {
   hold: -4,
 } as const;
 
+/** The bytes that `route` and `pass` see are only lent, for that call. A message that is taken may be kept. */
 export interface Router {
   /** The message has `size` bytes, header included, and starts at `bytes[start]`; `available` of them are there. */
   route(type: number, size: number, bytes: Buffer, start: number, available: number): number;
   pass(bytes: Buffer): void;
   take(message: Buffer): void;
+}
+
+function keepable(bytes: Buffer, isLent: boolean): Buffer {
+  return isLent ? Buffer.from(bytes) : bytes;
 }
 
 /**
@@ -47,13 +52,13 @@ export class Framer {
     return this.waitingBytes === 0 && this.remaining === 0;
   }
 
-  /** The framer, and what it passes or gives, may keep views of `chunk`. Throws on an impossible length. */
+  /** Keeps no view of `chunk`, so its memory may be used again. Throws on an impossible length. */
   push(chunk: Buffer): void {
     if (this.waitingBytes === 0) {
-      this.scan(chunk);
+      this.scan(chunk, true);
       return;
     }
-    this.waiting.push(chunk);
+    this.waiting.push(Buffer.from(chunk));
     this.waitingBytes += chunk.length;
     if (!this.held && this.waitingBytes >= this.needed) this.scanWaiting();
   }
@@ -68,10 +73,10 @@ export class Framer {
     const bytes = this.waiting.length === 1 ? this.waiting[0] : Buffer.concat(this.waiting, this.waitingBytes);
     this.waiting = [];
     this.waitingBytes = 0;
-    this.scan(bytes);
+    this.scan(bytes, false);
   }
 
-  private scan(bytes: Buffer): void {
+  private scan(bytes: Buffer, isLent: boolean): void {
     this.scanning = true;
     const end = bytes.length;
     let at = Math.min(this.remaining, end);
@@ -97,7 +102,7 @@ export class Framer {
       } else if (route === Route.take && available === size) {
         this.collecting = false;
         this.passRun(bytes, runStart, at);
-        this.router.take(bytes.subarray(at, at + size));
+        this.router.take(keepable(bytes.subarray(at, at + size), isLent));
         at += size;
         runStart = at;
       } else {
@@ -110,7 +115,7 @@ export class Framer {
 
     this.passRun(bytes, runStart, at);
     if (at < end) {
-      this.waiting.push(bytes.subarray(at));
+      this.waiting.push(keepable(bytes.subarray(at), isLent));
       this.waitingBytes = end - at;
     }
     this.scanning = false;

@@ -85,7 +85,7 @@ export class Interceptor implements Router {
     if (type === Frontend.bind && this.extended.bindsOurs(prefix, 0, prefix.length)) {
       claim = { text: '', parsed: this.screen.tooLong() };
     }
-    if (claim) this.intercept(prefix, claim);
+    if (claim) this.intercept(Buffer.from(prefix), claim);
     else if (type === Frontend.parse || type === Frontend.bind) this.extended.yieldName(prefix, 0, prefix.length);
     return claim !== null;
   }

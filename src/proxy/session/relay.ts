@@ -6,6 +6,7 @@ import { codecFor, type TextCodec } from '../../wire/encoding.js';
 import { FieldReader } from '../../wire/fields.js';
 import { Framer, Route, type Router } from '../../wire/framer.js';
 import type { Link } from '../types.js';
+import { DirectWriter } from './direct-io.js';
 import { ReplyQueue } from './reply-queue.js';
 
 /** Hears the backend's replies to messages that we sent. */
@@ -44,6 +45,8 @@ export class Relay implements Router {
   private onDrained: (() => void) | null = null;
   private readonly client: Socket;
   private readonly backend: Socket;
+  private readonly clientWriter: DirectWriter;
+  private readonly backendWriter: DirectWriter;
 
   constructor(
     private readonly link: Link,
@@ -51,6 +54,8 @@ export class Relay implements Router {
   ) {
     this.client = link.client;
     this.backend = link.backend;
+    this.clientWriter = new DirectWriter(link.client);
+    this.backendWriter = new DirectWriter(link.backend);
     this.codec = this.readParameters();
     this.client.on('drain', () => this.backend.resume());
     this.backend.on('drain', () => {
@@ -64,12 +69,12 @@ export class Relay implements Router {
   }
 
   toClient(bytes: Buffer): void {
-    if (this.client.writable && !this.client.write(bytes) && this.client.writableNeedDrain) this.backend.pause();
+    if (!this.clientWriter.write(bytes) && this.client.writableNeedDrain) this.backend.pause();
   }
 
   /** For bytes whose messages are already in the reply queue, or have no reply. */
   toBackend(bytes: Buffer): void {
-    if (this.backend.writable && !this.backend.write(bytes)) this.events.pressure();
+    if (!this.backendWriter.write(bytes)) this.events.pressure();
   }
 
   /** Sends whole messages, each as one buffer or as its parts. */

@@ -4,6 +4,7 @@ import { SqlError, SqlState } from '../../common/errors.js';
 import { encodeReport } from '../../wire/backend.js';
 import { Backend } from '../../wire/codes.js';
 import type { Link, SessionControl, SessionOptions } from '../types.js';
+import { readDirectly } from './direct-io.js';
 import { logUnexpected } from './failure.js';
 import { Interceptor } from './interceptor.js';
 import { connectionLost } from './loan.js';
@@ -51,8 +52,8 @@ class Session implements SessionControl {
     backend.on('end', () => this.onBackendGone());
     backend.on('close', () => this.onBackendGone());
     client.on('close', () => this.close());
-    client.on('data', (chunk: Buffer) => this.fromClient(chunk));
-    backend.on('data', (chunk: Buffer) => this.fromBackend(chunk));
+    readDirectly(client, (chunk) => this.fromClient(chunk));
+    readDirectly(backend, (chunk) => this.fromBackend(chunk));
     for (const socket of [client, backend]) socket.on('error', () => socket.destroy()).resume();
     this.fromBackend(link.fromBackend);
     this.fromClient(link.fromClient);

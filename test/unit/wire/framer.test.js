@@ -10,10 +10,13 @@ const runs = { seed: 11, numRuns: 500 * Number(process.env.FUZZ_FACTOR ?? 1) };
 const bytes = (maxLength) => fc.uint8Array({ maxLength }).map(Buffer.from);
 const cuts = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 });
 
+/** Each chunk is wiped once it has been pushed, as the next read would do. */
 function feed(framer, stream, sizes) {
   for (let at = 0, turn = 0; at < stream.length; turn++) {
     const size = sizes[turn % sizes.length];
-    framer.push(stream.subarray(at, at + size));
+    const chunk = Buffer.from(stream.subarray(at, at + size));
+    framer.push(chunk);
+    chunk.fill(0);
     if (turn % 3 === 0) framer.resume();
     at += size;
   }
@@ -35,7 +38,7 @@ test('however the stream is cut, each message is routed once, and all comes out 
         decided.push(type);
         return { t: Route.take, s: Route.skip }[type] ?? Route.pass;
       },
-      pass: (run) => output.push(run),
+      pass: (run) => output.push(Buffer.from(run)),
       take: (whole) => output.push(Buffer.from('<'), whole, Buffer.from('>')),
     });
     feed(framer, Buffer.concat(given.map(([type, body]) => message(type, body))), sizes);
@@ -59,7 +62,7 @@ test('random bytes pass as they are, or end in a protocol error', () => {
   const noise = fc.array(fc.oneof(fc.constant(0), fc.nat(12), fc.nat(255)), { maxLength: 200 }).map(Buffer.from);
   const property = fc.property(noise, cuts, (stream, sizes) => {
     const output = [];
-    const framer = new Framer({ route: () => Route.pass, pass: (run) => output.push(run), take() {} });
+    const framer = new Framer({ route: () => Route.pass, pass: (run) => output.push(Buffer.from(run)), take() {} });
     try {
       feed(framer, stream, sizes);
     } catch (error) {

@@ -1,0 +1,71 @@
+/**
+ * Reads and writes plain sockets past Node's streams, which cost more per message than all the rest of the relay.
+ * This is the one file that touches a socket's private handle. Whatever it does not find there, as with TLS, on Windows
+ * or in some later Node, it does through the stream instead.
+ */
+import { writeSync } from 'node:fs';
+import { Socket, type SocketConstructorOpts } from 'node:net';
+import { TLSSocket } from 'node:tls';
+
+interface Handle {
+  readonly fd?: number;
+  useUserBuffer?(buffer: Uint8Array): void;
+}
+
+/** One for all sockets: each read is dealt with before the next begins. */
+const READ_BUFFER = Buffer.allocUnsafeSlow(64 * 1024);
+
+function handleOf(socket: Socket): Handle | undefined {
+  return socket instanceof TLSSocket ? undefined : ((socket as { _handle?: Handle | null })._handle ?? undefined);
+}
+
+/** Node offers `onread` only to sockets that dial out. A spare socket shows where it keeps that option's two parts. */
+function findOnreadSlots(): { buffer: symbol; callback: symbol } | undefined {
+  const onread = { buffer: READ_BUFFER, callback: (): boolean => true };
+  const spare = new Socket({ onread } as SocketConstructorOpts);
+  const slotOf = (value: unknown): symbol | undefined =>
+    Object.getOwnPropertySymbols(spare).find((slot) => Reflect.get(spare, slot) === value);
+  const [buffer, callback] = [slotOf(onread.buffer), slotOf(onread.callback)];
+  return buffer && callback && { buffer, callback };
+}
+
+const ONREAD_SLOTS = findOnreadSlots();
+
+/** Like `socket.on('data')`, but a chunk is only lent: its bytes change once `onData` returns. */
+export function readDirectly(socket: Socket, onData: (chunk: Buffer) => void): void {
+  socket.on('data', onData);
+  const handle = handleOf(socket);
+  // Bytes that the stream already holds would be overtaken.
+  if (!ONREAD_SLOTS || !handle?.useUserBuffer || socket.readableLength > 0) return;
+  Reflect.set(socket, ONREAD_SLOTS.buffer, READ_BUFFER);
+  Reflect.set(socket, ONREAD_SLOTS.callback, (length: number) => onData(READ_BUFFER.subarray(0, length)));
+  handle.useUserBuffer(READ_BUFFER);
+}
+
+export class DirectWriter {
+  /** Negative where there is none. It is closed only after the socket has stopped being writable. */
+  private readonly descriptor: number;
+
+  constructor(private readonly socket: Socket) {
+    this.descriptor = handleOf(socket)?.fd ?? -1;
+  }
+
+  /** Like `socket.write`, but keeps no view of a lent chunk, and does nothing once the socket is closing. */
+  write(bytes: Buffer): boolean {
+    const { socket } = this;
+    if (!socket.writable) return true;
+    const written = this.descriptor >= 0 && socket.writableLength === 0 ? this.writeNow(bytes) : 0;
+    if (written === bytes.length) return true;
+    const rest = bytes.subarray(written);
+    return socket.write(rest.buffer === READ_BUFFER.buffer ? Buffer.from(rest) : rest);
+  }
+
+  private writeNow(bytes: Buffer): number {
+    try {
+      return writeSync(this.descriptor, bytes, 0, bytes.length);
+    } catch {
+      // The socket is full, or broken. The stream then waits for room, or reports the fault.
+      return 0;
+    }
+  }
+}
