@@ -11,16 +11,18 @@ import { plainSql, runStatement } from './run.js';
 import { type Scope, withScope } from './scope.js';
 import { createTableSql } from './statements/replace-table.js';
 
+/** Plain data, since the relay's thread keeps it between uses. */
 export interface Prepared {
+  readonly statement: Statement;
   /** What the backend prepares under the client's name. */
   readonly sql: SqlText;
   /** Of the user's parameters; 0 where Postgres infers it from `sql`. */
   readonly userTypes: readonly number[];
   readonly extraTypes: readonly number[];
-  /** Gives the extra parameters' values. */
-  bind(parameters: readonly Parameter[], environment: Environment): Promise<readonly Parameter[]>;
-  /** For an action, whose `sql` is a stand-in: does the work, and answers the client. */
-  readonly execute?: (parameters: readonly Parameter[], environment: Environment) => Promise<Completion>;
+  /** A query's rows are computed at Bind. An action's `sql` is a stand-in, and its work is done at Execute. */
+  readonly work: 'none' | 'query' | 'action';
+  /** Whether a BEGIN goes before each use. */
+  readonly begins: boolean;
 }
 
 /** As Postgres words it: JDBC and asyncpg know this error by its routine, and prepare again. */
@@ -48,28 +50,19 @@ function typesOf(parameters: readonly Parameter[]): number[] {
 async function prepareQuery(statement: QueryStatement, scope: Scope): Promise<Prepared> {
   const { sql, parameters } = await queryOf(statement, scope);
   const userTypes = typesOf(scope.parameters);
-  const text = textOf(sql);
-  return {
-    sql,
-    userTypes,
-    extraTypes: typesOf(parameters.slice(userTypes.length)),
-    bind: (values, environment) =>
-      withScope(statement, environment, { parameters: values, describing: false }, async (bound) => {
-        const query = await queryOf(statement, bound);
-        if (textOf(query.sql) !== text) throw shapeChanged();
-        return query.parameters.slice(userTypes.length);
-      }),
-  };
+  const extraTypes = typesOf(parameters.slice(userTypes.length));
+  return { statement, sql, userTypes, extraTypes, work: 'query', begins: false };
 }
 
 /** The stand-in's one extra parameter makes sure that it cannot be bound, and seem to succeed, without us. */
-function action(statement: Statement, parameters: readonly Parameter[], execute: Prepared['execute']): Prepared {
+function action(statement: Statement, parameters: readonly Parameter[]): Prepared {
   return {
+    statement,
     sql: returnsStatus(statement) ? `SELECT $${parameters.length + 1} AS status` : '',
     userTypes: parameters.map(({ type }) => type || TypeOid.text),
     extraTypes: [TypeOid.text],
-    bind: async () => [binaryParameter(TypeOid.text, null)],
-    execute,
+    work: 'action',
+    begins: false,
   };
 }
 
@@ -79,20 +72,13 @@ async function prepareAction(statement: Statement, scope: Scope): Promise<Prepar
   if (statement.kind === 'replaceTable') {
     await inferFromSql(createTableSql(statement, quoteIdentifier(statement.table.name)), (sql) => sql, scope);
   }
-  return action(statement, scope.parameters, (parameters, environment) =>
-    runStatement(statement, environment, { parameters, quiet: false }),
-  );
+  return action(statement, scope.parameters);
 }
 
 async function prepareBlock(block: Block, declared: readonly number[], environment: Environment): Promise<Prepared> {
   if (!block.closed && block.statements.length === 1) {
     // A driver that splits at semicolons sends BEGIN together with the block's first statement.
-    const first = await prepareStatement(block.statements[0], declared, environment);
-    const bind: Prepared['bind'] = async (parameters, bound) => {
-      await bound.client.run('BEGIN', []);
-      return first.bind(parameters, bound);
-    };
-    return { ...first, bind };
+    return { ...(await prepareStatement(block.statements[0], declared, environment)), begins: true };
   }
   const [parameter] = parametersOf(block);
   if (parameter) {
@@ -101,12 +87,7 @@ async function prepareBlock(block: Block, declared: readonly number[], environme
       offset: parameter.offset,
     });
   }
-  // A portal has one result, and the block's are not known before it runs.
-  return action(block, declaredParameters(block, declared), async (_parameters, bound) => {
-    const completion = await runStatement(block, bound, { parameters: [], quiet: true });
-    bound.client.complete(completion.tag);
-    return completion;
-  });
+  return action(block, declaredParameters(block, declared));
 }
 
 export async function prepareStatement(
@@ -117,10 +98,42 @@ export async function prepareStatement(
   if (statement.kind === 'block') return prepareBlock(statement, declared, environment);
   const parameters = declaredParameters(statement, declared);
   const plain = plainSql(statement);
-  if (plain !== null) return { sql: plain, userTypes: typesOf(parameters), extraTypes: [], bind: async () => [] };
+  if (plain !== null) {
+    return { statement, sql: plain, userTypes: typesOf(parameters), extraTypes: [], work: 'none', begins: false };
+  }
   // A COPY has its rows written in, so it is made anew at each Execute.
   const isBound = isQuery(statement) && (statement.kind !== 'postgres' || statement.takesParameters);
   return withScope(statement, environment, { parameters, describing: true }, (scope) =>
     isBound ? prepareQuery(statement, scope) : prepareAction(statement, scope),
   );
+}
+
+/** Gives the extra parameters' values. */
+export async function bindPrepared(
+  prepared: Prepared,
+  parameters: readonly Parameter[],
+  environment: Environment,
+): Promise<readonly Parameter[]> {
+  if (prepared.begins) await environment.client.run('BEGIN', []);
+  if (prepared.work === 'none') return [];
+  if (prepared.work === 'action') return [binaryParameter(TypeOid.text, null)];
+  const statement = prepared.statement as QueryStatement;
+  return withScope(statement, environment, { parameters, describing: false }, async (scope) => {
+    const query = await queryOf(statement, scope);
+    if (textOf(query.sql) !== textOf(prepared.sql)) throw shapeChanged();
+    return query.parameters.slice(prepared.userTypes.length);
+  });
+}
+
+/** Does an action's work, and answers the client. */
+export async function executePrepared(
+  { statement }: Prepared,
+  parameters: readonly Parameter[],
+  environment: Environment,
+): Promise<Completion> {
+  if (statement.kind !== 'block') return runStatement(statement, environment, { parameters, quiet: false });
+  // A portal has one result, and the block's are not known before it runs.
+  const completion = await runStatement(statement, environment, { parameters: [], quiet: true });
+  environment.client.complete(completion.tag);
+  return completion;
 }

@@ -2,11 +2,11 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import type { StatementReport } from '../commands/context.js';
 import type { Limits } from '../common/limits.js';
-import type { Workers } from '../workers/types.js';
+import type { StatementThread } from './statements/thread.js';
 
 export interface SessionOptions {
   readonly limits: Limits;
-  readonly workers: Workers;
+  readonly statements: StatementThread;
   readonly logger: Logger;
   readonly onStatement: (report: StatementReport) => void;
 }

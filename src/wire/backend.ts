@@ -28,6 +28,16 @@ export function encodeReport(type: number, report: Report, codec: TextCodec): Bu
   return message(type, [...fields, NUL]);
 }
 
+export function encodeNotice(
+  severity: 'NOTICE' | 'WARNING',
+  text: string,
+  hint: string | undefined,
+  codec: TextCodec,
+): Buffer {
+  const report = { S: severity, V: severity, C: severity === 'NOTICE' ? '00000' : '01000', M: text, H: hint };
+  return encodeReport(Backend.notice, report, codec);
+}
+
 export function decodeRowDescription(bytes: Buffer, codec: TextCodec): ColumnDescription[] {
   const fields = new FieldReader(bytes);
   return fields.list(() => {

@@ -11,18 +11,29 @@ export const Route = {
   skip: -3,
   /** Stop before it, until `resume`. */
   hold: -4,
+  /** Give it to `divert` as it arrives. */
+  divert: -5,
 } as const;
 
-/** The bytes that `route` and `pass` see are only lent, for that call. A message that is taken may be kept. */
+/** Whether a message that is routed so goes by as it arrives, and is not routed again. */
+export function flows(route: number): boolean {
+  return route === Route.pass || route === Route.skip || route === Route.divert;
+}
+
+/** The bytes that `route`, `pass` and `divert` see are only lent, for that call. A message that is taken may be kept. */
 export interface Router {
   /** The message has `size` bytes, header included, and starts at `bytes[start]`; `available` of them are there. */
   route(type: number, size: number, bytes: Buffer, start: number, available: number): number;
   pass(bytes: Buffer): void;
+  divert?(bytes: Buffer): void;
   take(message: Buffer): void;
 }
 
-function keepable(bytes: Buffer, isLent: boolean): Buffer {
-  return isLent ? Buffer.from(bytes) : bytes;
+/** The memory of a lent chunk is used again once `push` returns. */
+type Ownership = 'lent' | 'given';
+
+function keepable(bytes: Buffer, ownership: Ownership): Buffer {
+  return ownership === 'lent' ? Buffer.from(bytes) : bytes;
 }
 
 /**
@@ -37,9 +48,9 @@ export class Framer {
   private scanning = false;
   /** The message at the front of `waiting` is already routed to `take`. */
   private collecting = false;
-  /** Bytes yet to come of a message that is being passed or skipped. */
+  /** Bytes yet to come of a message that is being passed, diverted or skipped, and which of those it is. */
   private remaining = 0;
-  private skipping = false;
+  private flow: number = Route.pass;
 
   constructor(private readonly router: Router) {}
 
@@ -52,13 +63,13 @@ export class Framer {
     return this.waitingBytes === 0 && this.remaining === 0;
   }
 
-  /** Keeps no view of `chunk`, so its memory may be used again. Throws on an impossible length. */
-  push(chunk: Buffer): void {
+  /** Throws on an impossible length. */
+  push(chunk: Buffer, ownership: Ownership = 'lent'): void {
     if (this.waitingBytes === 0) {
-      this.scan(chunk, true);
+      this.scan(chunk, ownership);
       return;
     }
-    this.waiting.push(Buffer.from(chunk));
+    this.waiting.push(keepable(chunk, ownership));
     this.waitingBytes += chunk.length;
     if (!this.held && this.waitingBytes >= this.needed) this.scanWaiting();
   }
@@ -73,15 +84,15 @@ export class Framer {
     const bytes = this.waiting.length === 1 ? this.waiting[0] : Buffer.concat(this.waiting, this.waitingBytes);
     this.waiting = [];
     this.waitingBytes = 0;
-    this.scan(bytes, false);
+    this.scan(bytes, 'given');
   }
 
-  private scan(bytes: Buffer, isLent: boolean): void {
+  private scan(bytes: Buffer, ownership: Ownership): void {
     this.scanning = true;
     const end = bytes.length;
     let at = Math.min(this.remaining, end);
     this.remaining -= at;
-    let runStart = this.skipping ? at : 0;
+    let runStart = 0;
 
     while (at < end) {
       this.needed = HEADER_SIZE;
@@ -91,18 +102,18 @@ export class Framer {
       const available = Math.min(size, end - at);
       const route = this.collecting ? Route.take : this.router.route(bytes[at], size, bytes, at, available);
 
-      if (route === Route.pass || route === Route.skip) {
-        this.skipping = route === Route.skip;
-        if (this.skipping) {
-          this.passRun(bytes, runStart, at);
-          runStart = at + available;
+      if (flows(route)) {
+        if (route !== this.flow) {
+          this.endRun(bytes, runStart, at);
+          runStart = at;
+          this.flow = route;
         }
         this.remaining = size - available;
         at += available;
       } else if (route === Route.take && available === size) {
         this.collecting = false;
-        this.passRun(bytes, runStart, at);
-        this.router.take(keepable(bytes.subarray(at, at + size), isLent));
+        this.endRun(bytes, runStart, at);
+        this.router.take(keepable(bytes.subarray(at, at + size), ownership));
         at += size;
         runStart = at;
       } else {
@@ -113,15 +124,18 @@ export class Framer {
       }
     }
 
-    this.passRun(bytes, runStart, at);
+    this.endRun(bytes, runStart, at);
     if (at < end) {
-      this.waiting.push(keepable(bytes.subarray(at), isLent));
+      this.waiting.push(keepable(bytes.subarray(at), ownership));
       this.waitingBytes = end - at;
     }
     this.scanning = false;
   }
 
-  private passRun(bytes: Buffer, start: number, end: number): void {
-    if (end > start) this.router.pass(end - start === bytes.length ? bytes : bytes.subarray(start, end));
+  private endRun(bytes: Buffer, start: number, end: number): void {
+    if (end === start || this.flow === Route.skip) return;
+    const run = end - start === bytes.length ? bytes : bytes.subarray(start, end);
+    if (this.flow === Route.pass) this.router.pass(run);
+    else this.router.divert?.(run);
   }
 }

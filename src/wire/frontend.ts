@@ -3,6 +3,9 @@ import { SqlError, SqlState } from '../common/errors.js';
 import { Frontend, TEXT_FORMAT } from './codes.js';
 import { FieldReader, int32, list, message, messageParts, NUL, name, uint16, value } from './fields.js';
 
+/** Whole messages, each as one buffer or as its parts. */
+export type Messages = readonly (Buffer | readonly Buffer[])[];
+
 export interface Parse {
   readonly statement: string;
   readonly sql: Buffer;
@@ -25,6 +28,10 @@ export interface Bind {
 export interface Target {
   readonly kind: 'statement' | 'portal';
   readonly name: string;
+}
+
+export function typeOf(message: Messages[number]): number {
+  return (Buffer.isBuffer(message) ? message : message[0])[0];
 }
 
 export function decodeParse(bytes: Buffer): Parse {

@@ -5,7 +5,7 @@ import { PASSWORD } from './postgres.js';
 import { RawClient } from './raw-client.js';
 
 /**
- * A proxy inside the test process, with no workers, for tests of start-up. It closes when the test `t` ends.
+ * A proxy inside the test process, with no statement thread, for tests of start-up. It closes when the test `t` ends.
  * `options` are those of `startProxy`. An error event that nobody handles fails the test.
  */
 export async function startGateway(t, upstreamUrl, { limits, ...options } = {}) {
@@ -15,7 +15,7 @@ export async function startGateway(t, upstreamUrl, { limits, ...options } = {}) 
     port: 0,
     upstream: parseUpstreamUrl(upstreamUrl),
     limits: { ...DEFAULT_LIMITS, ...limits },
-    workers: {},
+    statements: { generation: 0 },
     logger: pino({ level: 'trace' }, { write: (line) => lines.push(line) }),
     onStatement() {},
     ...options,

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { StatementReport } from '../../commands/context.js';
 import { messageOf } from '../../common/errors.js';
 import { parseUpstreamUrl, type Proxy as RunningProxy, startProxy } from '../../proxy/server.js';
-import { startWorkers } from '../../workers/index.js';
+import { StatementThread } from '../../proxy/statements/thread.js';
 import { LOCAL_WAREHOUSE } from '../../workers/types.js';
 import type { EmbeddedDatabase } from '../embedded/embedded-database.js';
 import { createLogger } from '../logger.js';
@@ -11,7 +11,10 @@ import { limitsOf, type ServeSettings } from '../settings/tables.js';
 import { catchStopSignals, type StopSignals } from '../signals.js';
 import { UsageError } from '../usage-error.js';
 import type { Monitor } from './monitor.js';
+import type { StatementThreadSettings } from './statement-thread-main.js';
 import { readTlsFiles } from './tls-files.js';
+
+const STATEMENT_THREAD_ENTRY = new URL('./statement-thread-main.js', import.meta.url);
 
 interface Service {
   readonly proxy: RunningProxy;
@@ -50,15 +53,22 @@ async function start(settings: ServeSettings, logger: Logger, cleanups: Cleanups
   const upstream = parseUpstreamUrl(database?.upstreamUrl ?? (settings.upstream as string));
 
   const threads = settings.threads ?? availableParallelism();
-  const workers = await startWorkers({
+  const limits = limitsOf(settings);
+  let monitor: Monitor | undefined;
+  const onStatement = (report: StatementReport): void => {
+    logger.info({ ...report, seconds: Number(report.seconds.toFixed(4)) }, 'statement');
+    monitor?.record(report);
+  };
+  const workerData: StatementThreadSettings = {
+    limits,
     threads,
     redisUrl: settings.redis,
     defaultWarehouse: settings.warehouse,
-    logger,
-  });
-  cleanups.push(() => workers.close());
+    logLevel: settings['log-level'],
+  };
+  const statements = await StatementThread.start({ entry: STATEMENT_THREAD_ENTRY, workerData, logger, onStatement });
+  cleanups.push(() => statements.close());
 
-  let monitor: Monitor | undefined;
   const proxy = await startProxy({
     host: settings.host,
     port: settings.port,
@@ -66,13 +76,10 @@ async function start(settings: ServeSettings, logger: Logger, cleanups: Cleanups
     tls,
     allowRemoteTrust: settings['allow-remote-trust'],
     authTimeoutMs: settings['auth-timeout'] * 1000,
-    limits: limitsOf(settings),
-    workers,
+    limits,
+    statements,
     logger,
-    onStatement(report: StatementReport): void {
-      logger.info({ ...report, seconds: Number(report.seconds.toFixed(4)) }, 'statement');
-      monitor?.record(report);
-    },
+    onStatement,
   });
   cleanups.push(() => proxy.close());
 

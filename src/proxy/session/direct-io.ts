@@ -38,7 +38,9 @@ export function readDirectly(socket: Socket, onData: (chunk: Buffer) => void): v
   // Bytes that the stream already holds would be overtaken.
   if (!ONREAD_SLOTS || !handle?.useUserBuffer || socket.readableLength > 0) return;
   Reflect.set(socket, ONREAD_SLOTS.buffer, READ_BUFFER);
-  Reflect.set(socket, ONREAD_SLOTS.callback, (length: number) => onData(READ_BUFFER.subarray(0, length)));
+  Reflect.set(socket, ONREAD_SLOTS.callback, (length: number): void => {
+    onData(READ_BUFFER.subarray(0, length));
+  });
   handle.useUserBuffer(READ_BUFFER);
 }
 

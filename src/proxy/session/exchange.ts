@@ -1,7 +1,8 @@
-import { originOf, type SqlText, textOf } from '../../common/sql-text.js';
-import { PostgresError } from '../../storage/connection.js';
+import type { SqlText } from '../../common/sql-text.js';
+import type { PostgresError } from '../../storage/connection.js';
 import type { Report } from '../../wire/backend.js';
 import { Route } from '../../wire/framer.js';
+import { postgresErrorIn } from '../statements/errors.js';
 import type { ReplyListener } from './relay.js';
 
 /** What to do with the replies to a group of messages. Errors are not its concern. */
@@ -12,13 +13,6 @@ export interface ReplyHandler {
 
 export const IGNORE_REPLIES: ReplyHandler = { route: () => Route.skip };
 export const PASS_REPLIES: ReplyHandler = { route: () => Route.pass };
-
-/** Postgres counts characters from 1; a JavaScript string counts UTF-16 units from 0. */
-function indexOfPosition(text: string, position: number): number {
-  let index = 0;
-  for (let character = 1; character < position; character++) index += (text.codePointAt(index) ?? 0) > 0xffff ? 2 : 1;
-  return index;
-}
 
 /** One group of messages sent to the backend, from the first reply to the last. */
 export class Exchange implements ReplyListener {
@@ -63,8 +57,7 @@ export class Exchange implements ReplyListener {
   }
 
   error(report: Report): void {
-    const index = report.P === undefined ? undefined : indexOfPosition(textOf(this.sql), Number(report.P));
-    this.postgresError = new PostgresError(report, index === undefined ? undefined : originOf(this.sql, index));
+    this.postgresError = postgresErrorIn(this.sql, report);
   }
 
   done(succeeded: boolean): void {

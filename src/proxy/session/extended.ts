@@ -1,17 +1,23 @@
-import type { Completion, Environment } from '../../commands/context.js';
-import { type Prepared, prepareStatement } from '../../commands/prepare.js';
+import type { Completion } from '../../commands/context.js';
+import type { Prepared } from '../../commands/prepare.js';
 import { SqlError, SqlState } from '../../common/errors.js';
-import { limitExceeded } from '../../common/limits.js';
+import { type Limits, limitExceeded } from '../../common/limits.js';
 import { textOf } from '../../common/sql-text.js';
-import type { Parameter } from '../../storage/connection.js';
 import type { Statement } from '../../syntax/nodes.js';
-import { decodeParameterDescription, encodeParameterDescription } from '../../wire/backend.js';
-import { Backend, Frontend, HEADER_SIZE } from '../../wire/codes.js';
+import {
+  decodeDataRow,
+  decodeParameterDescription,
+  encodeCommandComplete,
+  encodeParameterDescription,
+} from '../../wire/backend.js';
+import { Backend, BINARY_FORMAT, Frontend, HEADER_SIZE } from '../../wire/codes.js';
 import { FieldReader } from '../../wire/fields.js';
 import { Route } from '../../wire/framer.js';
-import { decodeBind, decodeParse, decodeTarget, encodeBind, encodeParse } from '../../wire/frontend.js';
+import { decodeBind, decodeParse, decodeTarget, encodeParse } from '../../wire/frontend.js';
+import { CLOSE_PORTAL, EXECUTE, portalMessages } from '../statements/own-messages.js';
 import { IGNORE_REPLIES, PASS_REPLIES } from './exchange.js';
 import type { Loan } from './loan.js';
+import type { SessionTasks } from './tasks.js';
 
 interface OurStatement {
   /** As the user wrote it, for the positions of errors. */
@@ -22,7 +28,8 @@ interface OurStatement {
 }
 
 interface OurPortal extends OurStatement {
-  readonly parameters: readonly Parameter[];
+  /** For an action: the Bind message, whose values it runs with. */
+  readonly bind: Buffer | null;
   /** Set once an action has run, since a second Execute must not run it again. */
   completion?: Completion;
 }
@@ -48,6 +55,11 @@ export class ExtendedQueries {
   readonly portals = new Map<string, OurPortal>();
   /** The user's text that the message in hand is about. */
   text = '';
+
+  constructor(
+    private readonly tasks: SessionTasks,
+    private readonly limits: Limits,
+  ) {}
 
   get isEmpty(): boolean {
     return this.statements.size === 0 && this.portals.size === 0;
@@ -83,14 +95,17 @@ export class ExtendedQueries {
     (bytes[start] === Frontend.parse ? this.statements : this.portals).delete(nameAt(bytes, start + HEADER_SIZE, end));
   }
 
-  async parse(message: Buffer, statements: readonly Statement[], loan: Loan, environment: Environment): Promise<void> {
+  async parse(message: Buffer, statements: readonly Statement[], loan: Loan): Promise<void> {
     if (statements.length > 1) {
       throw new SqlError(SqlState.syntaxError, 'cannot insert multiple commands into a prepared statement');
     }
     const { statement, parameterTypes: declared } = decodeParse(message);
     const bytes = ENTRY_BYTES + message.length;
-    await this.makeRoom(bytes, environment);
-    const prepared = await prepareStatement(statements[0], declared, environment);
+    await this.makeRoom(bytes, loan);
+    const prepared = await this.tasks.perform(
+      { name: 'prepare', statement: statements[0], declaredTypes: declared },
+      loan,
+    );
     const sql = loan.relay.codec.encode(textOf(prepared.sql));
     const parameterTypes = [...prepared.userTypes, ...prepared.extraTypes];
     await loan.exchange([encodeParse({ statement, sql, parameterTypes })], prepared.sql, PASS_REPLIES);
@@ -98,11 +113,11 @@ export class ExtendedQueries {
   }
 
   /** Handles a message that `concerns` us, and brings no SQL of ours. */
-  async handle(message: Buffer, loan: Loan, environment: Environment): Promise<void> {
-    if (message[0] === Frontend.execute) return this.execute(message, loan, environment);
+  async handle(message: Buffer, loan: Loan): Promise<void> {
+    if (message[0] === Frontend.execute) return this.execute(message, loan);
     if (message[0] === Frontend.describe) return this.describe(message, loan);
     if (message[0] === Frontend.bind && this.bindsOurs(message, 0, message.length)) {
-      return this.bind(message, loan, environment);
+      return this.bind(message, loan);
     }
     // What is left closes one of ours, or gives its name to ordinary SQL: but only if Postgres accepts it.
     if (message[0] === Frontend.parse) this.text = loan.relay.codec.decode(decodeParse(message).sql);
@@ -116,20 +131,22 @@ export class ExtendedQueries {
     return [...this.statements.values(), ...this.portals.values()].reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
-  private async makeRoom(bytes: number, { client, limits }: Environment): Promise<void> {
-    const limit = limits.preparedBytes;
+  private async makeRoom(bytes: number, loan: Loan): Promise<void> {
+    const limit = this.limits.preparedBytes;
     if (this.heldBytes + bytes <= limit) return;
     // Some drivers drop a statement with DEALLOCATE, whose reply does not say which one went.
     const live = new Set<string | undefined>(['']);
-    await client.queryBinary('SELECT name FROM pg_catalog.pg_prepared_statements', [], ([name]) => {
-      live.add(name?.toString('latin1'));
+    const names = portalMessages(Buffer.from('SELECT name FROM pg_catalog.pg_prepared_statements'), [], BINARY_FORMAT);
+    await loan.exchange([...names, EXECUTE, CLOSE_PORTAL], '', {
+      route: (type) => (type === Backend.dataRow ? Route.take : Route.skip),
+      take: (row) => live.add(decodeDataRow(row)[0]?.toString('latin1')),
     });
     for (const name of this.statements.keys()) if (!live.has(name)) this.statements.delete(name);
     if (this.heldBytes + bytes <= limit) return;
     throw limitExceeded('preparedBytes', limit, 'the connection holds too many prepared forecast statements');
   }
 
-  private async bind(message: Buffer, loan: Loan, environment: Environment): Promise<void> {
+  private async bind(message: Buffer, loan: Loan): Promise<void> {
     const bind = decodeBind(message);
     const { text, prepared } = this.statements.get(bind.statement) as OurStatement;
     this.text = text;
@@ -139,12 +156,11 @@ export class ExtendedQueries {
       const required = `prepared statement "${bind.statement}" requires ${userTypes.length}`;
       throw new SqlError(SqlState.protocolViolation, `${supplied}, but ${required}`);
     }
-    const bytes = ENTRY_BYTES + (prepared.execute ? message.length : 0);
-    await this.makeRoom(bytes, environment);
-    const parameters = bind.values.map((value, index) => ({ ...value, type: userTypes[index] }));
-    const values = [...parameters, ...(await prepared.bind(parameters, environment))];
-    await loan.exchange([encodeBind({ ...bind, values })], prepared.sql, PASS_REPLIES);
-    this.portals.set(bind.portal, { text, prepared, bytes, parameters: prepared.execute ? parameters : [] });
+    const kept = prepared.work === 'action' ? message : null;
+    const bytes = ENTRY_BYTES + (kept?.length ?? 0);
+    await this.makeRoom(bytes, loan);
+    await this.tasks.perform({ name: 'bind', prepared, bind: message }, loan);
+    this.portals.set(bind.portal, { text, prepared, bytes, bind: kept });
   }
 
   private async describe(message: Buffer, loan: Loan): Promise<void> {
@@ -160,14 +176,14 @@ export class ExtendedQueries {
     });
   }
 
-  private async execute(message: Buffer, loan: Loan, environment: Environment): Promise<void> {
+  private async execute(message: Buffer, loan: Loan): Promise<void> {
     const portal = this.portals.get(new FieldReader(message).name()) as OurPortal;
-    const { prepared } = portal;
+    const { prepared, bind } = portal;
     this.text = portal.text;
-    if (!prepared.execute) return loan.exchange([message], prepared.sql, loan.resultHandler(Route.pass));
+    if (bind === null) return loan.exchange([message], prepared.sql, loan.resultHandler(Route.pass));
     // The stand-in does nothing, but fails if the portal is gone or the transaction has failed.
     await loan.exchange([message], '', IGNORE_REPLIES);
-    if (portal.completion) return environment.client.complete(portal.completion.tag);
-    portal.completion = await prepared.execute(portal.parameters, environment);
+    if (portal.completion) return loan.relay.toClient(encodeCommandComplete(portal.completion.tag));
+    portal.completion = await this.tasks.perform({ name: 'execute', prepared, bind }, loan);
   }
 }

@@ -3,9 +3,10 @@ import { messageOf, SqlError, SqlState } from '../../common/errors.js';
 import { PostgresError } from '../../storage/connection.js';
 import { encodeReport, type Report } from '../../wire/backend.js';
 import { Backend, TEXT_FORMAT } from '../../wire/codes.js';
+import { traceOf } from '../statements/errors.js';
+import { EXECUTE, portalMessages } from '../statements/own-messages.js';
 import { IGNORE_REPLIES } from './exchange.js';
 import type { Loan } from './loan.js';
-import { EXECUTE, portalMessages } from './own-messages.js';
 
 /** Postgres counts characters from 1. */
 function positionOf(text: string, offset: number | undefined): string | undefined {
@@ -14,10 +15,8 @@ function positionOf(text: string, offset: number | undefined): string | undefine
   return String(offset - surrogatePairs + 1);
 }
 
-/** Only the frames: the message may hold a user's values. */
 export function logUnexpected(logger: Logger, error: unknown): void {
-  const frames = error instanceof Error ? error.stack?.split('\n').filter((line) => /^\s+at /.test(line)) : [];
-  logger.error({ type: error instanceof Error ? error.name : typeof error, frames }, 'internal error');
+  logger.error(traceOf(error), 'internal error');
 }
 
 function reportOf(error: unknown, text: string, logger: Logger): Report {

@@ -1,17 +1,16 @@
 import { serialize } from 'pg-protocol';
-import type { Environment } from '../../commands/context.js';
-import { SessionState } from '../../commands/session-state.js';
 import { SqlError, SqlState } from '../../common/errors.js';
 import { Frontend } from '../../wire/codes.js';
 import { Framer, Route, type Router } from '../../wire/framer.js';
+import { StatementThreadDied } from '../statements/thread.js';
 import type { Link, SessionOptions } from '../types.js';
-import { BorrowedClient } from './borrowed-client.js';
 import { ExtendedQueries, NAMES_PEEK } from './extended.js';
 import { failStatement } from './failure.js';
 import { Loan } from './loan.js';
 import type { Relay } from './relay.js';
 import { type Claim, Screen } from './screen.js';
 import { SimpleQuery } from './simple.js';
+import { SessionTasks } from './tasks.js';
 
 export interface InterceptorEvents {
   /** Messages that were held back may now go on. */
@@ -25,8 +24,8 @@ const MESSAGE_OVERHEAD = 128;
 /** Routes what the client sends: straight to the backend, unless it is ours. Ours are handled one at a time. */
 export class Interceptor implements Router {
   readonly framer = new Framer(this);
-  readonly extended = new ExtendedQueries();
-  readonly state: SessionState;
+  readonly extended: ExtendedQueries;
+  readonly tasks: SessionTasks;
   /** From the moment that a message is found to be ours until it is answered. */
   isBusy = false;
   /** Null while we wait for the backend to answer the client's earlier messages. */
@@ -41,7 +40,8 @@ export class Interceptor implements Router {
     private readonly events: InterceptorEvents,
   ) {
     this.screen = new Screen(relay, options.limits);
-    this.state = new SessionState(options.limits, options.workers.defaultWarehouse);
+    this.tasks = new SessionTasks(options.statements);
+    this.extended = new ExtendedQueries(this.tasks, options.limits);
     this.longest = options.limits.statementBytes + MESSAGE_OVERHEAD;
   }
 
@@ -101,7 +101,7 @@ export class Interceptor implements Router {
 
   private async answer(message: Buffer, earlyClaim: Claim | null): Promise<void> {
     const { relay } = this;
-    const { codec, standardConformingStrings } = relay;
+    const { text } = relay;
     // The messages before this one are still in the framer's hands.
     await null;
     await relay.settled();
@@ -110,23 +110,20 @@ export class Interceptor implements Router {
       throw new SqlError(SqlState.protocolViolation, 'unexpected message during COPY from stdin');
     // After an error Postgres would ignore this message too.
     if (relay.replies.skipping || !this.link.client.writable) return;
-    const sameSettings = codec === relay.codec && standardConformingStrings === relay.standardConformingStrings;
-    const claim = sameSettings || !earlyClaim?.text ? earlyClaim : this.screen.claim(message);
+    const claim = text === relay.text || !earlyClaim?.text ? earlyClaim : this.screen.claim(message);
     if (!claim && !this.extended.concerns(message, 0, message.length)) return relay.send([message], null);
 
     const loan = new Loan(relay, () => this.link.cancelBackend(), this.events.resume);
     this.loan = loan;
-    const isSimple = message[0] === Frontend.query;
-    const client = new BorrowedClient(loan, this.options.limits, isSimple ? 'simple' : 'extended');
-    const environment: Environment = { ...this.options, client, state: this.state };
-    const simple = isSimple ? new SimpleQuery(loan, environment) : null;
+    const simple = message[0] === Frontend.query ? new SimpleQuery(loan, this.tasks) : null;
     this.extended.text = claim?.text ?? '';
     try {
-      if (!claim) await this.extended.handle(message, loan, environment);
+      if (!claim) await this.extended.handle(message, loan);
       else if (claim.parsed instanceof SqlError) throw this.unparsed(claim.text, claim.parsed);
       else if (simple) await simple.run(claim.parsed);
-      else await this.extended.parse(message, claim.parsed, loan, environment);
+      else await this.extended.parse(message, claim.parsed, loan);
     } catch (error) {
+      if (error instanceof StatementThreadDied) throw error;
       await failStatement(loan, error, this.extended.text, this.options.logger);
     }
     simple?.finish();
@@ -134,7 +131,7 @@ export class Interceptor implements Router {
 
   private unparsed(text: string, error: SqlError): SqlError {
     // After a mistyped CALL, RESULT_SCAN must not give an older result; a mistyped RESULT_SCAN may be tried again.
-    if (!/result_scan/i.test(text)) this.state.results.add(null, '');
+    if (!/result_scan/i.test(text)) this.tasks.countUnparsed();
     this.options.onStatement({ kind: 'unparsed', sqlState: error.code, seconds: 0 });
     return error;
   }

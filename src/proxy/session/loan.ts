@@ -4,6 +4,7 @@ import { SqlError, SqlState } from '../../common/errors.js';
 import type { SqlText } from '../../common/sql-text.js';
 import { Backend } from '../../wire/codes.js';
 import { Route } from '../../wire/framer.js';
+import type { Messages } from '../../wire/frontend.js';
 import { Exchange, type ReplyHandler } from './exchange.js';
 import type { Relay } from './relay.js';
 
@@ -11,8 +12,6 @@ import type { Relay } from './relay.js';
 const CANCEL_RETRY_MS = 200;
 /** Each costs Postgres a process, and a backend that is waiting for its client may ignore them all. */
 const LONGEST_CANCEL_RETRY_MS = 10_000;
-
-export type Messages = readonly (Buffer | readonly Buffer[])[];
 
 /** Our hold on the backend while we handle one message from the client, and the means to cut it short. */
 export class Loan {
@@ -60,9 +59,15 @@ export class Loan {
 
   /** Sends messages that each get a reply. `sql` is the text that an error's position counts in. */
   start(messages: Messages, sql: SqlText, handler: ReplyHandler): Exchange {
-    const exchange = new Exchange(messages.length, sql, handler, () => void this.interrupt());
-    this.current = exchange;
+    const exchange = this.open(messages.length, sql, handler);
     this.relay.send([...messages, serialize.flush()], exchange);
+    return exchange;
+  }
+
+  /** For messages of these types that the caller goes on to write, and then a Flush. */
+  expect(types: readonly number[], handler: ReplyHandler): Exchange {
+    const exchange = this.open(types.length, '', handler);
+    for (const type of types) this.relay.replies.sent(type, exchange);
     return exchange;
   }
 
@@ -85,6 +90,11 @@ export class Loan {
   async exchange(messages: Messages, sql: SqlText, handler: ReplyHandler): Promise<void> {
     this.signal.throwIfAborted();
     await this.finish(this.start(messages, sql, handler));
+  }
+
+  private open(messageCount: number, sql: SqlText, handler: ReplyHandler): Exchange {
+    this.current = new Exchange(messageCount, sql, handler, () => void this.interrupt());
+    return this.current;
   }
 
   private interrupt(): Promise<void> | null {

@@ -4,7 +4,9 @@ import { decodeCommandTag, decodeReport, type Report } from '../../wire/backend.
 import { Backend, HEADER_SIZE } from '../../wire/codes.js';
 import { codecFor, type TextCodec } from '../../wire/encoding.js';
 import { FieldReader } from '../../wire/fields.js';
-import { Framer, Route, type Router } from '../../wire/framer.js';
+import { Framer, flows, Route, type Router } from '../../wire/framer.js';
+import { type Messages, typeOf } from '../../wire/frontend.js';
+import type { TextSettings } from '../statements/protocol.js';
 import type { Link } from '../types.js';
 import { DirectWriter } from './direct-io.js';
 import { ReplyQueue } from './reply-queue.js';
@@ -29,18 +31,27 @@ export interface RelayEvents {
 
 const IDLE = 0x49;
 const LETTER_D = 0x44;
-const LARGE_READ = 16 * 1024;
 /** Parts of a message up to this size are joined, for fewer writes. */
 const SMALL_MESSAGE = 16 * 1024;
+
+function textSettingsOf({ parameters }: Link): TextSettings {
+  return {
+    clientEncoding: parameters.get('client_encoding') ?? 'UTF8',
+    serverEncoding: parameters.get('server_encoding') ?? 'UTF8',
+    standardConformingStrings: parameters.get('standard_conforming_strings') !== 'off',
+  };
+}
 
 /** Writes to both sockets, and routes what the backend sends: to the client, or to the part of us that asked. */
 export class Relay implements Router {
   readonly framer = new Framer(this);
   readonly replies = new ReplyQueue<ReplyListener>((listener, succeeded) => listener.done(succeeded));
   codec: TextCodec;
-  encoding = 'UTF8';
-  standardConformingStrings = true;
+  text: TextSettings;
   inTransaction = false;
+  /** Gets the replies that a listener diverts. */
+  diverted: ((bytes: Buffer) => void) | null = null;
+  private backendIsHeld = false;
   private onSettled: (() => void) | null = null;
   private onDrained: (() => void) | null = null;
   private readonly client: Socket;
@@ -56,8 +67,9 @@ export class Relay implements Router {
     this.backend = link.backend;
     this.clientWriter = new DirectWriter(link.client);
     this.backendWriter = new DirectWriter(link.backend);
-    this.codec = this.readParameters();
-    this.client.on('drain', () => this.backend.resume());
+    this.text = textSettingsOf(link);
+    this.codec = codecFor(this.text.clientEncoding, this.text.serverEncoding);
+    this.client.on('drain', () => this.resumeBackend());
     this.backend.on('drain', () => {
       this.onDrained?.();
       events.pressure();
@@ -77,9 +89,16 @@ export class Relay implements Router {
     if (!this.backendWriter.write(bytes)) this.events.pressure();
   }
 
-  /** Sends whole messages, each as one buffer or as its parts. */
-  send(messages: readonly (Buffer | readonly Buffer[])[], listener: ReplyListener | null): void {
-    for (const message of messages) this.replies.sent((Buffer.isBuffer(message) ? message : message[0])[0], listener);
+  /** Stops reading the backend, or goes on. */
+  holdBackend(isHeld: boolean): void {
+    if (isHeld === this.backendIsHeld) return;
+    this.backendIsHeld = isHeld;
+    if (isHeld) this.backend.pause();
+    else this.resumeBackend();
+  }
+
+  send(messages: Messages, listener: ReplyListener | null): void {
+    for (const message of messages) this.replies.sent(typeOf(message), listener);
     const parts = messages.flat();
     const size = parts.reduce((sum, part) => sum + part.length, 0);
     this.backend.cork();
@@ -105,7 +124,6 @@ export class Relay implements Router {
   }
 
   fromBackend(chunk: Buffer): void {
-    if (chunk.length > LARGE_READ && this.replies.owner !== null) this.giveWay();
     const { synced } = this.replies;
     this.framer.push(chunk);
     if (this.onSettled === null) return;
@@ -147,12 +165,16 @@ export class Relay implements Router {
         break;
     }
     const route = listener === null ? Route.pass : listener.route(type, size, bytes, start, available);
-    if (route === Route.pass || route === Route.skip) this.replies.received(type);
+    if (flows(route)) this.replies.received(type);
     return route;
   }
 
   pass(bytes: Buffer): void {
     this.toClient(bytes);
+  }
+
+  divert(bytes: Buffer): void {
+    this.diverted?.(bytes);
   }
 
   take(message: Buffer): void {
@@ -172,12 +194,8 @@ export class Relay implements Router {
     return this.replies.isEmpty || this.replies.copyingIn;
   }
 
-  /** Node reads up to 2 MB from a socket before it turns to the next, and decoding that much would hold up others. */
-  private giveWay(): void {
-    this.backend.pause();
-    setImmediate(() => {
-      if (!this.client.writableNeedDrain) this.backend.resume();
-    });
+  private resumeBackend(): void {
+    if (!this.backendIsHeld && !this.client.writableNeedDrain) this.backend.resume();
   }
 
   private settle(): void {
@@ -194,13 +212,8 @@ export class Relay implements Router {
     const fields = new FieldReader(message);
     const name = fields.name();
     this.link.parameters.set(name, fields.name());
-    if (name === 'client_encoding' || name === 'standard_conforming_strings') this.codec = this.readParameters();
-  }
-
-  private readParameters(): TextCodec {
-    const { parameters } = this.link;
-    this.standardConformingStrings = parameters.get('standard_conforming_strings') !== 'off';
-    this.encoding = parameters.get('client_encoding') ?? 'UTF8';
-    return codecFor(this.encoding, parameters.get('server_encoding') ?? 'UTF8');
+    if (name !== 'client_encoding' && name !== 'standard_conforming_strings') return;
+    this.text = textSettingsOf(this.link);
+    this.codec = codecFor(this.text.clientEncoding, this.text.serverEncoding);
   }
 }

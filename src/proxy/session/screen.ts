@@ -60,7 +60,7 @@ export class Screen {
   }
 
   private get syntaxOptions(): SyntaxOptions {
-    return { standardConformingStrings: this.relay.standardConformingStrings, maxNesting: this.limits.nesting };
+    return { standardConformingStrings: this.relay.text.standardConformingStrings, maxNesting: this.limits.nesting };
   }
 
   private textOf(message: Buffer): string {

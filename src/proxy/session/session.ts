@@ -37,7 +37,7 @@ class Session implements SessionControl {
       idle: () => this.onIdle(),
       discarded: (what) => {
         this.interceptor.extended.statements.clear();
-        if (what === 'DISCARD ALL') this.interceptor.state.reset();
+        if (what === 'DISCARD ALL') this.interceptor.tasks.reset();
       },
       pressure: () => this.regulateClient(),
     });
@@ -126,6 +126,7 @@ class Session implements SessionControl {
     const { client, backend } = this.link;
     closeSoon(client);
     const stopped = this.interceptor.loan?.abort(connectionLost());
+    this.interceptor.tasks.end();
     // A backend that is running a statement does not notice that its socket has closed.
     if (stopped) {
       backend.resume();

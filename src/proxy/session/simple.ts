@@ -1,10 +1,12 @@
 import { serialize } from 'pg-protocol';
-import type { Environment } from '../../commands/context.js';
-import { runStatement } from '../../commands/run.js';
 import type { Statement } from '../../syntax/nodes.js';
+import { TEXT_FORMAT } from '../../wire/codes.js';
 import { Route } from '../../wire/framer.js';
+import { CLOSE_PORTAL, EXECUTE, portalMessages } from '../statements/own-messages.js';
+import { IGNORE_REPLIES } from './exchange.js';
 import type { Loan } from './loan.js';
 import type { ReplyListener } from './relay.js';
+import type { SessionTasks } from './tasks.js';
 
 const SWALLOW: ReplyListener = { route: () => Route.skip, take() {}, error() {}, done() {} };
 
@@ -35,18 +37,17 @@ export class SimpleQuery {
 
   constructor(
     private readonly loan: Loan,
-    private readonly environment: Environment,
+    private readonly tasks: SessionTasks,
   ) {}
 
   async run(statements: readonly Statement[]): Promise<void> {
     const { relay } = this.loan;
-    const { client } = this.environment;
     if (!relay.inTransaction && relay.replies.synced && needsBlock(statements)) {
-      await client.run('BEGIN', []);
+      await this.runQuietly('BEGIN');
       this.ownsBlock = true;
     }
-    for (const statement of statements) await runStatement(statement, this.environment);
-    if (this.ownsBlock) await client.run('COMMIT', []);
+    await this.tasks.perform({ name: 'run', statements }, this.loan);
+    if (this.ownsBlock) await this.runQuietly('COMMIT');
     this.ownsBlock = false;
   }
 
@@ -60,5 +61,10 @@ export class SimpleQuery {
     relay.send([serialize.sync()], SWALLOW);
     relay.send([serialize.query('ROLLBACK')], SWALLOW);
     relay.send([serialize.sync()], null);
+  }
+
+  private runQuietly(sql: string): Promise<void> {
+    const messages = [...portalMessages(Buffer.from(sql), [], TEXT_FORMAT), EXECUTE, CLOSE_PORTAL];
+    return this.loan.exchange(messages, '', IGNORE_REPLIES);
   }
 }

@@ -10,21 +10,19 @@ import {
 } from '../../storage/connection.js';
 import {
   type ColumnDescription,
-  decodeCommandTag,
   decodeDataRow,
   decodeParameterDescription,
   decodeRowDescription,
   encodeCommandComplete,
   encodeDataRow,
-  encodeReport,
+  encodeNotice,
   encodeTextColumnDescription,
 } from '../../wire/backend.js';
 import { Backend, BINARY_FORMAT, TEXT_FORMAT, TypeOid } from '../../wire/codes.js';
-import type { TextCodec } from '../../wire/encoding.js';
+import { codecFor, type TextCodec } from '../../wire/encoding.js';
 import { Route } from '../../wire/framer.js';
+import type { Messages } from '../../wire/frontend.js';
 import { copyIn, copyOut } from './copy.js';
-import { IGNORE_REPLIES } from './exchange.js';
-import type { Loan, Messages } from './loan.js';
 import {
   CLOSE_PORTAL,
   CLOSE_STATEMENT,
@@ -34,26 +32,20 @@ import {
   parseMessages,
   portalMessages,
 } from './own-messages.js';
-
-/** Replies that the client did not ask for. */
-const ACKNOWLEDGEMENTS: ReadonlySet<number> = new Set([
-  Backend.parseComplete,
-  Backend.bindComplete,
-  Backend.closeComplete,
-  Backend.noData,
-]);
+import type { ReplyReader } from './remote-exchange.js';
+import type { RemoteLoan } from './remote-loan.js';
 
 /** What the commands see of a loan: SQL in, rows out. */
 export class BorrowedClient implements Client {
   constructor(
-    private readonly loan: Loan,
+    private readonly loan: RemoteLoan,
     private readonly limits: Limits,
     /** In the simple protocol a result starts with its description; in the extended one the client asks for it. */
     private readonly protocol: 'simple' | 'extended',
   ) {}
 
   get codec(): TextCodec {
-    return this.loan.relay.codec;
+    return codecFor(this.loan.text.clientEncoding, this.loan.text.serverEncoding);
   }
 
   get signal(): AbortSignal {
@@ -61,11 +53,11 @@ export class BorrowedClient implements Client {
   }
 
   get standardConformingStrings(): boolean {
-    return this.loan.relay.standardConformingStrings;
+    return this.loan.text.standardConformingStrings;
   }
 
   get encoding(): string {
-    return this.loan.relay.encoding;
+    return this.loan.text.clientEncoding;
   }
 
   async query(sql: SqlText, values: readonly (Parameter | string | null)[] = []): Promise<TextRow[]> {
@@ -74,9 +66,10 @@ export class BorrowedClient implements Client {
         ? value
         : binaryParameter(TypeOid.text, value === null ? null : this.codec.encode(value)),
     );
+    const { codec } = this;
     const rows: TextRow[] = [];
     await this.readRows(sql, parameters, TEXT_FORMAT, (row) => {
-      rows.push(row.map((cell) => cell && this.codec.decode(cell)));
+      rows.push(row.map((cell) => cell && codec.decode(cell)));
     });
     return rows;
   }
@@ -89,7 +82,7 @@ export class BorrowedClient implements Client {
     let parameterTypes: number[] = [];
     let columns: ColumnDescription[] = [];
     const parse = parseMessages(this.codec.encode(textOf(sql)), declaredTypes);
-    await this.loan.exchange([...parse, DESCRIBE_STATEMENT, CLOSE_STATEMENT], sql, {
+    await this.fetch([...parse, DESCRIBE_STATEMENT, CLOSE_STATEMENT], sql, {
       route: () => Route.take,
       take: (message) => {
         if (message[0] === Backend.parameterDescription) parameterTypes = decodeParameterDescription(message);
@@ -100,31 +93,30 @@ export class BorrowedClient implements Client {
   }
 
   copyOut(sql: SqlText, onData: (chunk: Buffer) => void): Promise<void> {
-    return copyOut(this.loan, sql, (size) => this.checkRowSize(size), onData);
+    return copyOut(this.loan, this.copyMessages(sql), sql, (size) => this.checkRowSize(size), onData);
   }
 
   copyIn(sql: SqlText, chunks: Iterable<Buffer>): Promise<void> {
-    return copyIn(this.loan, sql, chunks);
+    return copyIn(this.loan, this.copyMessages(sql), sql, chunks);
   }
 
   relay(sql: SqlText, parameters: readonly Parameter[]): Promise<string> {
-    return this.runStatement(sql, parameters, Route.pass);
+    return this.runStatement(sql, parameters, 'show');
   }
 
   run(sql: SqlText, parameters: readonly Parameter[]): Promise<string> {
-    return this.runStatement(sql, parameters, Route.skip);
+    return this.runStatement(sql, parameters, 'hide');
   }
 
   complete(tag: string, status?: string): void {
     const description = this.protocol === 'simple' ? [encodeTextColumnDescription('status')] : [];
     // Text is the same in both result formats, so the client's choice does not matter.
     const result = status === undefined ? [] : [...description, encodeDataRow([this.codec.encode(status)])];
-    this.loan.relay.toClient(Buffer.concat([...result, encodeCommandComplete(tag)]));
+    this.loan.toClient(Buffer.concat([...result, encodeCommandComplete(tag)]));
   }
 
   notify(severity: 'NOTICE' | 'WARNING', message: string, hint?: string): void {
-    const report = { S: severity, V: severity, C: severity === 'NOTICE' ? '00000' : '01000', M: message, H: hint };
-    this.loan.relay.toClient(encodeReport(Backend.notice, report, this.codec));
+    this.loan.toClient(encodeNotice(severity, message, hint, this.codec));
   }
 
   setTimeout(milliseconds: number): void {
@@ -133,6 +125,14 @@ export class BorrowedClient implements Client {
 
   private portal(sql: SqlText, parameters: readonly Parameter[], format: number): Messages {
     return portalMessages(this.codec.encode(textOf(sql)), parameters, format);
+  }
+
+  private copyMessages(sql: SqlText): Messages {
+    return [...this.portal(sql, [], TEXT_FORMAT), EXECUTE];
+  }
+
+  private async fetch(messages: Messages, sql: SqlText, reader: ReplyReader): Promise<void> {
+    await this.loan.start('fetch', messages, sql, reader).result();
   }
 
   private checkRowSize(size: number): void {
@@ -146,7 +146,7 @@ export class BorrowedClient implements Client {
     format: number,
     onRow: (row: BinaryRow) => void,
   ): Promise<void> {
-    await this.loan.exchange([...this.portal(sql, parameters, format), EXECUTE, CLOSE_PORTAL], sql, {
+    await this.fetch([...this.portal(sql, parameters, format), EXECUTE, CLOSE_PORTAL], sql, {
       route: (type, size) => {
         if (type !== Backend.dataRow) return Route.skip;
         this.checkRowSize(size);
@@ -156,19 +156,8 @@ export class BorrowedClient implements Client {
     });
   }
 
-  private async runStatement(sql: SqlText, parameters: readonly Parameter[], resultRoute: number): Promise<string> {
-    let tag = '';
-    const results = this.loan.resultHandler(resultRoute);
+  private async runStatement(sql: SqlText, parameters: readonly Parameter[], use: 'show' | 'hide'): Promise<string> {
     const describe = this.protocol === 'simple' ? [DESCRIBE_PORTAL] : [];
-    // It may be a COPY FROM STDIN, during which the backend accepts no Close.
-    await this.loan.exchange([...this.portal(sql, parameters, TEXT_FORMAT), ...describe, EXECUTE], sql, {
-      route: (type, size, bytes, start, available) => {
-        if (type === Backend.commandComplete) tag = decodeCommandTag(bytes.subarray(start, start + size));
-        return ACKNOWLEDGEMENTS.has(type) ? Route.skip : results.route(type, size, bytes, start, available);
-      },
-    });
-    // Nothing waits for this reply, which comes with the next ones.
-    this.loan.start([CLOSE_PORTAL], '', IGNORE_REPLIES);
-    return tag;
+    return this.loan.start(use, [...this.portal(sql, parameters, TEXT_FORMAT), ...describe, EXECUTE], sql).result();
   }
 }

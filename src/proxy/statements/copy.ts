@@ -9,11 +9,11 @@ import type { Connection } from 'pg';
 import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
 import { serialize } from 'pg-protocol';
 import { type SqlText, textOf } from '../../common/sql-text.js';
-import { Backend, Frontend, HEADER_SIZE, TEXT_FORMAT } from '../../wire/codes.js';
+import { Backend, Frontend, HEADER_SIZE } from '../../wire/codes.js';
 import { Route } from '../../wire/framer.js';
-import { IGNORE_REPLIES } from './exchange.js';
-import type { Loan, Messages } from './loan.js';
-import { CLOSE_PORTAL, EXECUTE, portalMessages } from './own-messages.js';
+import type { Messages } from '../../wire/frontend.js';
+import { CLOSE_PORTAL } from './own-messages.js';
+import type { RemoteLoan } from './remote-loan.js';
 
 const MERGED_MESSAGE_SIZE = 64 * 1024;
 /** Below this, a loop beats the call into `Buffer.copy`. */
@@ -47,25 +47,20 @@ class RowMerger {
   }
 }
 
-function copyMessages(loan: Loan, sql: SqlText): Messages {
-  loan.signal.throwIfAborted();
-  return [...portalMessages(loan.relay.codec.encode(textOf(sql)), [], TEXT_FORMAT), EXECUTE];
-}
-
 export async function copyOut(
-  loan: Loan,
+  loan: RemoteLoan,
+  messages: Messages,
   sql: SqlText,
   checkRowSize: (size: number) => void,
   onData: (chunk: Buffer) => void,
 ): Promise<void> {
-  const messages = [...copyMessages(loan, sql), CLOSE_PORTAL];
   // The library replaces the one data listener that it expects to find.
   const stream = new Readable({ read: () => {} }).on('data', () => {});
   const rows = copyTo(textOf(sql));
   rows.submit({ stream, query: () => {} } as unknown as Connection);
 
   const merger = new RowMerger((message) => stream.push(message));
-  const exchange = loan.start(messages, sql, {
+  const exchange = loan.start('fetch', [...messages, CLOSE_PORTAL], sql, {
     route(type, size, bytes, start, available) {
       if (type !== Backend.copyData) return Route.skip;
       if (available < size) {
@@ -78,7 +73,7 @@ export async function copyOut(
   });
   rows.on('data', (chunk: Buffer) => {
     try {
-      if (exchange.handlerFailure === null) onData(chunk);
+      if (exchange.readerFailure === null) onData(chunk);
     } catch (error) {
       exchange.giveUp(error);
     }
@@ -88,7 +83,7 @@ export async function copyOut(
   merger.flush();
   stream.push(serialize.copyDone());
   await finished(rows);
-  await loan.finish(exchange);
+  await exchange.result();
 }
 
 /** The members that `pg` itself calls, which the library's type declarations leave out. */
@@ -97,33 +92,22 @@ interface CopyFromCallbacks {
   handleReadyForQuery(): void;
 }
 
-export async function copyIn(loan: Loan, sql: SqlText, chunks: Iterable<Buffer>): Promise<void> {
-  const { relay } = loan;
+export async function copyIn(
+  loan: RemoteLoan,
+  messages: Messages,
+  sql: SqlText,
+  chunks: Iterable<Buffer>,
+): Promise<void> {
   const rows = copyFrom(textOf(sql)) as ReturnType<typeof copyFrom> & CopyFromCallbacks;
-  let accepted = false;
-  let onAccepted: () => void;
-  const acceptance = new Promise<void>((resolve) => {
-    onAccepted = resolve;
-  });
-  // No Close may follow the Execute: the backend would take it for a broken COPY.
-  const exchange = loan.start(copyMessages(loan, sql), sql, {
-    route(type) {
-      accepted ||= type === Backend.copyInResponse;
-      if (accepted) onAccepted();
-      return Route.skip;
-    },
-  });
-  await Promise.race([acceptance, exchange.finished]);
-
-  if (accepted) {
+  const exchange = loan.start('copyIn', messages, sql);
+  if (await exchange.copying) {
     const stream = new Writable({
       write(bytes: Buffer, _encoding, written) {
         if (bytes.length !== HEADER_SIZE || bytes[0] !== Frontend.copyDone) {
-          relay.toBackend(bytes);
-          void relay.drained().then(() => written());
+          exchange.writeCopyData(bytes).then(() => written(), written);
           return;
         }
-        relay.send([bytes, serialize.flush()], null);
+        exchange.endCopy();
         void exchange.finished.then(() => rows.handleReadyForQuery());
         written();
       },
@@ -139,6 +123,6 @@ export async function copyIn(loan: Loan, sql: SqlText, chunks: Iterable<Buffer>)
       }
     }, rows);
   }
-  await loan.finish(exchange);
-  await loan.exchange([CLOSE_PORTAL], '', IGNORE_REPLIES);
+  await exchange.result();
+  loan.signal.throwIfAborted();
 }

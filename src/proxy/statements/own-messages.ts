@@ -4,8 +4,7 @@
  */
 import { serialize } from 'pg-protocol';
 import type { Parameter } from '../../storage/connection.js';
-import { encodeBind, encodeParse } from '../../wire/frontend.js';
-import type { Messages } from './loan.js';
+import { encodeBind, encodeParse, type Messages } from '../../wire/frontend.js';
 
 const NAME = 'pg_forecast:internal';
 

@@ -1,0 +1,99 @@
+/** The statement thread's side: keeps each session's state, and carries out its tasks. */
+import type { MessagePort } from 'node:worker_threads';
+import type { Environment } from '../../commands/context.js';
+import { bindPrepared, executePrepared, type Prepared, prepareStatement } from '../../commands/prepare.js';
+import { runStatement } from '../../commands/run.js';
+import { SessionState } from '../../commands/session-state.js';
+import type { Limits } from '../../common/limits.js';
+import type { Parameter } from '../../storage/connection.js';
+import { type Bind, decodeBind, encodeBind } from '../../wire/frontend.js';
+import type { Workers } from '../../workers/types.js';
+import { BorrowedClient } from './borrowed-client.js';
+import { packError } from './errors.js';
+import { asBuffer, post, type Task, type TaskResult, type TaskStart, type ToThread } from './protocol.js';
+import { RemoteLoan } from './remote-loan.js';
+
+function parametersOf(bind: Bind, { userTypes }: Prepared): Parameter[] {
+  return bind.values.map((value, index) => ({ ...value, type: userTypes[index] }));
+}
+
+async function carryOut(task: Task, loan: RemoteLoan, environment: Environment): Promise<TaskResult> {
+  if (task.name === 'run') {
+    for (const statement of task.statements) await runStatement(statement, environment);
+    return null;
+  }
+  if (task.name === 'prepare') return prepareStatement(task.statement, task.declaredTypes, environment);
+
+  const { prepared } = task;
+  const bind = decodeBind(asBuffer(task.bind));
+  const parameters = parametersOf(bind, prepared);
+  if (task.name === 'execute') return executePrepared(prepared, parameters, environment);
+  const values = [...parameters, ...(await bindPrepared(prepared, parameters, environment))];
+  await loan.start('pass', [encodeBind({ ...bind, values })], prepared.sql).result();
+  return null;
+}
+
+class Host {
+  private readonly states = new Map<number, SessionState>();
+  private readonly loans = new Map<number, RemoteLoan>();
+
+  constructor(
+    private readonly port: MessagePort,
+    private readonly limits: Limits,
+    private readonly workers: Workers,
+  ) {}
+
+  receive(message: ToThread): void {
+    switch (message.kind) {
+      case 'task':
+        void this.perform(message.id, message);
+        break;
+      case 'unparsed':
+        this.stateOf(message.session).results.add(null, '');
+        break;
+      case 'reset':
+        this.states.get(message.session)?.reset();
+        break;
+      case 'end':
+        this.states.delete(message.session);
+        break;
+      case 'close':
+        // In a thread, this ends only the thread.
+        void this.workers.close().finally(() => process.exit());
+        break;
+      default:
+        this.loans.get(message.id)?.receive(message);
+    }
+  }
+
+  private stateOf(session: number): SessionState {
+    const state = this.states.get(session) ?? new SessionState(this.limits, this.workers.defaultWarehouse);
+    this.states.set(session, state);
+    return state;
+  }
+
+  private async perform(id: number, { session, task, text }: TaskStart): Promise<void> {
+    const { port, limits, workers } = this;
+    const loan = new RemoteLoan(text, (request) => post(port, { ...request, id }));
+    this.loans.set(id, loan);
+    const environment: Environment = {
+      client: new BorrowedClient(loan, limits, task.name === 'run' ? 'simple' : 'extended'),
+      state: this.stateOf(session),
+      limits,
+      workers,
+      onStatement: (report) => post(port, { kind: 'report', report }),
+    };
+    try {
+      post(port, { kind: 'done', id, result: await carryOut(task, loan, environment) });
+    } catch (error) {
+      post(port, { kind: 'failed', id, error: packError(error) });
+    }
+    this.loans.delete(id);
+  }
+}
+
+export function hostStatements(port: MessagePort, limits: Limits, workers: Workers): void {
+  const host = new Host(port, limits, workers);
+  port.on('message', (message: ToThread) => host.receive(message));
+  post(port, { kind: 'ready' });
+}

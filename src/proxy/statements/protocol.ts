@@ -1,0 +1,108 @@
+/** What crosses the border between the relay's thread and the statement thread. */
+import type { Completion, StatementReport } from '../../commands/context.js';
+import type { Prepared } from '../../commands/prepare.js';
+import type { Failure } from '../../common/errors.js';
+import type { Statement } from '../../syntax/nodes.js';
+import type { PackedError } from './errors.js';
+
+/** The work that one message from a client asks for. `bind` is the client's Bind message. */
+export type Task =
+  | { readonly name: 'run'; readonly statements: readonly Statement[] }
+  | { readonly name: 'prepare'; readonly statement: Statement; readonly declaredTypes: readonly number[] }
+  | { readonly name: 'bind'; readonly prepared: Prepared; readonly bind: Uint8Array }
+  | { readonly name: 'execute'; readonly prepared: Prepared; readonly bind: Uint8Array };
+
+export interface TaskResults {
+  run: null;
+  prepare: Prepared;
+  bind: null;
+  execute: Completion;
+}
+
+export type TaskResult = TaskResults[Task['name']];
+
+/** As Postgres last reported them. */
+export interface TextSettings {
+  readonly clientEncoding: string;
+  readonly serverEncoding: string;
+  readonly standardConformingStrings: boolean;
+}
+
+/**
+ * Where the replies to an exchange go.
+ * - `fetch`: to the statement thread.
+ * - `pass`: to the client.
+ * - `show`, `hide`: they answer a statement in our portal. The client gets its results, or nothing.
+ * - `copyIn`: nowhere, but the statement thread hears when the backend wants data.
+ */
+export type ReplyUse = 'fetch' | 'pass' | 'show' | 'hide' | 'copyIn';
+
+/** What a task asks of the borrowed connection. It has one exchange at a time. */
+export type LoanRequest =
+  /** `types` are those of all the exchange's messages, and `bytes` is as much of them as fits in one piece. */
+  | { readonly kind: 'start'; readonly use: ReplyUse; readonly types: readonly number[]; readonly bytes: Uint8Array }
+  /** A further piece, or COPY data. `room` answers it. */
+  | { readonly kind: 'write'; readonly bytes: Uint8Array }
+  | { readonly kind: 'endCopy' }
+  /** One `replies` has been dealt with. */
+  | { readonly kind: 'consumed' }
+  | { readonly kind: 'giveUp' }
+  | { readonly kind: 'toClient'; readonly bytes: Uint8Array }
+  | { readonly kind: 'timeout'; readonly milliseconds: number };
+
+export type LoanEvent =
+  | { readonly kind: 'replies'; readonly bytes: Uint8Array }
+  | { readonly kind: 'room' }
+  | { readonly kind: 'copying' }
+  | Settled
+  | { readonly kind: 'abort'; readonly reason: Failure };
+
+/** The end of an exchange, with the last of its replies. */
+export interface Settled {
+  readonly kind: 'settled';
+  readonly bytes: Uint8Array;
+  /** The command tag, for `show` and `hide`. */
+  readonly tag: string;
+  readonly error: PackedError | null;
+  readonly text: TextSettings;
+}
+
+export interface TaskStart {
+  readonly session: number;
+  readonly task: Task;
+  readonly text: TextSettings;
+}
+
+/** `unparsed` counts a statement that failed before it became a task. `reset` is for DISCARD ALL. */
+export interface SessionEvent {
+  readonly kind: 'unparsed' | 'reset' | 'end';
+  readonly session: number;
+}
+
+/** An `id` is that of a task. */
+export type ToThread =
+  | ({ readonly kind: 'task'; readonly id: number } & TaskStart)
+  | (LoanEvent & { readonly id: number })
+  | SessionEvent
+  | { readonly kind: 'close' };
+
+export type FromThread =
+  | { readonly kind: 'ready' }
+  | (LoanRequest & { readonly id: number })
+  | { readonly kind: 'report'; readonly report: StatementReport }
+  | { readonly kind: 'done'; readonly id: number; readonly result: TaskResult }
+  | { readonly kind: 'failed'; readonly id: number; readonly error: PackedError };
+
+interface Port {
+  postMessage(message: unknown, transfer: ArrayBuffer[]): void;
+}
+
+/** A message's `bytes` are moved, not copied, so they must have a buffer of their own. */
+export function post(port: Port, message: ToThread | FromThread): void {
+  port.postMessage(message, 'bytes' in message ? [message.bytes.buffer as ArrayBuffer] : []);
+}
+
+/** A Buffer arrives as a plain array. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}

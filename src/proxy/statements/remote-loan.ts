@@ -1,0 +1,41 @@
+import { SqlError } from '../../common/errors.js';
+import type { SqlText } from '../../common/sql-text.js';
+import type { Messages } from '../../wire/frontend.js';
+import type { LoanEvent, LoanRequest, ReplyUse, TextSettings } from './protocol.js';
+import { RemoteExchange, type ReplyReader } from './remote-exchange.js';
+
+/** The statement thread's hold on a borrowed connection, whose sockets stay with the relay. */
+export class RemoteLoan {
+  private readonly controller = new AbortController();
+  private current: RemoteExchange | null = null;
+
+  constructor(
+    public text: TextSettings,
+    private readonly request: (request: LoanRequest) => void,
+  ) {}
+
+  get signal(): AbortSignal {
+    return this.controller.signal;
+  }
+
+  /** Sends messages that each get a reply. `sql` is the text that an error's position counts in. */
+  start(use: ReplyUse, messages: Messages, sql: SqlText, reader?: ReplyReader): RemoteExchange {
+    this.signal.throwIfAborted();
+    this.current = new RemoteExchange(this.request, use, messages, sql, reader);
+    return this.current;
+  }
+
+  toClient(bytes: Buffer): void {
+    this.request({ kind: 'toClient', bytes: new Uint8Array(bytes) });
+  }
+
+  setTimeout(milliseconds: number): void {
+    this.request({ kind: 'timeout', milliseconds });
+  }
+
+  receive(event: LoanEvent): void {
+    if (event.kind === 'settled') this.text = event.text;
+    if (event.kind === 'abort') this.controller.abort(SqlError.from(event.reason));
+    else this.current?.receive(event);
+  }
+}

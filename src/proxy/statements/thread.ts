@@ -1,0 +1,135 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import type { Logger } from 'pino';
+import type { StatementReport } from '../../commands/context.js';
+import { messageOf, SqlError, SqlState } from '../../common/errors.js';
+import { shuttingDown, threadNotStarted } from '../../workers/errors.js';
+import { traceOf, unpackError } from './errors.js';
+import {
+  type FromThread,
+  type LoanEvent,
+  type LoanRequest,
+  post,
+  type SessionEvent,
+  type TaskResult,
+  type TaskStart,
+} from './protocol.js';
+
+/** How long the thread has to close its workers. */
+const CLOSE_GRACE_MS = 5000;
+
+export interface StatementThreadOptions {
+  /** A module that calls `hostStatements`. */
+  readonly entry: URL;
+  readonly workerData: unknown;
+  readonly logger: Logger;
+  readonly onStatement: (report: StatementReport) => void;
+}
+
+export interface RunningTask {
+  readonly result: Promise<TaskResult>;
+  tell(event: LoanEvent): void;
+}
+
+interface Waiter {
+  onRequest(request: LoanRequest): void;
+  resolve(result: TaskResult): void;
+  reject(error: Error): void;
+}
+
+/** The thread died during a task, perhaps in the middle of a message to the backend. The connection cannot go on. */
+export class StatementThreadDied extends SqlError {
+  constructor(cause: unknown) {
+    super(SqlState.systemError, `pg-forecast's statement thread died: ${messageOf(cause)}`);
+  }
+}
+
+/**
+ * The relay's handle on the thread that carries out forecast statements. Their decoding, encoding and garbage thus never
+ * hold up other clients' traffic. A thread that dies is replaced at the next task.
+ */
+export class StatementThread {
+  /** Goes up when a thread dies, and with it all that it knew of the sessions. */
+  generation = 0;
+  private worker: Worker | null = null;
+  private readonly waiters = new Map<number, Waiter>();
+  private lastId = 0;
+  private wasReady = false;
+  private closed = false;
+
+  private constructor(private readonly options: StatementThreadOptions) {}
+
+  /** Rejects with the error that kept the thread from starting. */
+  static async start(options: StatementThreadOptions): Promise<StatementThread> {
+    const thread = new StatementThread(options);
+    await once(thread.running(), 'message');
+    return thread;
+  }
+
+  perform(start: TaskStart, onRequest: Waiter['onRequest']): RunningTask {
+    const worker = this.running();
+    const id = ++this.lastId;
+    post(worker, { kind: 'task', id, ...start });
+    return {
+      result: new Promise((resolve, reject) => this.waiters.set(id, { onRequest, resolve, reject })),
+      tell: (event) => post(worker, { ...event, id }),
+    };
+  }
+
+  tell(event: SessionEvent): void {
+    if (this.worker) post(this.worker, event);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    const { worker } = this;
+    if (worker === null) return;
+    const deadline = setTimeout(() => worker.terminate(), CLOSE_GRACE_MS);
+    post(worker, { kind: 'close' });
+    await new Promise((resolve) => worker.once('exit', resolve));
+    clearTimeout(deadline);
+  }
+
+  private running(): Worker {
+    if (this.closed) throw shuttingDown();
+    try {
+      this.worker ??= this.spawn();
+    } catch (error) {
+      throw threadNotStarted(error);
+    }
+    return this.worker;
+  }
+
+  private spawn(): Worker {
+    const { entry, workerData } = this.options;
+    let cause: Error | undefined;
+    return new Worker(entry, { workerData })
+      .on('message', (message: FromThread) => this.receive(message))
+      .on('error', (error) => {
+        cause = error;
+      })
+      .on('exit', (code) => this.onExit(cause ?? new Error(`it exited with code ${code}`)));
+  }
+
+  private receive(message: FromThread): void {
+    if (message.kind === 'ready') this.wasReady = true;
+    else if (message.kind === 'report') this.options.onStatement(message.report);
+    else if (message.kind === 'done') this.finish(message.id)?.resolve(message.result);
+    else if (message.kind === 'failed') this.finish(message.id)?.reject(unpackError(message.error));
+    else this.waiters.get(message.id)?.onRequest(message);
+  }
+
+  private finish(id: number): Waiter | undefined {
+    const waiter = this.waiters.get(id);
+    this.waiters.delete(id);
+    return waiter;
+  }
+
+  private onExit(cause: Error): void {
+    this.worker = null;
+    this.generation++;
+    // A failure of the first start is for `start` to report.
+    if (this.wasReady && !this.closed) this.options.logger.error(traceOf(cause), 'the statement thread died');
+    for (const id of this.waiters.keys()) this.finish(id)?.reject(new StatementThreadDied(cause));
+  }
+}
