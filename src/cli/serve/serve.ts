@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { Logger } from 'pino';
 import type { StatementReport } from '../../commands/context.js';
 import { messageOf } from '../../common/errors.js';
+import { lowerNodeThreads } from '../../common/priority.js';
 import { parseUpstreamUrl, type Proxy as RunningProxy, startProxy } from '../../proxy/server.js';
 import { StatementThread } from '../../proxy/statements/thread.js';
 import { LOCAL_WAREHOUSE } from '../../workers/types.js';
@@ -66,6 +67,7 @@ async function start(settings: ServeSettings, logger: Logger, cleanups: Cleanups
     defaultWarehouse: settings.warehouse,
     logLevel: settings['log-level'],
   };
+  lowerNodeThreads();
   const statements = await StatementThread.start({ entry: STATEMENT_THREAD_ENTRY, workerData, logger, onStatement });
   cleanups.push(() => statements.close());
 

@@ -43,8 +43,7 @@ export class Lender {
         void this.runExchange(request.use, request.types, asBuffer(request.bytes));
         break;
       case 'write':
-        if (this.exchange) relay.toBackend(asBuffer(request.bytes));
-        void relay.drained().then(() => this.tell({ kind: 'room' }));
+        void this.write(request.bytes);
         break;
       case 'endCopy':
         relay.send([serialize.copyDone(), serialize.flush()], null);
@@ -87,6 +86,13 @@ export class Lender {
       error = packError(thrown);
     }
     this.tell({ kind: 'settled', bytes: this.batches.takeRest(), tag: this.tag, error, text: loan.relay.text });
+  }
+
+  private async write(bytes: Uint8Array): Promise<void> {
+    const { relay } = this.loan;
+    if (this.exchange) relay.toBackend(asBuffer(bytes));
+    await relay.drained();
+    this.tell({ kind: 'room', bytes: relay.backendIsFlushed ? bytes : undefined });
   }
 
   private handlerFor(use: ReplyUse): ReplyHandler {

@@ -80,6 +80,11 @@ export class Relay implements Router {
     return this.backend.writableNeedDrain;
   }
 
+  /** Whether the backend's socket is done with every buffer that it was given. */
+  get backendIsFlushed(): boolean {
+    return this.backend.writableLength === 0;
+  }
+
   toClient(bytes: Buffer): void {
     if (!this.clientWriter.write(bytes) && this.client.writableNeedDrain) this.backend.pause();
   }

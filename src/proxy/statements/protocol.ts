@@ -52,7 +52,8 @@ export type LoanRequest =
 
 export type LoanEvent =
   | { readonly kind: 'replies'; readonly bytes: Uint8Array }
-  | { readonly kind: 'room' }
+  /** It gives back the written piece if it can: large garbage would bring on a full collection of the relay's heap. */
+  | { readonly kind: 'room'; readonly bytes?: Uint8Array }
   | { readonly kind: 'copying' }
   | Settled
   | { readonly kind: 'abort'; readonly reason: Failure };
@@ -99,7 +100,7 @@ interface Port {
 
 /** A message's `bytes` are moved, not copied, so they must have a buffer of their own. */
 export function post(port: Port, message: ToThread | FromThread): void {
-  port.postMessage(message, 'bytes' in message ? [message.bytes.buffer as ArrayBuffer] : []);
+  port.postMessage(message, 'bytes' in message && message.bytes ? [message.bytes.buffer as ArrayBuffer] : []);
 }
 
 /** A Buffer arrives as a plain array. */

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { BULK_NICENESS, STATEMENT_NICENESS } from '../../common/priority.js';
 import { buffersOf, columnsOf, packBytes, seriesCount } from '../packing.js';
 import {
   type ForecastBatch,
@@ -27,8 +28,6 @@ interface Size {
 const SMALL_PREDICTION: Size = { rows: 5000, series: 32 };
 const SMALL_TRAINING: Size = { rows: 20_000, series: 32 };
 
-/** Enough for the relay to run first among many training threads, and little enough that a busy machine still trains. */
-export const BULK_NICENESS = 10;
 const SMALL_TRAINING_NICENESS = 7;
 
 const SPARE_THREADS = 4;
@@ -53,7 +52,7 @@ export class LocalPool implements Warehouse, Predictor {
   ) {
     const common = { entry: THREAD_ENTRY, spareThreads: SPARE_THREADS, patienceMs: PATIENCE_MS, logger };
     const small = { ...common, threads: Math.ceil(threads / THREADS_PER_SMALL_THREAD) };
-    this.smallPredictions = new Lane({ ...small, niceness: 0 });
+    this.smallPredictions = new Lane({ ...small, niceness: STATEMENT_NICENESS });
     this.smallTrainings = new Lane({ ...small, niceness: SMALL_TRAINING_NICENESS });
     this.bulk = new Lane({ ...common, threads, niceness: BULK_NICENESS });
   }

@@ -1,8 +1,8 @@
 /** The entry point of a worker thread: tinypool calls the export that a task names. */
 
-import { constants, getPriority, setPriority } from 'node:os';
 import { getHeapStatistics } from 'node:v8';
 import { Tinypool } from 'tinypool';
+import { lowerPriority } from '../../common/priority.js';
 import { buffersOf } from '../packing.js';
 import * as compute from './compute.js';
 import type { Input, Output, Reply, TaskName, ThreadSettings } from './tasks.js';
@@ -10,11 +10,7 @@ import { warmUp as exerciseEngine } from './warm-up.js';
 
 const settings: ThreadSettings = Tinypool.workerData;
 
-// Only Linux keeps a priority per thread. Elsewhere this would slow the relay too.
-if (settings.niceness > 0 && process.platform === 'linux') {
-  // Where a sandbox forbids it, the thread works at the usual priority.
-  compute.attempt(() => setPriority(Math.min(getPriority() + settings.niceness, constants.priority.PRIORITY_LOW)));
-}
+lowerPriority(settings.niceness);
 
 function checkpoint(): void {
   if (Atomics.load(settings.abandoned, 0) !== 0) throw new Error('the task was abandoned');

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { type Job, WaitingError, Worker } from 'bullmq';
 import { SqlError, SqlState } from '../../common/errors.js';
+import { BULK_NICENESS } from '../../common/priority.js';
 import type { WarehouseWorkerOptions } from '../index.js';
 import { Lane } from '../local/lane.js';
-import { BULK_NICENESS, THREAD_ENTRY, trainingTask } from '../local/pool.js';
+import { THREAD_ENTRY, trainingTask } from '../local/pool.js';
 import type { Outcome, TrainingOutcome } from '../types.js';
 import { decodeJob, encodeResult } from './codec.js';
 import { type RedisFailure, RedisLink } from './link.js';
