@@ -4,7 +4,7 @@ const TURN_MS = 4;
 
 /**
  * Calls `work` on consecutive slices of `0..count`, and lets the event loop run every few milliseconds: other
- * clients' traffic shares this thread. A slice should take well under a millisecond.
+ * clients' statements share this thread. A slice should take well under a millisecond.
  */
 export async function inSlices(
   count: number,

@@ -9,6 +9,13 @@ export interface TextCodec {
   encode(text: string): Buffer;
 }
 
+/** How a connection's SQL is to be read, as Postgres last reported it. */
+export interface TextSettings {
+  readonly clientEncoding: string;
+  readonly serverEncoding: string;
+  readonly standardConformingStrings: boolean;
+}
+
 const ASCII_UNSAFE: Readonly<Record<string, string>> = {
   SJIS: 'shiftjis',
   SHIFT_JIS_2004: 'shiftjis',
@@ -33,7 +40,7 @@ function builtIn(encoding: 'utf8' | 'latin1'): TextCodec {
 export const UTF8 = builtIn('utf8');
 const RAW_BYTES = builtIn('latin1');
 
-export function codecFor(clientEncoding: string, serverEncoding: string): TextCodec {
+export function codecOf({ clientEncoding, serverEncoding }: TextSettings): TextCodec {
   // SQL_ASCII turns conversion off, so the bytes are the server's.
   const encoding = clientEncoding === 'SQL_ASCII' ? serverEncoding : clientEncoding;
   if (encoding === 'UTF8') return UTF8;

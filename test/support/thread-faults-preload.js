@@ -1,7 +1,7 @@
 // Loaded into every thread through NODE_OPTIONS. See thread-faults.js.
 import { existsSync, readdirSync, unlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isMainThread, threadId } from 'node:worker_threads';
+import { isMainThread, MessagePort, threadId } from 'node:worker_threads';
 
 const folder = process.env.THREAD_FAULTS;
 const nap = new Int32Array(new SharedArrayBuffer(4));
@@ -19,9 +19,9 @@ function claim(kind) {
   });
 }
 
-function misbehave() {
-  if (claim('exit')) process.exit(7);
-  if (!claim('hang')) return;
+function misbehave(moment) {
+  if (claim(`exit-${moment}`)) process.exit(7);
+  if (!claim(`hang-${moment}`)) return;
   const marker = join(folder, `hanging-${threadId}`);
   writeFileSync(marker, '');
   while (existsSync(marker)) Atomics.wait(nap, 0, 0, 10);
@@ -31,7 +31,13 @@ function misbehave() {
 if (!isMainThread) {
   const { load } = Atomics;
   Atomics.load = (...args) => {
-    if (new Error().stack.includes('thread-main.js')) misbehave();
+    if (new Error().stack.includes('thread-main.js')) misbehave('series');
     return load(...args);
+  };
+  // The statement thread's moments are the messages that it sends the relay.
+  const { postMessage } = MessagePort.prototype;
+  MessagePort.prototype.postMessage = function (message, ...rest) {
+    if (message?.kind) misbehave(message.kind);
+    return postMessage.call(this, message, ...rest);
   };
 }

@@ -6,7 +6,7 @@ import { waitFor } from './wait-for.js';
 
 const PRELOAD = new URL('./thread-faults-preload.js', import.meta.url);
 
-/** Makes the worker threads of a process started with `env` die or hang in mid-job, on order. */
+/** Makes the threads of a process started with `env` die or hang in mid-job, on order. */
 export function threadFaults() {
   const folder = mkdtempSync(join(tmpdir(), 'pg-forecast-faults-'));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -15,9 +15,12 @@ export function threadFaults() {
   return {
     env: { NODE_OPTIONS: `--import=${PRELOAD.href}`, THREAD_FAULTS: folder },
     /** The next thread to start on a series exits. */
-    exitNext: () => order('exit'),
+    exitNext: () => order('exit-series'),
     /** The next thread to start on a series never ends it, until `release`. */
-    hangNext: () => order('hang'),
+    hangNext: () => order('hang-series'),
+    /** The statement thread exits, or hangs, just before it next sends the relay a message of this kind. */
+    exitBefore: (kind) => order(`exit-${kind}`),
+    hangBefore: (kind) => order(`hang-${kind}`),
     untilHanging: (threads = 1) =>
       waitFor(() => files().filter((name) => name.startsWith('hanging-')).length >= threads, 'a thread to hang'),
     release() {

@@ -15,6 +15,15 @@ interface Handle {
 /** One for all sockets: each read is dealt with before the next begins. */
 const READ_BUFFER = Buffer.allocUnsafeSlow(64 * 1024);
 
+/** Making a view costs as much as relaying a short message, so those of short reads are kept. */
+const SHORT_VIEWS = new Array<Buffer | undefined>(512).fill(undefined);
+
+function viewOfRead(length: number): Buffer {
+  if (length >= SHORT_VIEWS.length) return READ_BUFFER.subarray(0, length);
+  SHORT_VIEWS[length] ??= READ_BUFFER.subarray(0, length);
+  return SHORT_VIEWS[length];
+}
+
 function handleOf(socket: Socket): Handle | undefined {
   return socket instanceof TLSSocket ? undefined : ((socket as { _handle?: Handle | null })._handle ?? undefined);
 }
@@ -39,7 +48,7 @@ export function readDirectly(socket: Socket, onData: (chunk: Buffer) => void): v
   if (!ONREAD_SLOTS || !handle?.useUserBuffer || socket.readableLength > 0) return;
   Reflect.set(socket, ONREAD_SLOTS.buffer, READ_BUFFER);
   Reflect.set(socket, ONREAD_SLOTS.callback, (length: number): void => {
-    onData(READ_BUFFER.subarray(0, length));
+    onData(viewOfRead(length));
   });
   handle.useUserBuffer(READ_BUFFER);
 }

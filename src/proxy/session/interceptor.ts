@@ -1,14 +1,15 @@
 import { serialize } from 'pg-protocol';
-import { SqlError, SqlState } from '../../common/errors.js';
+import { type Failure, SqlError, SqlState } from '../../common/errors.js';
 import { Frontend } from '../../wire/codes.js';
 import { Framer, Route, type Router } from '../../wire/framer.js';
+import { type Claim, tooLong } from '../statements/claim.js';
 import { StatementThreadDied } from '../statements/thread.js';
 import type { Link, SessionOptions } from '../types.js';
 import { ExtendedQueries, NAMES_PEEK } from './extended.js';
 import { failStatement } from './failure.js';
 import { Loan } from './loan.js';
 import type { Relay } from './relay.js';
-import { type Claim, Screen } from './screen.js';
+import { Screen } from './screen.js';
 import { SimpleQuery } from './simple.js';
 import { SessionTasks } from './tasks.js';
 
@@ -30,7 +31,7 @@ export class Interceptor implements Router {
   isBusy = false;
   /** Null while we wait for the backend to answer the client's earlier messages. */
   loan: Loan | null = null;
-  private readonly screen: Screen;
+  readonly screen: Screen;
   private readonly longest: number;
 
   constructor(
@@ -39,7 +40,7 @@ export class Interceptor implements Router {
     private readonly options: SessionOptions,
     private readonly events: InterceptorEvents,
   ) {
-    this.screen = new Screen(relay, options.limits);
+    this.screen = new Screen(relay, options);
     this.tasks = new SessionTasks(options.statements);
     this.extended = new ExtendedQueries(this.tasks, options.limits);
     this.longest = options.limits.statementBytes + MESSAGE_OVERHEAD;
@@ -52,11 +53,15 @@ export class Interceptor implements Router {
     if (hasSql || isTracking) {
       const needed = Math.min(size, hasSql ? this.longest : NAMES_PEEK);
       if (available < needed) return needed;
-      const end = start + available;
+      const end = start + (hasSql ? needed : available);
+      const mayClaim = hasSql && this.screen.mayClaim(bytes, start, end);
+      if (mayClaim && this.screen.mustConsult(needed)) {
+        this.screen.consult(bytes.subarray(start, end), this.events.resume).catch(this.events.broken);
+        return Route.hold;
+      }
       if (size > this.longest) {
-        if (this.refuseOversized(bytes.subarray(start, end))) return Route.skip;
-      } else if (hasSql && this.screen.mayClaim(bytes, start, end)) return Route.take;
-      else if (isTracking && this.extended.concerns(bytes, start, end)) return Route.take;
+        if (this.refuseOversized(bytes.subarray(start, end), mayClaim)) return Route.skip;
+      } else if (mayClaim || (isTracking && this.extended.concerns(bytes, start, end))) return Route.take;
     }
     this.relay.replies.sent(type, null);
     return Route.pass;
@@ -78,12 +83,11 @@ export class Interceptor implements Router {
     else this.relay.send([message], null);
   }
 
-  private refuseOversized(prefix: Buffer): boolean {
+  private refuseOversized(prefix: Buffer, mayClaim: boolean): boolean {
     const type = prefix[0];
-    let claim: Claim | null = null;
-    if (type === Frontend.query || type === Frontend.parse) claim = this.screen.claimOversized(prefix);
+    let claim = mayClaim ? this.screen.claim(prefix) : null;
     if (type === Frontend.bind && this.extended.bindsOurs(prefix, 0, prefix.length)) {
-      claim = { text: '', parsed: this.screen.tooLong() };
+      claim = tooLong(this.options.limits);
     }
     if (claim) this.intercept(Buffer.from(prefix), claim);
     else if (type === Frontend.parse || type === Frontend.bind) this.extended.yieldName(prefix, 0, prefix.length);
@@ -119,9 +123,9 @@ export class Interceptor implements Router {
     this.extended.text = claim?.text ?? '';
     try {
       if (!claim) await this.extended.handle(message, loan);
-      else if (claim.parsed instanceof SqlError) throw this.unparsed(claim.text, claim.parsed);
-      else if (simple) await simple.run(claim.parsed);
-      else await this.extended.parse(message, claim.parsed, loan);
+      else if ('failure' in claim) throw this.unparsed(claim.text, claim.failure);
+      else if (simple) await simple.run(claim.statements);
+      else await this.extended.parse(message, claim.statements, loan);
     } catch (error) {
       if (error instanceof StatementThreadDied) throw error;
       await failStatement(loan, error, this.extended.text, this.options.logger);
@@ -129,10 +133,10 @@ export class Interceptor implements Router {
     simple?.finish();
   }
 
-  private unparsed(text: string, error: SqlError): SqlError {
+  private unparsed(text: string, failure: Failure): SqlError {
     // After a mistyped CALL, RESULT_SCAN must not give an older result; a mistyped RESULT_SCAN may be tried again.
     if (!/result_scan/i.test(text)) this.tasks.countUnparsed();
-    this.options.onStatement({ kind: 'unparsed', sqlState: error.code, seconds: 0 });
-    return error;
+    this.options.onStatement({ kind: 'unparsed', sqlState: failure.code, seconds: 0 });
+    return SqlError.from(failure);
   }
 }

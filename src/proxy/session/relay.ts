@@ -2,11 +2,10 @@ import type { Socket } from 'node:net';
 import { serialize } from 'pg-protocol';
 import { decodeCommandTag, decodeReport, type Report } from '../../wire/backend.js';
 import { Backend, HEADER_SIZE } from '../../wire/codes.js';
-import { codecFor, type TextCodec } from '../../wire/encoding.js';
+import { codecOf, type TextCodec, type TextSettings } from '../../wire/encoding.js';
 import { FieldReader } from '../../wire/fields.js';
 import { Framer, flows, Route, type Router } from '../../wire/framer.js';
 import { type Messages, typeOf } from '../../wire/frontend.js';
-import type { TextSettings } from '../statements/protocol.js';
 import type { Link } from '../types.js';
 import { DirectWriter } from './direct-io.js';
 import { ReplyQueue } from './reply-queue.js';
@@ -68,7 +67,7 @@ export class Relay implements Router {
     this.clientWriter = new DirectWriter(link.client);
     this.backendWriter = new DirectWriter(link.backend);
     this.text = textSettingsOf(link);
-    this.codec = codecFor(this.text.clientEncoding, this.text.serverEncoding);
+    this.codec = codecOf(this.text);
     this.client.on('drain', () => this.resumeBackend());
     this.backend.on('drain', () => {
       this.onDrained?.();
@@ -219,6 +218,6 @@ export class Relay implements Router {
     this.link.parameters.set(name, fields.name());
     if (name !== 'client_encoding' && name !== 'standard_conforming_strings') return;
     this.text = textSettingsOf(this.link);
-    this.codec = codecFor(this.text.clientEncoding, this.text.serverEncoding);
+    this.codec = codecOf(this.text);
   }
 }

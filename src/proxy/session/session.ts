@@ -42,13 +42,16 @@ class Session implements SessionControl {
       pressure: () => this.regulateClient(),
     });
     this.interceptor = new Interceptor(link, this.relay, options, {
-      resume: () => this.fromClient(null),
+      resume: () => {
+        this.fromClient(null);
+        if (link.client.readableEnded) this.onClientEnd();
+      },
       broken: (error) => this.breakOff(error),
     });
 
     const { client, backend } = link;
     client.allowHalfOpen = true;
-    client.on('end', () => (this.interceptor.isBusy ? this.close() : backend.end()));
+    client.on('end', () => this.onClientEnd());
     backend.on('end', () => this.onBackendGone());
     backend.on('close', () => this.onBackendGone());
     client.on('close', () => this.close());
@@ -83,7 +86,7 @@ class Session implements SessionControl {
     } catch (error) {
       this.breakOff(error);
     }
-    if (chunk === null || this.interceptor.isBusy) this.regulateClient();
+    if (chunk === null || framer.heldBytes > 0 || this.interceptor.isBusy) this.regulateClient();
   }
 
   private fromBackend(chunk: Buffer): void {
@@ -104,6 +107,13 @@ class Session implements SessionControl {
     const { portals } = this.interceptor.extended;
     if (portals.size > 0) portals.clear();
     if (this.draining) setImmediate(() => this.drain());
+  }
+
+  private onClientEnd(): void {
+    // What the client sent last may be ordinary SQL, which Postgres would still run.
+    if (this.closed || this.interceptor.screen.isConsulting) return;
+    if (this.interceptor.isBusy) void this.close();
+    else this.link.backend.end();
   }
 
   private onBackendGone(): void {

@@ -19,7 +19,7 @@ import {
   encodeTextColumnDescription,
 } from '../../wire/backend.js';
 import { Backend, BINARY_FORMAT, TEXT_FORMAT, TypeOid } from '../../wire/codes.js';
-import { codecFor, type TextCodec } from '../../wire/encoding.js';
+import { codecOf, type TextCodec } from '../../wire/encoding.js';
 import { Route } from '../../wire/framer.js';
 import type { Messages } from '../../wire/frontend.js';
 import { copyIn, copyOut } from './copy.js';
@@ -45,7 +45,7 @@ export class BorrowedClient implements Client {
   ) {}
 
   get codec(): TextCodec {
-    return codecFor(this.loan.text.clientEncoding, this.loan.text.serverEncoding);
+    return codecOf(this.loan.text);
   }
 
   get signal(): AbortSignal {

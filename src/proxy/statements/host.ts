@@ -9,6 +9,7 @@ import type { Parameter } from '../../storage/connection.js';
 import { type Bind, decodeBind, encodeBind } from '../../wire/frontend.js';
 import type { Workers } from '../../workers/types.js';
 import { BorrowedClient } from './borrowed-client.js';
+import { claimOf } from './claim.js';
 import { packError } from './errors.js';
 import { asBuffer, post, type Task, type TaskResult, type TaskStart, type ToThread } from './protocol.js';
 import { RemoteLoan } from './remote-loan.js';
@@ -48,6 +49,9 @@ class Host {
       case 'task':
         void this.perform(message.id, message);
         break;
+      case 'claim':
+        void this.answer(message.id, () => claimOf(asBuffer(message.message), message.text, this.limits));
+        break;
       case 'unparsed':
         this.stateOf(message.session).results.add(null, '');
         break;
@@ -83,12 +87,16 @@ class Host {
       workers,
       onStatement: (report) => post(port, { kind: 'report', report }),
     };
-    try {
-      post(port, { kind: 'done', id, result: await carryOut(task, loan, environment) });
-    } catch (error) {
-      post(port, { kind: 'failed', id, error: packError(error) });
-    }
+    await this.answer(id, () => carryOut(task, loan, environment));
     this.loans.delete(id);
+  }
+
+  private async answer(id: number, work: () => TaskResult | Promise<TaskResult>): Promise<void> {
+    try {
+      post(this.port, { kind: 'done', id, result: await work() });
+    } catch (error) {
+      post(this.port, { kind: 'failed', id, error: packError(error) });
+    }
   }
 }
 

@@ -3,6 +3,8 @@ import type { Completion, StatementReport } from '../../commands/context.js';
 import type { Prepared } from '../../commands/prepare.js';
 import type { Failure } from '../../common/errors.js';
 import type { Statement } from '../../syntax/nodes.js';
+import type { TextSettings } from '../../wire/encoding.js';
+import type { Claim } from './claim.js';
 import type { PackedError } from './errors.js';
 
 /** The work that one message from a client asks for. `bind` is the client's Bind message. */
@@ -19,14 +21,8 @@ export interface TaskResults {
   execute: Completion;
 }
 
-export type TaskResult = TaskResults[Task['name']];
-
-/** As Postgres last reported them. */
-export interface TextSettings {
-  readonly clientEncoding: string;
-  readonly serverEncoding: string;
-  readonly standardConformingStrings: boolean;
-}
+/** What a task gives, or a `claim`. */
+export type TaskResult = TaskResults[Task['name']] | Claim;
 
 /**
  * Where the replies to an exchange go.
@@ -80,9 +76,10 @@ export interface SessionEvent {
   readonly session: number;
 }
 
-/** An `id` is that of a task. */
+/** An `id` is that of a task, or of a `claim`, which asks whether a long message is ours. */
 export type ToThread =
   | ({ readonly kind: 'task'; readonly id: number } & TaskStart)
+  | { readonly kind: 'claim'; readonly id: number; readonly message: Uint8Array; readonly text: TextSettings }
   | (LoanEvent & { readonly id: number })
   | SessionEvent
   | { readonly kind: 'close' };

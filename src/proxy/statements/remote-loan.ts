@@ -1,13 +1,15 @@
 import { SqlError } from '../../common/errors.js';
 import type { SqlText } from '../../common/sql-text.js';
+import type { TextSettings } from '../../wire/encoding.js';
 import type { Messages } from '../../wire/frontend.js';
-import type { LoanEvent, LoanRequest, ReplyUse, TextSettings } from './protocol.js';
+import type { LoanEvent, LoanRequest, ReplyUse } from './protocol.js';
 import { RemoteExchange, type ReplyReader } from './remote-exchange.js';
 
 /** The statement thread's hold on a borrowed connection, whose sockets stay with the relay. */
 export class RemoteLoan {
   private readonly controller = new AbortController();
   private current: RemoteExchange | null = null;
+  private hasTimeout = false;
 
   constructor(
     public text: TextSettings,
@@ -30,7 +32,9 @@ export class RemoteLoan {
   }
 
   setTimeout(milliseconds: number): void {
-    this.request({ kind: 'timeout', milliseconds });
+    // Most sessions have none, and each message wakes the relay.
+    if (milliseconds > 0 || this.hasTimeout) this.request({ kind: 'timeout', milliseconds });
+    this.hasTimeout = milliseconds > 0;
   }
 
   receive(event: LoanEvent): void {

@@ -3,7 +3,9 @@ import { Worker } from 'node:worker_threads';
 import type { Logger } from 'pino';
 import type { StatementReport } from '../../commands/context.js';
 import { messageOf, SqlError, SqlState } from '../../common/errors.js';
+import type { TextSettings } from '../../wire/encoding.js';
 import { shuttingDown, threadNotStarted } from '../../workers/errors.js';
+import type { Claim } from './claim.js';
 import { traceOf, unpackError } from './errors.js';
 import {
   type FromThread,
@@ -71,9 +73,15 @@ export class StatementThread {
     const id = ++this.lastId;
     post(worker, { kind: 'task', id, ...start });
     return {
-      result: new Promise((resolve, reject) => this.waiters.set(id, { onRequest, resolve, reject })),
+      result: this.resultOf(id, onRequest),
       tell: (event) => post(worker, { ...event, id }),
     };
+  }
+
+  async claim(message: Buffer, text: TextSettings): Promise<Claim | null> {
+    const id = ++this.lastId;
+    post(this.running(), { kind: 'claim', id, message, text });
+    return (await this.resultOf(id, () => {})) as Claim | null;
   }
 
   tell(event: SessionEvent): void {
@@ -117,6 +125,10 @@ export class StatementThread {
     else if (message.kind === 'done') this.finish(message.id)?.resolve(message.result);
     else if (message.kind === 'failed') this.finish(message.id)?.reject(unpackError(message.error));
     else this.waiters.get(message.id)?.onRequest(message);
+  }
+
+  private resultOf(id: number, onRequest: Waiter['onRequest']): Promise<TaskResult> {
+    return new Promise((resolve, reject) => this.waiters.set(id, { onRequest, resolve, reject }));
   }
 
   private finish(id: number): Waiter | undefined {

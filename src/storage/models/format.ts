@@ -16,7 +16,7 @@ import type { Outcome } from '../../workers/types.js';
 import type { SeriesKey } from '../series-key.js';
 
 export const FORMAT_VERSION = 1;
-/** JSON is parsed in one go, on the thread that relays everyone's traffic. */
+/** JSON is parsed in one go, on the thread that everyone's forecast statements share. */
 export const LARGEST_JSON_BYTES = 2 * 1024 * 1024;
 const MAGIC = Buffer.from('PGFC');
 const PREFIX_SIZE = MAGIC.length + 2;

@@ -1,4 +1,4 @@
-/** What crosses the border between the main thread and a worker thread. */
+/** What crosses the border between a lane and a worker thread. */
 
 import type { Metric, SeriesSummary } from '../../engine/types.js';
 import type { PackedBytes } from '../packing.js';

@@ -8,6 +8,7 @@ import { message } from '../../support/raw-client.js';
 
 const runs = { seed: 11, numRuns: 500 * Number(process.env.FUZZ_FACTOR ?? 1) };
 const bytes = (maxLength) => fc.uint8Array({ maxLength }).map(Buffer.from);
+const inverted = (run) => run.map((byte) => ~byte);
 const cuts = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 });
 
 /** Each chunk is wiped once it has been pushed, as the next read would do. */
@@ -23,8 +24,8 @@ function feed(framer, stream, sizes) {
 }
 
 test('however the stream is cut, each message is routed once, and all comes out in order', () => {
-  // The type says what the router does: pass, take, skip, hold once and then pass, or look at the whole and pass.
-  const messages = fc.array(fc.tuple(fc.constantFrom('p', 't', 's', 'h', 'w'), bytes(60)));
+  // The type says what the router does: pass, take, skip, divert, hold once and then pass, or look at the whole and pass.
+  const messages = fc.array(fc.tuple(fc.constantFrom('p', 't', 's', 'd', 'h', 'w'), bytes(60)));
   const property = fc.property(messages, cuts, (given, sizes) => {
     const output = [];
     const decided = [];
@@ -36,9 +37,10 @@ test('however the stream is cut, each message is routed once, and all comes out 
         wasHeld = type === 'h' && !wasHeld;
         if (wasHeld) return Route.hold;
         decided.push(type);
-        return { t: Route.take, s: Route.skip }[type] ?? Route.pass;
+        return { t: Route.take, s: Route.skip, d: Route.divert }[type] ?? Route.pass;
       },
       pass: (run) => output.push(Buffer.from(run)),
+      divert: (run) => output.push(inverted(run)),
       take: (whole) => output.push(Buffer.from('<'), whole, Buffer.from('>')),
     });
     feed(framer, Buffer.concat(given.map(([type, body]) => message(type, body))), sizes);
@@ -46,6 +48,7 @@ test('however the stream is cut, each message is routed once, and all comes out 
 
     const expected = given.flatMap(([type, body]) => {
       if (type === 's') return [];
+      if (type === 'd') return [inverted(message(type, body))];
       return type === 't' ? [Buffer.from('<'), message(type, body), Buffer.from('>')] : [message(type, body)];
     });
     assert.deepEqual(Buffer.concat(output), Buffer.concat(expected));

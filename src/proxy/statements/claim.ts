@@ -1,0 +1,51 @@
+/** Finds the SQL in a Query or Parse, and decides whether it is ours. Either thread may do it. */
+import { type Failure, SqlError } from '../../common/errors.js';
+import { type Limits, limitExceeded } from '../../common/limits.js';
+import { mayBeOurs, parse, startsAsOurs } from '../../syntax/index.js';
+import type { Statement } from '../../syntax/nodes.js';
+import { Frontend, HEADER_SIZE } from '../../wire/codes.js';
+import { codecOf, type TextSettings } from '../../wire/encoding.js';
+
+/** A text that is ours: its statements, or why it has none. */
+export type Claim =
+  | { readonly text: string; readonly statements: readonly Statement[] }
+  | { readonly text: string; readonly failure: Failure };
+
+function sqlStart(bytes: Buffer, start: number, end: number): number {
+  let at = start + HEADER_SIZE;
+  if (bytes[start] === Frontend.query) return at;
+  while (at < end && bytes[at] !== 0) at++;
+  return Math.min(at + 1, end);
+}
+
+function sqlEnd(bytes: Buffer, start: number, from: number, end: number): number {
+  if (bytes[start] === Frontend.query) return end - 1;
+  const terminator = bytes.indexOf(0, from);
+  return terminator < 0 ? end : Math.min(terminator, end);
+}
+
+/** Cheap enough for every statement that passes through. The encoding must be ASCII-safe. */
+export function mayClaim(bytes: Buffer, start: number, end: number): boolean {
+  const from = sqlStart(bytes, start, end);
+  return mayBeOurs(bytes, from, sqlEnd(bytes, start, from, end));
+}
+
+export function tooLong({ statementBytes }: Limits): Claim {
+  const error = limitExceeded('statementBytes', statementBytes, 'the forecast statement is too long');
+  return { text: '', failure: error.toFailure() };
+}
+
+/** `message` is whole, or the first bytes of one that is too long to be a forecast statement. */
+export function claimOf(message: Buffer, settings: TextSettings, limits: Limits): Claim | null {
+  const from = sqlStart(message, 0, message.length);
+  const text = codecOf(settings).decode(message.subarray(from, sqlEnd(message, 0, from, message.length)));
+  const options = { standardConformingStrings: settings.standardConformingStrings, maxNesting: limits.nesting };
+  if (message.length < 1 + message.readInt32BE(1)) return startsAsOurs(text, options) ? tooLong(limits) : null;
+  try {
+    const statements = parse(text, options);
+    return statements && { text, statements };
+  } catch (error) {
+    if (error instanceof SqlError) return { text, failure: error.toFailure() };
+    throw error;
+  }
+}
