@@ -15,3 +15,8 @@ function statusMegabytes(pid, field) {
 
 export const residentMegabytes = ({ pid }) => statusMegabytes(pid, 'VmRSS');
 export const peakMegabytes = ({ pid }) => statusMegabytes(pid, 'VmHWM');
+
+/** The time for which a hypervisor has kept this machine's cores from running. */
+export function stolenSeconds() {
+  return Number(readFileSync('/proc/stat', 'utf8').split(/\s+/)[8]) / TICKS_PER_SECOND;
+}

@@ -1,7 +1,9 @@
 // What a heavy statement costs the other clients, and how soon it stops.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cancelRequest, int32, RawClient } from '../../support/raw-client.js';
-import { cpuSeconds } from '../process-stats.js';
+import { cpuSeconds, stolenSeconds } from '../process-stats.js';
 import { createSql, DEFAULT, FAST, hourlyTable, median, report, timed, withProxy } from './harness.js';
 
 /** Node samples the event loop's delay with a timer of this period, which is part of every reading. */
@@ -10,6 +12,18 @@ const SAMPLING_MS = 10;
 async function longestBlockMs(proxy) {
   const text = await (await fetch(`http://127.0.0.1:${proxy.metricsPort}/metrics`)).text();
   return Number(/^nodejs_eventloop_lag_max_seconds (\S+)/m.exec(text)[1]) * 1000 - SAMPLING_MS;
+}
+
+/** What any process suffers on this machine meanwhile. It is shown beside our figure, and never taken off it. */
+function startIdlePeer() {
+  const child = fork(new URL('./idle-loop.js', import.meta.url), [SAMPLING_MS]);
+  return {
+    async longestBlockMs() {
+      child.send('delay');
+      return (await once(child, 'message'))[0] - SAMPLING_MS;
+    },
+    stop: () => child.kill(),
+  };
 }
 
 /** Asks `sql` every 10 ms while `heavy` runs, and gives the times in milliseconds. */
@@ -27,19 +41,30 @@ async function during(heavy, bystander, sql) {
 export function others({ postgres }) {
   return withProxy(postgres, async (client, proxy) => {
     const bystander = await proxy.connect();
+    const peer = startIdlePeer();
+    const values = Array.from({ length: 50_000 }, (_, day) => `(${day}, ${100 + (day % 7)}.25)`);
+    const inline = `SELECT 1 AS shop, date '1900-01-01' + day AS ts, y FROM (VALUES ${values}) AS days (day, y)`;
     await client.query(createSql('small', await hourlyTable(postgres, 1, 200), DEFAULT));
     const loads = {
       '100 series x 100,000 rows': createSql('heavy', await hourlyTable(postgres, 100, 100_000), FAST),
       '100,000 series x 100 rows': createSql('heavy', await hourlyTable(postgres, 100_000, 100), FAST),
       'their million-row forecast': 'SELECT count(*) FROM TABLE(heavy!FORECAST(10))',
+      'a CREATE of 0.8 MB of SQL': createSql('heavy', inline, DEFAULT),
     };
     for (const [name, sql] of Object.entries(loads)) {
       await longestBlockMs(proxy);
       await longestBlockMs(proxy);
+      await peer.longestBlockMs();
+      const stolenBefore = stolenSeconds();
       const times = await during(client.query(sql), bystander, 'SELECT 1');
-      const detail = `SELECT 1: median ${median(times).toFixed(2)} ms, longest ${Math.max(...times).toFixed(1)} ms`;
+      const detail = [
+        `an idle Node process: ${(await peer.longestBlockMs()).toFixed(1)} ms`,
+        `stolen by the hypervisor: ${(stolenSeconds() - stolenBefore).toFixed(2)} s`,
+        `SELECT 1: median ${median(times).toFixed(2)} ms, longest ${Math.max(...times).toFixed(1)} ms`,
+      ].join('; ');
       report(`longest block of the event loop: ${name}`, await longestBlockMs(proxy), 'ms', { most: 20 }, detail);
     }
+    peer.stop();
 
     const long = createSql(
       'heavy',

@@ -11,7 +11,8 @@ import { residentMegabytes } from '../process-stats.js';
 import { median, report, withProxy } from './harness.js';
 
 const run = promisify(execFile);
-const ROUNDS = 5;
+/** On a virtual machine, single rounds differ by a fifth. */
+const ROUNDS = 15;
 const GIGABYTE_ROWS = "SELECT repeat('x', 1000) FROM (SELECT generate_series(1, 1073742)) rows";
 
 async function tps(url, clients) {
