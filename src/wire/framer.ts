@@ -30,7 +30,7 @@ export interface Router {
 }
 
 /** The memory of a lent chunk is used again once `push` returns. */
-type Ownership = 'lent' | 'given';
+type Ownership = 'lent' | 'own';
 
 function keepable(bytes: Buffer, ownership: Ownership): Buffer {
   return ownership === 'lent' ? Buffer.from(bytes) : bytes;
@@ -63,13 +63,13 @@ export class Framer {
     return this.waitingBytes === 0 && this.remaining === 0;
   }
 
-  /** Throws on an impossible length. */
-  push(chunk: Buffer, ownership: Ownership = 'lent'): void {
+  /** Keeps no view of `chunk`. Throws on an impossible length. */
+  push(chunk: Buffer): void {
     if (this.waitingBytes === 0) {
-      this.scan(chunk, ownership);
+      this.scan(chunk, 'lent');
       return;
     }
-    this.waiting.push(keepable(chunk, ownership));
+    this.waiting.push(Buffer.from(chunk));
     this.waitingBytes += chunk.length;
     if (!this.held && this.waitingBytes >= this.needed) this.scanWaiting();
   }
@@ -84,7 +84,7 @@ export class Framer {
     const bytes = this.waiting.length === 1 ? this.waiting[0] : Buffer.concat(this.waiting, this.waitingBytes);
     this.waiting = [];
     this.waitingBytes = 0;
-    this.scan(bytes, 'given');
+    this.scan(bytes, 'own');
   }
 
   private scan(bytes: Buffer, ownership: Ownership): void {

@@ -49,6 +49,7 @@ export class Lender {
         relay.send([serialize.copyDone(), serialize.flush()], null);
         break;
       case 'consumed':
+        this.batches.reuse(asBuffer(request.bytes));
         if (--this.batchesAhead < MOST_BATCHES_AHEAD) relay.holdBackend(false);
         break;
       case 'giveUp':

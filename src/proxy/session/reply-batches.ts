@@ -2,10 +2,11 @@
 const FIRST_BATCH_BYTES = 4096;
 const BATCH_BYTES = 64 * 1024;
 
-/** Copies lent bytes into buffers that can be given away, so that the relay's thread is left with no garbage. */
+/** Copies lent bytes into buffers that go to another thread and come back, so that a long COPY allocates nothing. */
 export class ReplyBatches {
-  private batch = Buffer.allocUnsafeSlow(FIRST_BATCH_BYTES);
+  private batch: Buffer = Buffer.allocUnsafeSlow(FIRST_BATCH_BYTES);
   private length = 0;
+  private readonly spares: Buffer[] = [];
 
   constructor(private readonly onFull: (batch: Uint8Array) => void) {}
 
@@ -14,18 +15,20 @@ export class ReplyBatches {
       const copied = bytes.copy(this.batch, this.length, at);
       at += copied;
       this.length += copied;
-      if (this.length === this.batch.length) this.onFull(this.swap(BATCH_BYTES));
+      if (this.length < this.batch.length) return;
+      this.onFull(this.batch);
+      this.batch = this.spares.pop() ?? Buffer.allocUnsafeSlow(BATCH_BYTES);
+      this.length = 0;
     }
   }
 
-  takeRest(): Uint8Array {
-    return this.swap(FIRST_BATCH_BYTES);
+  reuse(batch: Buffer): void {
+    if (batch.length === BATCH_BYTES) this.spares.push(batch);
   }
 
-  private swap(nextSize: number): Uint8Array {
-    const filled = this.batch.subarray(0, this.length);
-    this.batch = Buffer.allocUnsafeSlow(nextSize);
+  takeRest(): Uint8Array {
+    const rest = new Uint8Array(this.batch.subarray(0, this.length));
     this.length = 0;
-    return filled;
+    return rest;
   }
 }

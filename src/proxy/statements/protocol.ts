@@ -40,8 +40,8 @@ export type LoanRequest =
   /** A further piece, or COPY data. `room` answers it. */
   | { readonly kind: 'write'; readonly bytes: Uint8Array }
   | { readonly kind: 'endCopy' }
-  /** One `replies` has been dealt with. */
-  | { readonly kind: 'consumed' }
+  /** One `replies` has been dealt with, and its buffer may be filled again. */
+  | { readonly kind: 'consumed'; readonly bytes: Uint8Array }
   | { readonly kind: 'giveUp' }
   | { readonly kind: 'toClient'; readonly bytes: Uint8Array }
   | { readonly kind: 'timeout'; readonly milliseconds: number };

@@ -102,7 +102,7 @@ export class RemoteExchange {
       case 'replies':
         this.read(event.bytes);
         // Not at once: a port that is refilled as fast as it is read would keep the workers' replies waiting.
-        setImmediate(() => this.request({ kind: 'consumed' }));
+        setImmediate(() => this.request({ kind: 'consumed', bytes: event.bytes }));
         break;
       case 'settled':
         this.isFinished = true;
@@ -114,7 +114,7 @@ export class RemoteExchange {
 
   private read(replies: Uint8Array): void {
     try {
-      if (this.readerFailure === null) this.framer?.push(asBuffer(replies), 'given');
+      if (this.readerFailure === null) this.framer?.push(asBuffer(replies));
     } catch (error) {
       this.giveUp(error);
     }
