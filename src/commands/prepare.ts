@@ -11,7 +11,7 @@ import { plainSql, runStatement } from './run.js';
 import { type Scope, withScope } from './scope.js';
 import { createTableSql } from './statements/replace-table.js';
 
-/** Plain data, since the relay's thread keeps it between uses. */
+/** Plain data, since it is kept serialized between uses. */
 export interface Prepared {
   readonly statement: Statement;
   /** What the backend prepares under the client's name. */

@@ -36,7 +36,9 @@ test('while it falls behind, Postgres is held back, and a cancel still ends the 
   await faults.untilHanging();
   const copied = [];
   await waitFor(async () => {
-    copied.unshift(Number((await stack.direct.query('TABLE pg_stat_progress_copy')).rows[0].bytes_processed));
+    const { rows } = await stack.direct.query('TABLE pg_stat_progress_copy');
+    assert.equal(rows.length, 1, 'the COPY should be running');
+    copied.unshift(Number(rows[0].bytes_processed));
     assert.ok(copied[0] < 100e6, 'the proxy took in more than the sockets hold');
     return copied[0] === copied[20];
   }, 'Postgres to stand still');
@@ -112,12 +114,53 @@ test('a long ordinary statement runs although the thread dies as it looks at it'
 });
 
 test('a long ordinary statement runs although its client hangs up meanwhile', async () => {
+  for (const leave of ['end', 'resetAndDestroy']) {
+    const client = await logIn(stack.proxy);
+    faults.hangBefore('done');
+    client.send(frontend.query(`CREATE TABLE despite_${leave} ${LONG} ()`));
+    await faults.untilHanging();
+    client.socket[leave]();
+    await stack.rows('SELECT 1');
+    faults.release();
+    await waitFor(() => exists(`despite_${leave}`), 'the table');
+  }
+});
+
+test('a cancel stops a long statement that the thread is still looking at', async (t) => {
   const client = await logIn(stack.proxy);
+  t.after(() => client.close());
+  const cancelled = async (...messages) => {
+    faults.hangBefore('done');
+    client.send(...messages);
+    await faults.untilHanging();
+    await client.cancel();
+    faults.release();
+    const replies = await client.until('Z');
+    assert.equal(typesOf(replies), 'EZ');
+    assert.equal(fieldsOf(replies[0]).C, '57014');
+  };
+  const scan = 'SELECT round(forecast) FROM TABLE(RESULT_SCAN(-1))';
+  await client.query('CALL line!FORECAST(1)');
+  await cancelled(frontend.query(`CREATE TABLE unwanted ${LONG} ()`));
+  await cancelled(frontend.query(`CREATE TABLE unwanted ${LONG.repeat(50)} ()`));
+  const { parse, bind, execute, sync } = frontend;
+  await cancelled(parse({ text: `CREATE TABLE unwanted ${LONG} ()` }), bind(), execute(), sync());
+  assert.ok(!(await exists('unwanted')));
+  assert.deepEqual(rowsOf(await client.query(scan)), [['160']]);
+  await cancelled(frontend.query(`CALL line!FORECAST(2) ${LONG}`));
+  assert.equal(fieldsOf((await client.query(scan))[0]).C, '55000');
+});
+
+test('a long statement is read under the settings that the one before it made', async (t) => {
+  const client = await logIn(stack.proxy);
+  t.after(() => client.close());
   faults.hangBefore('done');
-  client.socket.end(frontend.query(`CREATE TABLE despite_leaving ${LONG} ()`));
-  await faults.untilHanging();
+  // With the setting on, the string would end at the backslash, and the rest be a call of ours.
+  const text = `SELECT '\\'; CALL line!FORECAST(1); --' ${LONG}`;
+  client.send(frontend.query('SET standard_conforming_strings = off'), frontend.query(text));
+  await Promise.all([client.until('Z'), faults.untilHanging()]);
   faults.release();
-  await waitFor(() => exists('despite_leaving'), 'the table');
+  assert.deepEqual(rowsOf(await client.until('Z')), [["'; CALL line!FORECAST(1); --"]]);
 });
 
 test('on Linux, every other thread ranks behind the relay', { skip: process.platform !== 'linux' }, async () => {

@@ -1,9 +1,9 @@
+import { deserialize } from 'node:v8';
 import type { Completion } from '../../commands/context.js';
 import type { Prepared } from '../../commands/prepare.js';
 import { SqlError, SqlState } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
-import { textOf } from '../../common/sql-text.js';
-import type { Statement } from '../../syntax/nodes.js';
+import { PostgresError } from '../../storage/connection.js';
 import {
   decodeDataRow,
   decodeParameterDescription,
@@ -13,23 +13,25 @@ import {
 import { Backend, BINARY_FORMAT, Frontend, HEADER_SIZE } from '../../wire/codes.js';
 import { FieldReader } from '../../wire/fields.js';
 import { Route } from '../../wire/framer.js';
-import { decodeBind, decodeParse, decodeTarget, encodeParse } from '../../wire/frontend.js';
+import { decodeBind, decodeParse, decodeTarget } from '../../wire/frontend.js';
+import { postgresErrorIn } from '../statements/errors.js';
 import { CLOSE_PORTAL, EXECUTE, portalMessages } from '../statements/own-messages.js';
-import { IGNORE_REPLIES, PASS_REPLIES } from './exchange.js';
+import type { PackedPrepared } from '../statements/protocol.js';
+import { IGNORE_REPLIES, PASS_REPLIES, type ReplyHandler } from './exchange.js';
 import type { Loan } from './loan.js';
 import type { SessionTasks } from './tasks.js';
 
 interface OurStatement {
   /** As the user wrote it, for the positions of errors. */
   readonly text: string;
-  readonly prepared: Prepared;
+  readonly prepared: PackedPrepared;
   /** What it counts for against the connection's limit. */
   readonly bytes: number;
 }
 
 interface OurPortal extends OurStatement {
   /** For an action: the Bind message, whose values it runs with. */
-  readonly bind: Buffer | null;
+  readonly bind: Uint8Array | null;
   /** Set once an action has run, since a second Execute must not run it again. */
   completion?: Completion;
 }
@@ -44,6 +46,21 @@ function nameAt(bytes: Buffer, start: number, end: number): string {
   let at = start;
   while (at < end && bytes[at] !== 0) at++;
   return bytes.toString('latin1', start, at);
+}
+
+/** Sends on a message about a statement of ours, which is unpacked only if an error points into its SQL. */
+async function exchangeAbout(
+  { packed }: PackedPrepared,
+  message: Buffer,
+  loan: Loan,
+  handler: ReplyHandler,
+): Promise<void> {
+  try {
+    await loan.exchange([message], '', handler);
+  } catch (error) {
+    if (!(error instanceof PostgresError) || error.report.P === undefined) throw error;
+    throw postgresErrorIn((deserialize(packed) as Prepared).sql, error.report);
+  }
 }
 
 /**
@@ -95,21 +112,11 @@ export class ExtendedQueries {
     (bytes[start] === Frontend.parse ? this.statements : this.portals).delete(nameAt(bytes, start + HEADER_SIZE, end));
   }
 
-  async parse(message: Buffer, statements: readonly Statement[], loan: Loan): Promise<void> {
-    if (statements.length > 1) {
-      throw new SqlError(SqlState.syntaxError, 'cannot insert multiple commands into a prepared statement');
-    }
-    const { statement, parameterTypes: declared } = decodeParse(message);
+  async parse(message: Buffer, loan: Loan): Promise<void> {
     const bytes = ENTRY_BYTES + message.length;
     await this.makeRoom(bytes, loan);
-    const prepared = await this.tasks.perform(
-      { name: 'prepare', statement: statements[0], declaredTypes: declared },
-      loan,
-    );
-    const sql = loan.relay.codec.encode(textOf(prepared.sql));
-    const parameterTypes = [...prepared.userTypes, ...prepared.extraTypes];
-    await loan.exchange([encodeParse({ statement, sql, parameterTypes })], prepared.sql, PASS_REPLIES);
-    this.statements.set(statement, { text: this.text, prepared, bytes });
+    const prepared = await this.tasks.perform({ name: 'prepare', message }, loan);
+    this.statements.set(decodeParse(message).statement, { text: this.text, prepared, bytes });
   }
 
   /** Handles a message that `concerns` us, and brings no SQL of ours. */
@@ -156,10 +163,10 @@ export class ExtendedQueries {
       const required = `prepared statement "${bind.statement}" requires ${userTypes.length}`;
       throw new SqlError(SqlState.protocolViolation, `${supplied}, but ${required}`);
     }
-    const kept = prepared.work === 'action' ? message : null;
+    const kept = prepared.work === 'action' ? new Uint8Array(message) : null;
     const bytes = ENTRY_BYTES + (kept?.length ?? 0);
     await this.makeRoom(bytes, loan);
-    await this.tasks.perform({ name: 'bind', prepared, bind: message }, loan);
+    await this.tasks.perform({ name: 'bind', message, prepared: prepared.packed }, loan);
     this.portals.set(bind.portal, { text, prepared, bytes, bind: kept });
   }
 
@@ -167,7 +174,7 @@ export class ExtendedQueries {
     const { kind, name } = decodeTarget(message);
     const { text, prepared } = (kind === 'statement' ? this.statements : this.portals).get(name) as OurStatement;
     this.text = text;
-    await loan.exchange([message], prepared.sql, {
+    await exchangeAbout(prepared, message, loan, {
       route: (type) => (type === Backend.parameterDescription ? Route.take : Route.pass),
       take(description) {
         const userTypes = decodeParameterDescription(description).slice(0, prepared.userTypes.length);
@@ -180,10 +187,10 @@ export class ExtendedQueries {
     const portal = this.portals.get(new FieldReader(message).name()) as OurPortal;
     const { prepared, bind } = portal;
     this.text = portal.text;
-    if (bind === null) return loan.exchange([message], prepared.sql, loan.resultHandler(Route.pass));
+    if (bind === null) return exchangeAbout(prepared, message, loan, loan.resultHandler(Route.pass));
     // The stand-in does nothing, but fails if the portal is gone or the transaction has failed.
     await loan.exchange([message], '', IGNORE_REPLIES);
     if (portal.completion) return loan.relay.toClient(encodeCommandComplete(portal.completion.tag));
-    portal.completion = await this.tasks.perform({ name: 'execute', prepared, bind }, loan);
+    portal.completion = await this.tasks.perform({ name: 'execute', message: bind, prepared: prepared.packed }, loan);
   }
 }

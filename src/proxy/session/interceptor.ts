@@ -7,7 +7,7 @@ import { StatementThreadDied } from '../statements/thread.js';
 import type { Link, SessionOptions } from '../types.js';
 import { ExtendedQueries, NAMES_PEEK } from './extended.js';
 import { failStatement } from './failure.js';
-import { Loan } from './loan.js';
+import { cancelledByUser, Loan } from './loan.js';
 import type { Relay } from './relay.js';
 import { Screen } from './screen.js';
 import { SimpleQuery } from './simple.js';
@@ -33,6 +33,8 @@ export class Interceptor implements Router {
   loan: Loan | null = null;
   readonly screen: Screen;
   private readonly longest: number;
+  /** A cancel came for the message that is held back for the screen's verdict. */
+  private heldIsCancelled = false;
 
   constructor(
     private readonly link: Link,
@@ -53,15 +55,19 @@ export class Interceptor implements Router {
     if (hasSql || isTracking) {
       const needed = Math.min(size, hasSql ? this.longest : NAMES_PEEK);
       if (available < needed) return needed;
-      const end = start + (hasSql ? needed : available);
-      const mayClaim = hasSql && this.screen.mayClaim(bytes, start, end);
-      if (mayClaim && this.screen.mustConsult(needed)) {
+      const end = start + available;
+      const mayBeOurs = hasSql && this.screen.mayClaim(bytes, start, end);
+      if (mayBeOurs && this.screen.mustConsult(available)) {
         this.screen.consult(bytes.subarray(start, end), this.events.resume).catch(this.events.broken);
         return Route.hold;
       }
+      if (this.heldIsCancelled) {
+        this.refuseCancelled(Buffer.from(bytes.subarray(start, end)), mayBeOurs);
+        return Route.skip;
+      }
       if (size > this.longest) {
-        if (this.refuseOversized(bytes.subarray(start, end), mayClaim)) return Route.skip;
-      } else if (mayClaim || (isTracking && this.extended.concerns(bytes, start, end))) return Route.take;
+        if (this.refuseOversized(bytes.subarray(start, end), mayBeOurs)) return Route.skip;
+      } else if (mayBeOurs || (isTracking && this.extended.concerns(bytes, start, end))) return Route.take;
     }
     this.relay.replies.sent(type, null);
     return Route.pass;
@@ -83,9 +89,25 @@ export class Interceptor implements Router {
     else this.relay.send([message], null);
   }
 
-  private refuseOversized(prefix: Buffer, mayClaim: boolean): boolean {
+  /** False if there is nothing of ours to stop, so that the cancel is the backend's. */
+  cancel(): boolean {
+    if (this.loan) void this.loan.abort(cancelledByUser());
+    // The backend would ignore the cancel, and then run the statement that it was meant for.
+    else if (this.screen.isConsulting && this.relay.replies.isEmpty) this.heldIsCancelled = true;
+    else return false;
+    return true;
+  }
+
+  private refuseCancelled(message: Buffer, mayBeOurs: boolean): void {
+    this.heldIsCancelled = false;
+    const claim = mayBeOurs ? this.screen.claim(message) : null;
+    if (claim) this.countFailed(claim.text, SqlState.queryCanceled);
+    this.intercept(message, { text: '', failure: cancelledByUser().toFailure() });
+  }
+
+  private refuseOversized(prefix: Buffer, mayBeOurs: boolean): boolean {
     const type = prefix[0];
-    let claim = mayClaim ? this.screen.claim(prefix) : null;
+    let claim = mayBeOurs ? this.screen.claim(prefix) : null;
     if (type === Frontend.bind && this.extended.bindsOurs(prefix, 0, prefix.length)) {
       claim = tooLong(this.options.limits);
     }
@@ -124,8 +146,8 @@ export class Interceptor implements Router {
     try {
       if (!claim) await this.extended.handle(message, loan);
       else if ('failure' in claim) throw this.unparsed(claim.text, claim.failure);
-      else if (simple) await simple.run(claim.statements);
-      else await this.extended.parse(message, claim.statements, loan);
+      else if (simple) await simple.run(message, claim.needsBlock);
+      else await this.extended.parse(message, loan);
     } catch (error) {
       if (error instanceof StatementThreadDied) throw error;
       await failStatement(loan, error, this.extended.text, this.options.logger);
@@ -134,9 +156,14 @@ export class Interceptor implements Router {
   }
 
   private unparsed(text: string, failure: Failure): SqlError {
+    // A cancelled message may have been ordinary SQL, and is counted where that is known.
+    if (failure.code !== SqlState.queryCanceled) this.countFailed(text, failure.code);
+    return SqlError.from(failure);
+  }
+
+  private countFailed(text: string, sqlState: string): void {
     // After a mistyped CALL, RESULT_SCAN must not give an older result; a mistyped RESULT_SCAN may be tried again.
     if (!/result_scan/i.test(text)) this.tasks.countUnparsed();
-    this.options.onStatement({ kind: 'unparsed', sqlState: failure.code, seconds: 0 });
-    return SqlError.from(failure);
+    this.options.onStatement({ kind: 'unparsed', sqlState, seconds: 0 });
   }
 }

@@ -118,3 +118,7 @@ export class Loan {
 export function connectionLost(): SqlError {
   return new SqlError(SqlState.connectionFailure, 'the connection was lost');
 }
+
+export function cancelledByUser(): SqlError {
+  return new SqlError(SqlState.queryCanceled, 'canceling statement due to user request');
+}

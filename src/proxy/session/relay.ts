@@ -101,6 +101,11 @@ export class Relay implements Router {
     else this.resumeBackend();
   }
 
+  /** Goes on reading, unless the client or the statement thread is behind. */
+  resumeBackend(): void {
+    if (!this.backendIsHeld && !this.client.writableNeedDrain) this.backend.resume();
+  }
+
   send(messages: Messages, listener: ReplyListener | null): void {
     for (const message of messages) this.replies.sent(typeOf(message), listener);
     const parts = messages.flat();
@@ -196,10 +201,6 @@ export class Relay implements Router {
 
   private get isSettled(): boolean {
     return this.replies.isEmpty || this.replies.copyingIn;
-  }
-
-  private resumeBackend(): void {
-    if (!this.backendIsHeld && !this.client.writableNeedDrain) this.backend.resume();
   }
 
   private settle(): void {

@@ -1,4 +1,4 @@
-import { type Claim, claimOf, mayClaim } from '../statements/claim.js';
+import { type Claim, claimOf, passesScreen } from '../statements/claim.js';
 import type { SessionOptions } from '../types.js';
 import type { Relay } from './relay.js';
 
@@ -17,7 +17,7 @@ export class Screen {
   ) {}
 
   mayClaim(bytes: Buffer, start: number, end: number): boolean {
-    return !this.relay.codec.isAsciiSafe || mayClaim(bytes, start, end);
+    return this.verdict !== null || !this.relay.codec.isAsciiSafe || passesScreen(bytes, start, end);
   }
 
   mustConsult(length: number): boolean {

@@ -44,17 +44,17 @@ class Session implements SessionControl {
     this.interceptor = new Interceptor(link, this.relay, options, {
       resume: () => {
         this.fromClient(null);
-        if (link.client.readableEnded) this.onClientEnd();
+        if (link.client.readableEnded || link.client.destroyed) this.onClientGone();
       },
       broken: (error) => this.breakOff(error),
     });
 
     const { client, backend } = link;
     client.allowHalfOpen = true;
-    client.on('end', () => this.onClientEnd());
+    client.on('end', () => this.onClientGone());
     backend.on('end', () => this.onBackendGone());
     backend.on('close', () => this.onBackendGone());
-    client.on('close', () => this.close());
+    client.on('close', () => this.onClientGone());
     readDirectly(client, (chunk) => this.fromClient(chunk));
     readDirectly(backend, (chunk) => this.fromBackend(chunk));
     for (const socket of [client, backend]) socket.on('error', () => socket.destroy()).resume();
@@ -63,9 +63,7 @@ class Session implements SessionControl {
   }
 
   async cancel(): Promise<void> {
-    const { loan } = this.interceptor;
-    if (loan === null) return this.link.cancelBackend();
-    void loan.abort(new SqlError(SqlState.queryCanceled, 'canceling statement due to user request'));
+    if (!this.interceptor.cancel()) await this.link.cancelBackend();
   }
 
   drain(): void {
@@ -109,10 +107,10 @@ class Session implements SessionControl {
     if (this.draining) setImmediate(() => this.drain());
   }
 
-  private onClientEnd(): void {
+  private onClientGone(): void {
     // What the client sent last may be ordinary SQL, which Postgres would still run.
     if (this.closed || this.interceptor.screen.isConsulting) return;
-    if (this.interceptor.isBusy) void this.close();
+    if (this.interceptor.isBusy || this.link.client.destroyed) void this.close();
     else this.link.backend.end();
   }
 
@@ -139,7 +137,7 @@ class Session implements SessionControl {
     this.interceptor.tasks.end();
     // A backend that is running a statement does not notice that its socket has closed.
     if (stopped) {
-      backend.resume();
+      this.relay.resumeBackend();
       await Promise.race([stopped, sleep(CANCEL_GRACE_MS, undefined, { ref: false })]);
     }
     this.relay.abandon();

@@ -41,16 +41,16 @@ export class SessionTasks {
   /** Counts a statement that failed before it became a task. */
   countUnparsed(): void {
     this.generation ??= this.thread.generation;
-    this.thread.tell({ kind: 'unparsed', session: this.session });
+    this.thread.noteSession({ kind: 'unparsed', session: this.session });
   }
 
   /** For DISCARD ALL. */
   reset(): void {
-    if (this.generation === this.thread.generation) this.thread.tell({ kind: 'reset', session: this.session });
+    if (this.generation === this.thread.generation) this.thread.noteSession({ kind: 'reset', session: this.session });
     else this.generation = null;
   }
 
   end(): void {
-    if (this.generation !== null) this.thread.tell({ kind: 'end', session: this.session });
+    if (this.generation !== null) this.thread.noteSession({ kind: 'end', session: this.session });
   }
 }

@@ -2,14 +2,14 @@
 import { type Failure, SqlError } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
 import { mayBeOurs, parse, startsAsOurs } from '../../syntax/index.js';
-import type { Statement } from '../../syntax/nodes.js';
+import type { Statement, SyntaxOptions } from '../../syntax/nodes.js';
 import { Frontend, HEADER_SIZE } from '../../wire/codes.js';
 import { codecOf, type TextSettings } from '../../wire/encoding.js';
+import { needsBlock } from './implicit-block.js';
 
-/** A text that is ours: its statements, or why it has none. */
+/** A text that is ours: all that the relay needs to know of its statements, or why it has none. */
 export type Claim =
-  | { readonly text: string; readonly statements: readonly Statement[] }
-  | { readonly text: string; readonly failure: Failure };
+  { readonly text: string; readonly needsBlock: boolean } | { readonly text: string; readonly failure: Failure };
 
 function sqlStart(bytes: Buffer, start: number, end: number): number {
   let at = start + HEADER_SIZE;
@@ -25,7 +25,7 @@ function sqlEnd(bytes: Buffer, start: number, from: number, end: number): number
 }
 
 /** Cheap enough for every statement that passes through. The encoding must be ASCII-safe. */
-export function mayClaim(bytes: Buffer, start: number, end: number): boolean {
+export function passesScreen(bytes: Buffer, start: number, end: number): boolean {
   const from = sqlStart(bytes, start, end);
   return mayBeOurs(bytes, from, sqlEnd(bytes, start, from, end));
 }
@@ -35,17 +35,30 @@ export function tooLong({ statementBytes }: Limits): Claim {
   return { text: '', failure: error.toFailure() };
 }
 
+function textIn(message: Buffer, settings: TextSettings): string {
+  const from = sqlStart(message, 0, message.length);
+  return codecOf(settings).decode(message.subarray(from, sqlEnd(message, 0, from, message.length)));
+}
+
+function syntaxOptions({ standardConformingStrings }: TextSettings, limits: Limits): SyntaxOptions {
+  return { standardConformingStrings, maxNesting: limits.nesting };
+}
+
 /** `message` is whole, or the first bytes of one that is too long to be a forecast statement. */
 export function claimOf(message: Buffer, settings: TextSettings, limits: Limits): Claim | null {
-  const from = sqlStart(message, 0, message.length);
-  const text = codecOf(settings).decode(message.subarray(from, sqlEnd(message, 0, from, message.length)));
-  const options = { standardConformingStrings: settings.standardConformingStrings, maxNesting: limits.nesting };
+  const text = textIn(message, settings);
+  const options = syntaxOptions(settings, limits);
   if (message.length < 1 + message.readInt32BE(1)) return startsAsOurs(text, options) ? tooLong(limits) : null;
   try {
     const statements = parse(text, options);
-    return statements && { text, statements };
+    return statements && { text, needsBlock: needsBlock(statements) };
   } catch (error) {
     if (error instanceof SqlError) return { text, failure: error.toFailure() };
     throw error;
   }
+}
+
+/** For a message that was claimed under the same settings. Parsing again is cheaper than sending a tree between threads. */
+export function statementsOf(message: Buffer, settings: TextSettings, limits: Limits): Statement[] {
+  return parse(textIn(message, settings), syntaxOptions(settings, limits)) as Statement[];
 }

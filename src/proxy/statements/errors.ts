@@ -1,4 +1,4 @@
-import { type Failure, SqlError } from '../../common/errors.js';
+import { type Failure, messageOf, SqlError } from '../../common/errors.js';
 import { originOf, type SqlText, textOf } from '../../common/sql-text.js';
 import { PostgresError } from '../../storage/connection.js';
 import type { Report } from '../../wire/backend.js';
@@ -12,7 +12,8 @@ export type PackedError =
 export function packError(error: unknown): PackedError {
   if (error instanceof SqlError) return { failure: error.toFailure() };
   if (error instanceof PostgresError) return { report: error.report, offset: error.offset };
-  return { unexpected: error instanceof Error ? error : new Error(String(error)) };
+  // Without its cause, which may not be fit to send.
+  return { unexpected: Object.assign(new Error(messageOf(error)), error instanceof Error && { stack: error.stack }) };
 }
 
 export function unpackError(packed: PackedError): Error {

@@ -1,38 +1,15 @@
 /** The statement thread's side: keeps each session's state, and carries out its tasks. */
 import type { MessagePort } from 'node:worker_threads';
 import type { Environment } from '../../commands/context.js';
-import { bindPrepared, executePrepared, type Prepared, prepareStatement } from '../../commands/prepare.js';
-import { runStatement } from '../../commands/run.js';
 import { SessionState } from '../../commands/session-state.js';
 import type { Limits } from '../../common/limits.js';
-import type { Parameter } from '../../storage/connection.js';
-import { type Bind, decodeBind, encodeBind } from '../../wire/frontend.js';
 import type { Workers } from '../../workers/types.js';
 import { BorrowedClient } from './borrowed-client.js';
 import { claimOf } from './claim.js';
 import { packError } from './errors.js';
-import { asBuffer, post, type Task, type TaskResult, type TaskStart, type ToThread } from './protocol.js';
+import { asBuffer, post, type TaskResult, type TaskStart, type ToThread } from './protocol.js';
 import { RemoteLoan } from './remote-loan.js';
-
-function parametersOf(bind: Bind, { userTypes }: Prepared): Parameter[] {
-  return bind.values.map((value, index) => ({ ...value, type: userTypes[index] }));
-}
-
-async function carryOut(task: Task, loan: RemoteLoan, environment: Environment): Promise<TaskResult> {
-  if (task.name === 'run') {
-    for (const statement of task.statements) await runStatement(statement, environment);
-    return null;
-  }
-  if (task.name === 'prepare') return prepareStatement(task.statement, task.declaredTypes, environment);
-
-  const { prepared } = task;
-  const bind = decodeBind(asBuffer(task.bind));
-  const parameters = parametersOf(bind, prepared);
-  if (task.name === 'execute') return executePrepared(prepared, parameters, environment);
-  const values = [...parameters, ...(await bindPrepared(prepared, parameters, environment))];
-  await loan.start('pass', [encodeBind({ ...bind, values })], prepared.sql).result();
-  return null;
-}
+import { carryOut } from './tasks.js';
 
 class Host {
   private readonly states = new Map<number, SessionState>();
@@ -103,5 +80,9 @@ class Host {
 export function hostStatements(port: MessagePort, limits: Limits, workers: Workers): void {
   const host = new Host(port, limits, workers);
   port.on('message', (message: ToThread) => host.receive(message));
+  // A session would wait for ever for a message that was lost, so the thread dies instead.
+  port.on('messageerror', (error) => {
+    throw error;
+  });
   post(port, { kind: 'ready' });
 }

@@ -2,21 +2,24 @@
 import type { Completion, StatementReport } from '../../commands/context.js';
 import type { Prepared } from '../../commands/prepare.js';
 import type { Failure } from '../../common/errors.js';
-import type { Statement } from '../../syntax/nodes.js';
 import type { TextSettings } from '../../wire/encoding.js';
 import type { Claim } from './claim.js';
 import type { PackedError } from './errors.js';
 
-/** The work that one message from a client asks for. `bind` is the client's Bind message. */
+/** A prepared statement as the relay keeps it between uses. */
+export interface PackedPrepared extends Pick<Prepared, 'userTypes' | 'work'> {
+  /** The whole of it, serialized, so that the size of its syntax tree costs the relay nothing. */
+  readonly packed: Uint8Array;
+}
+
+/** The work that a client's `message` asks for: a Query to run, a Parse to prepare, or a Bind to bind or execute. */
 export type Task =
-  | { readonly name: 'run'; readonly statements: readonly Statement[] }
-  | { readonly name: 'prepare'; readonly statement: Statement; readonly declaredTypes: readonly number[] }
-  | { readonly name: 'bind'; readonly prepared: Prepared; readonly bind: Uint8Array }
-  | { readonly name: 'execute'; readonly prepared: Prepared; readonly bind: Uint8Array };
+  | { readonly name: 'run' | 'prepare'; readonly message: Uint8Array }
+  | { readonly name: 'bind' | 'execute'; readonly message: Uint8Array; readonly prepared: Uint8Array };
 
 export interface TaskResults {
   run: null;
-  prepare: Prepared;
+  prepare: PackedPrepared;
   bind: null;
   execute: Completion;
 }

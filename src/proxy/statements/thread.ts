@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { Logger } from 'pino';
 import type { StatementReport } from '../../commands/context.js';
@@ -64,14 +63,19 @@ export class StatementThread {
   /** Rejects with the error that kept the thread from starting. */
   static async start(options: StatementThreadOptions): Promise<StatementThread> {
     const thread = new StatementThread(options);
-    await once(thread.running(), 'message');
+    await new Promise((resolve, reject) => {
+      const onExit = (code: number): void => reject(new StatementThreadDied(`it exited with code ${code}`));
+      thread.running().once('message', resolve).once('error', reject).once('exit', onExit);
+    });
     return thread;
   }
 
   perform(start: TaskStart, onRequest: Waiter['onRequest']): RunningTask {
     const worker = this.running();
     const id = ++this.lastId;
-    post(worker, { kind: 'task', id, ...start });
+    // A view would be cloned with all of the buffer behind it.
+    const task = { ...start.task, message: new Uint8Array(start.task.message) };
+    post(worker, { kind: 'task', id, ...start, task });
     return {
       result: this.resultOf(id, onRequest),
       tell: (event) => post(worker, { ...event, id }),
@@ -84,7 +88,7 @@ export class StatementThread {
     return (await this.resultOf(id, () => {})) as Claim | null;
   }
 
-  tell(event: SessionEvent): void {
+  noteSession(event: SessionEvent): void {
     if (this.worker) post(this.worker, event);
   }
 
@@ -111,8 +115,13 @@ export class StatementThread {
   private spawn(): Worker {
     const { entry, workerData } = this.options;
     let cause: Error | undefined;
-    return new Worker(entry, { workerData })
+    const worker = new Worker(entry, { workerData });
+    return worker
       .on('message', (message: FromThread) => this.receive(message))
+      .on('messageerror', (error) => {
+        cause = error;
+        void worker.terminate();
+      })
       .on('error', (error) => {
         cause = error;
       })
