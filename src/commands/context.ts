@@ -2,7 +2,8 @@ import { SqlError, SqlState } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
 import type { Budget } from '../storage/budget.js';
 import type { Parameter } from '../storage/connection.js';
-import type { MethodCall, ResultScan } from '../syntax/nodes.js';
+import type { FoundModel } from '../storage/models/catalog.js';
+import type { MethodCall, Name, ResultScan } from '../syntax/nodes.js';
 import type { Workers } from '../workers/types.js';
 import type { Client } from './client.js';
 import type { Table } from './results/table.js';
@@ -37,6 +38,8 @@ export interface Settings {
 export interface Context extends Environment {
   readonly settings: Settings;
   readonly budget: Budget;
+  /** Models that were looked up along with the settings. Each serves once. */
+  readonly foundEarly: Map<Name, FoundModel | null>;
   /** The user's bind parameters. While describing, they have no values, and a type of 0 is yet to be inferred. */
   readonly parameters: Parameter[];
   /** At Parse, only shapes and types are wanted: tables come back empty, and nothing is computed or changed. */

@@ -4,6 +4,7 @@ import { type Parameter, PostgresError } from '../storage/connection.js';
 import type { Statement } from '../syntax/nodes.js';
 import { nodesOf } from './arguments/parameters.js';
 import { type Context, type Environment, readSettings } from './context.js';
+import { findEarly } from './models.js';
 import type { Table } from './results/table.js';
 import { tableOf } from './sources.js';
 
@@ -46,7 +47,7 @@ export async function withScope<T>(
     environment.onStatement({ kind: kindOf(statement), sqlState, seconds: (performance.now() - startedAt) / 1000 });
   };
   try {
-    const settings = await readSettings(client);
+    const [settings, foundEarly] = await Promise.all([readSettings(client), findEarly(statement, client)]);
     role = settings.role;
     client.setTimeout(settings.timeoutMs);
     const keep = (table: Table): void => {
@@ -56,6 +57,7 @@ export async function withScope<T>(
       ...environment,
       settings,
       budget,
+      foundEarly,
       parameters: [...parameters],
       describing,
       depth: 0,

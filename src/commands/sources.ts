@@ -30,10 +30,16 @@ async function keyTypeOid(model: OpenModel, { seriesValue }: Arguments, { client
   return Number(oid);
 }
 
+/** Most keys are stored just as a literal SERIES_VALUE spells them. */
+function likelyKey({ seriesValue }: Arguments, { describing }: Context): Buffer | undefined {
+  return seriesValue?.kind === 'literal' && !describing ? Buffer.from(String(seriesValue.value)) : undefined;
+}
+
 async function callMethod(call: MethodCall, context: Context): Promise<Table> {
   const args = call.arguments;
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-    const model = await OpenModel.open(context.client, context.budget, await requireModel(call.model, context));
+    const found = await requireModel(call.model, context);
+    const model = await OpenModel.open(context.client, context.budget, found, likelyKey(args, context));
     if (context.describing) await inferFromArguments(args, await keyTypeOid(model, args, context), context);
     try {
       return await METHODS[call.method](model, args, context);

@@ -35,7 +35,10 @@ export class PostgresError extends Error {
   }
 }
 
-/** The client's own backend connection, lent to us for one statement. All of it runs in the client's transaction. */
+/**
+ * The client's own backend connection, lent to us for one statement. All of it runs in the client's transaction.
+ * It does one thing at a time, except that queries started together share a round trip, and succeed or fail together.
+ */
 export interface Connection {
   readonly codec: TextCodec;
   /** Fires on cancel, timeout and disconnection. Every method then rejects with its reason. */

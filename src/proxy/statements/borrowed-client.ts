@@ -10,7 +10,6 @@ import {
 } from '../../storage/connection.js';
 import {
   type ColumnDescription,
-  decodeDataRow,
   decodeParameterDescription,
   decodeRowDescription,
   encodeCommandComplete,
@@ -32,17 +31,21 @@ import {
   parseMessages,
   portalMessages,
 } from './own-messages.js';
-import type { ReplyReader } from './remote-exchange.js';
+import { QueryPipeline } from './query-pipeline.js';
 import type { RemoteLoan } from './remote-loan.js';
 
 /** What the commands see of a loan: SQL in, rows out. */
 export class BorrowedClient implements Client {
+  private readonly queries: QueryPipeline;
+
   constructor(
     private readonly loan: RemoteLoan,
     private readonly limits: Limits,
     /** In the simple protocol a result starts with its description; in the extended one the client asks for it. */
     private readonly protocol: 'simple' | 'extended',
-  ) {}
+  ) {
+    this.queries = new QueryPipeline(loan, (size) => this.checkRowSize(size));
+  }
 
   get codec(): TextCodec {
     return codecOf(this.loan.text);
@@ -82,13 +85,14 @@ export class BorrowedClient implements Client {
     let parameterTypes: number[] = [];
     let columns: ColumnDescription[] = [];
     const parse = parseMessages(this.codec.encode(textOf(sql)), declaredTypes);
-    await this.fetch([...parse, DESCRIBE_STATEMENT, CLOSE_STATEMENT], sql, {
+    const exchange = this.loan.start('fetch', [...parse, DESCRIBE_STATEMENT, CLOSE_STATEMENT], sql, {
       route: () => Route.take,
       take: (message) => {
         if (message[0] === Backend.parameterDescription) parameterTypes = decodeParameterDescription(message);
         if (message[0] === Backend.rowDescription) columns = decodeRowDescription(message, this.codec);
       },
     });
+    await exchange.result();
     return { parameterTypes, columns };
   }
 
@@ -131,10 +135,6 @@ export class BorrowedClient implements Client {
     return [...this.portal(sql, [], TEXT_FORMAT), EXECUTE];
   }
 
-  private async fetch(messages: Messages, sql: SqlText, reader: ReplyReader): Promise<void> {
-    await this.loan.start('fetch', messages, sql, reader).result();
-  }
-
   private checkRowSize(size: number): void {
     const limit = this.limits.inputBytes;
     if (size > limit) throw limitExceeded('inputBytes', limit, 'a row is too large');
@@ -146,14 +146,7 @@ export class BorrowedClient implements Client {
     format: number,
     onRow: (row: BinaryRow) => void,
   ): Promise<void> {
-    await this.fetch([...this.portal(sql, parameters, format), EXECUTE, CLOSE_PORTAL], sql, {
-      route: (type, size) => {
-        if (type !== Backend.dataRow) return Route.skip;
-        this.checkRowSize(size);
-        return Route.take;
-      },
-      take: (message) => onRow(decodeDataRow(message)),
-    });
+    await this.queries.run({ messages: [...this.portal(sql, parameters, format), EXECUTE, CLOSE_PORTAL], sql, onRow });
   }
 
   private async runStatement(sql: SqlText, parameters: readonly Parameter[], use: 'show' | 'hide'): Promise<string> {

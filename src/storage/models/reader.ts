@@ -3,7 +3,7 @@ import { forEachInSlices, mapInSlices } from '../../common/slices.js';
 import { TypeOid } from '../../wire/codes.js';
 import { int32 } from '../../wire/fields.js';
 import { type Budget, HEAP_PER_SERIES } from '../budget.js';
-import { binaryParameter, type Connection, type Parameter, PostgresError } from '../connection.js';
+import { type BinaryRow, binaryParameter, type Connection, type Parameter, PostgresError } from '../connection.js';
 import { checkKeyType, isBuiltIn, type KeyType, keysParameter, type SeriesKey, typedKeySql } from '../series-key.js';
 import { type FoundModel, type ModelLocation, noSuchModel } from './catalog.js';
 import {
@@ -55,6 +55,18 @@ async function readHeader(connection: Connection, model: ModelLocation): Promise
   });
 }
 
+function seriesSql(model: ModelLocation, condition: string): string {
+  return `SELECT ordinal, series, ${SERIES_SQL} FROM ONLY ${model.sql} WHERE ${condition}`;
+}
+
+/** The one row with this key, unchecked. It is asked for together with the header, whose query explains any failure. */
+async function readEarly(connection: Connection, model: ModelLocation, key: Buffer): Promise<BinaryRow | undefined> {
+  const rows: BinaryRow[] = [];
+  const sql = `${seriesSql(model, 'series = $1')} LIMIT 2`;
+  await connection.queryBinary(sql, [binaryParameter(TypeOid.bytea, key)], (row) => rows.push(row)).catch(() => {});
+  return rows.length === 1 ? rows[0] : undefined;
+}
+
 function mapKey(key: SeriesKey): string | null {
   return key === null ? null : key.toString('latin1');
 }
@@ -72,13 +84,18 @@ export class OpenModel {
     private readonly budget: Budget,
     readonly location: ModelLocation,
     readonly header: ModelHeader,
+    private readonly earlyRow: BinaryRow | undefined,
   ) {}
 
-  static async open(connection: Connection, budget: Budget, model: FoundModel): Promise<OpenModel> {
+  /** `likelyKey` is that of a series which will probably be asked for. Reading it now saves a round trip. */
+  static async open(connection: Connection, budget: Budget, model: FoundModel, likelyKey?: Buffer): Promise<OpenModel> {
     if (!model.wellFormed) throw damaged(model.name, `${model.sql} is not a plain table of a model's columns alone`);
-    const header = await readHeader(connection, model);
+    const [header, earlyRow] = await Promise.all([
+      readHeader(connection, model),
+      likelyKey && readEarly(connection, model, likelyKey),
+    ]);
     if (header.series) await checkKeyType(connection, header.series.type, header.series.column);
-    return new OpenModel(connection, budget, model, header);
+    return new OpenModel(connection, budget, model, header, earlyRow);
   }
 
   /** In the order of their keys. */
@@ -96,6 +113,8 @@ export class OpenModel {
 
   /** The series for each key, where there is one. Only those rows are read. */
   async findSeries(keys: readonly SeriesKey[], type: KeyType): Promise<(StoredSeries | undefined)[]> {
+    const { earlyRow } = this;
+    if (keys.length === 1 && keys[0] && earlyRow?.[1]?.equals(keys[0])) return this.collect((onRow) => onRow(earlyRow));
     const { signal } = this.connection;
     const nullKey = keys.includes(null) ? ' OR (series IS NULL AND ordinal > 0)' : '';
     const exact = await this.read(`series = ANY ($1)${nullKey}`, [await keysParameter(keys, signal)]);
@@ -140,12 +159,15 @@ export class OpenModel {
     if (await this.wasReplaced()) throw new ModelReplaced();
   }
 
-  private async read(condition: string, parameters: readonly Parameter[]): Promise<StoredSeries[]> {
+  private read(condition: string, parameters: readonly Parameter[]): Promise<StoredSeries[]> {
+    return this.collect((onRow) => this.connection.queryBinary(seriesSql(this.location, condition), parameters, onRow));
+  }
+
+  private async collect(readRows: (onRow: (row: BinaryRow) => void) => Promise<void> | void): Promise<StoredSeries[]> {
     const { id, seriesCount } = this.header;
     const found: StoredSeries[] = [];
     let intact = true;
-    const sql = `SELECT ordinal, series, ${SERIES_SQL} FROM ONLY ${this.location.sql} WHERE ${condition}`;
-    await this.connection.queryBinary(sql, parameters, ([place, key, data]) => {
+    await readRows(([place, key, data]) => {
       this.budget.chargeInput((key?.length ?? 0) + (data?.length ?? 0));
       const ordinal = (place ?? int32(0)).readInt32BE();
       const series = data && ordinal > 0 && ordinal <= seriesCount ? decodeSeries(id, ordinal, key, data) : null;
