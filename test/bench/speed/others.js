@@ -1,6 +1,7 @@
 // What a heavy statement costs the other clients, and how soon it stops.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cancelRequest, int32, RawClient } from '../../support/raw-client.js';
 import { cpuSeconds, stolenSeconds } from '../process-stats.js';
@@ -9,8 +10,10 @@ import { createSql, DEFAULT, FAST, hourlyTable, median, report, timed, withProxy
 /** Node samples the event loop's delay with a timer of this period, which is part of every reading. */
 const SAMPLING_MS = 10;
 
+/** Not by `fetch`, whose first use has this process compile WebAssembly on every core, in the middle of a measurement. */
 async function longestBlockMs(proxy) {
-  const text = await (await fetch(`http://127.0.0.1:${proxy.metricsPort}/metrics`)).text();
+  const [response] = await once(get(`http://127.0.0.1:${proxy.metricsPort}/metrics`), 'response');
+  const text = (await response.setEncoding('utf8').toArray()).join('');
   return Number(/^nodejs_eventloop_lag_max_seconds (\S+)/m.exec(text)[1]) * 1000 - SAMPLING_MS;
 }
 
