@@ -165,7 +165,14 @@ test('a long statement is read under the settings that the one before it made', 
 
 test('on Linux, every other thread ranks behind the relay', { skip: process.platform !== 'linux' }, async () => {
   const { pid } = stack.proxy;
-  const peers = () =>
-    readdirSync(`/proc/${pid}/task`).filter((thread) => getPriority(Number(thread)) <= getPriority(pid));
-  assert.deepEqual(peers(), [String(pid)]);
+  const niceness = (thread) => {
+    try {
+      return getPriority(Number(thread));
+    } catch {
+      // The thread has just ended.
+      return Number.POSITIVE_INFINITY;
+    }
+  };
+  const peers = readdirSync(`/proc/${pid}/task`).filter((thread) => niceness(thread) <= niceness(pid));
+  assert.deepEqual(peers, [String(pid)]);
 });
