@@ -188,13 +188,14 @@ test('a slow reader holds Postgres back, and then gets every row', async () => {
 test('a busy backend holds a fast writer back', async () => {
   const client = await logIn(stack.proxy);
   await client.query('CREATE TEMP TABLE lines (line text)');
-  await startSleeping(client, stack.postgres);
+  // A lock, not a sleep to cancel: Postgres signals a backend twice, and the second may cancel the COPY.
+  await stack.direct.query('SELECT pg_advisory_lock(1)');
   const rows = Array(64).fill(copyData(`${'x'.repeat(MiB)}\n`));
-  client.send(query('COPY lines FROM STDIN'), ...rows, copyDone());
+  client.send(query('SELECT pg_advisory_xact_lock(1)'), query('COPY lines FROM STDIN'), ...rows, copyDone());
   await stack.rows('SELECT pg_sleep(0.5)');
   assert.ok(client.socket.writableLength > 0, 'the proxy took in the whole COPY');
-  await client.cancel();
+  await stack.direct.query('SELECT pg_advisory_unlock(1)');
   await client.until('Z');
-  assert.equal(String((await client.until('C')).at(-1).body), 'COPY 64\0');
+  assert.equal(String((await client.until('Z')).at(-2).body), 'COPY 64\0');
   client.close();
 });
