@@ -1,7 +1,6 @@
 import type { SqlError } from '../common/errors.js';
 import { type FoundModel, findModel, noSuchModel } from '../storage/models/catalog.js';
-import type { MethodCall, Name, Statement } from '../syntax/nodes.js';
-import { nodesOf } from './arguments/parameters.js';
+import type { Name } from '../syntax/nodes.js';
 import type { Client } from './client.js';
 import { type Context, checkDatabase } from './context.js';
 
@@ -10,9 +9,7 @@ export function missingModel({ schema, name, offset }: Name): SqlError {
 }
 
 /** Looks up the model that a query needs first, so that this can share a round trip with reading the settings. */
-export async function findEarly(statement: Statement, client: Client): Promise<Context['foundEarly']> {
-  const isQuery = statement.kind === 'call' || statement.kind === 'postgres';
-  const name = isQuery ? nodesOf<MethodCall>(statement, 'method')[0]?.model : undefined;
+export async function findEarly(name: Name | undefined, client: Client): Promise<Context['foundEarly']> {
   return new Map(name && [[name, await findModel(client, name.schema, name.name)]]);
 }
 

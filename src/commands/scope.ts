@@ -1,9 +1,10 @@
 import { SqlError, SqlState } from '../common/errors.js';
 import { Budget } from '../storage/budget.js';
 import { type Parameter, PostgresError } from '../storage/connection.js';
-import type { Statement } from '../syntax/nodes.js';
+import type { MethodCall, Statement } from '../syntax/nodes.js';
 import { nodesOf } from './arguments/parameters.js';
 import { type Context, type Environment, readSettings } from './context.js';
+import { isQuery } from './dispatch.js';
 import { findEarly } from './models.js';
 import type { Table } from './results/table.js';
 import { tableOf } from './sources.js';
@@ -13,12 +14,8 @@ export interface Scope extends Context {
   keep(table: Table): void;
 }
 
+/** RESULT_SCAN counts these, and any statement that calls a method. */
 const WITH_RESULTS: readonly Statement['kind'][] = ['createModel', 'dropModel', 'showModels', 'showWarehouses', 'call'];
-
-/** Whether RESULT_SCAN counts it. */
-function isCounted(statement: Statement): boolean {
-  return WITH_RESULTS.includes(statement.kind) || nodesOf(statement, 'method').length > 0;
-}
 
 function kindOf(statement: Statement): string {
   if (statement.kind === 'call') return statement.call.method.toLowerCase();
@@ -40,14 +37,16 @@ export async function withScope<T>(
   const { client, state } = environment;
   const startedAt = performance.now();
   const budget = new Budget(environment.limits);
+  const calls = nodesOf<MethodCall>(statement, 'method');
   let role = '';
   let kept: Table | null = null;
   const record = (sqlState: string, table: Table | null): void => {
-    if (isCounted(statement)) state.results.add(table, role);
+    if (WITH_RESULTS.includes(statement.kind) || calls.length > 0) state.results.add(table, role);
     environment.onStatement({ kind: kindOf(statement), sqlState, seconds: (performance.now() - startedAt) / 1000 });
   };
   try {
-    const [settings, foundEarly] = await Promise.all([readSettings(client), findEarly(statement, client)]);
+    const firstModel = isQuery(statement) ? calls[0]?.model : undefined;
+    const [settings, foundEarly] = await Promise.all([readSettings(client), findEarly(firstModel, client)]);
     role = settings.role;
     client.setTimeout(settings.timeoutMs);
     const keep = (table: Table): void => {

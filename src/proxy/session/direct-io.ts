@@ -15,7 +15,7 @@ interface Handle {
 /** One for all sockets: each read is dealt with before the next begins. */
 const READ_BUFFER = Buffer.allocUnsafeSlow(64 * 1024);
 
-/** Making a view costs as much as relaying a short message, so those of short reads are kept. */
+/** The views of short reads are kept, so that relaying a short message allocates nothing. */
 const SHORT_VIEWS = new Array<Buffer | undefined>(512).fill(undefined);
 
 function viewOfRead(length: number): Buffer {

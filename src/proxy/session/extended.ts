@@ -15,7 +15,7 @@ import { FieldReader } from '../../wire/fields.js';
 import { Route } from '../../wire/framer.js';
 import { decodeBind, decodeParse, decodeTarget } from '../../wire/frontend.js';
 import { postgresErrorIn } from '../statements/errors.js';
-import { CLOSE_PORTAL, EXECUTE, portalMessages } from '../statements/own-messages.js';
+import { queryMessages } from '../statements/own-messages.js';
 import type { PackedPrepared } from '../statements/protocol.js';
 import { IGNORE_REPLIES, PASS_REPLIES, type ReplyHandler } from './exchange.js';
 import type { Loan } from './loan.js';
@@ -143,8 +143,8 @@ export class ExtendedQueries {
     if (this.heldBytes + bytes <= limit) return;
     // Some drivers drop a statement with DEALLOCATE, whose reply does not say which one went.
     const live = new Set<string | undefined>(['']);
-    const names = portalMessages(Buffer.from('SELECT name FROM pg_catalog.pg_prepared_statements'), [], BINARY_FORMAT);
-    await loan.exchange([...names, EXECUTE, CLOSE_PORTAL], '', {
+    const names = queryMessages(Buffer.from('SELECT name FROM pg_catalog.pg_prepared_statements'), [], BINARY_FORMAT);
+    await loan.exchange(names, '', {
       route: (type) => (type === Backend.dataRow ? Route.take : Route.skip),
       take: (row) => live.add(decodeDataRow(row)[0]?.toString('latin1')),
     });

@@ -1,7 +1,7 @@
 import { serialize } from 'pg-protocol';
 import { TEXT_FORMAT } from '../../wire/codes.js';
 import { Route } from '../../wire/framer.js';
-import { CLOSE_PORTAL, EXECUTE, portalMessages } from '../statements/own-messages.js';
+import { queryMessages } from '../statements/own-messages.js';
 import { IGNORE_REPLIES } from './exchange.js';
 import type { Loan } from './loan.js';
 import type { ReplyListener } from './relay.js';
@@ -42,7 +42,6 @@ export class SimpleQuery {
   }
 
   private runQuietly(sql: string): Promise<void> {
-    const messages = [...portalMessages(Buffer.from(sql), [], TEXT_FORMAT), EXECUTE, CLOSE_PORTAL];
-    return this.loan.exchange(messages, '', IGNORE_REPLIES);
+    return this.loan.exchange(queryMessages(Buffer.from(sql), [], TEXT_FORMAT), '', IGNORE_REPLIES);
   }
 }

@@ -23,13 +23,13 @@ import { Route } from '../../wire/framer.js';
 import type { Messages } from '../../wire/frontend.js';
 import { copyIn, copyOut } from './copy.js';
 import {
-  CLOSE_PORTAL,
   CLOSE_STATEMENT,
   DESCRIBE_PORTAL,
   DESCRIBE_STATEMENT,
   EXECUTE,
   parseMessages,
   portalMessages,
+  queryMessages,
 } from './own-messages.js';
 import { QueryPipeline } from './query-pipeline.js';
 import type { RemoteLoan } from './remote-loan.js';
@@ -64,12 +64,12 @@ export class BorrowedClient implements Client {
   }
 
   async query(sql: SqlText, values: readonly (Parameter | string | null)[] = []): Promise<TextRow[]> {
+    const { codec } = this;
     const parameters = values.map((value) =>
       typeof value === 'object' && value !== null
         ? value
-        : binaryParameter(TypeOid.text, value === null ? null : this.codec.encode(value)),
+        : binaryParameter(TypeOid.text, value === null ? null : codec.encode(value)),
     );
-    const { codec } = this;
     const rows: TextRow[] = [];
     await this.readRows(sql, parameters, TEXT_FORMAT, (row) => {
       rows.push(row.map((cell) => cell && codec.decode(cell)));
@@ -127,12 +127,12 @@ export class BorrowedClient implements Client {
     this.loan.setTimeout(milliseconds);
   }
 
-  private portal(sql: SqlText, parameters: readonly Parameter[], format: number): Messages {
-    return portalMessages(this.codec.encode(textOf(sql)), parameters, format);
+  private portal(sql: SqlText, parameters: readonly Parameter[]): Messages {
+    return portalMessages(this.codec.encode(textOf(sql)), parameters, TEXT_FORMAT);
   }
 
   private copyMessages(sql: SqlText): Messages {
-    return [...this.portal(sql, [], TEXT_FORMAT), EXECUTE];
+    return [...this.portal(sql, []), EXECUTE];
   }
 
   private checkRowSize(size: number): void {
@@ -146,11 +146,11 @@ export class BorrowedClient implements Client {
     format: number,
     onRow: (row: BinaryRow) => void,
   ): Promise<void> {
-    await this.queries.run({ messages: [...this.portal(sql, parameters, format), EXECUTE, CLOSE_PORTAL], sql, onRow });
+    await this.queries.run({ messages: queryMessages(this.codec.encode(textOf(sql)), parameters, format), sql, onRow });
   }
 
   private async runStatement(sql: SqlText, parameters: readonly Parameter[], use: 'show' | 'hide'): Promise<string> {
     const describe = this.protocol === 'simple' ? [DESCRIBE_PORTAL] : [];
-    return this.loan.start(use, [...this.portal(sql, parameters, TEXT_FORMAT), ...describe, EXECUTE], sql).result();
+    return this.loan.start(use, [...this.portal(sql, parameters), ...describe, EXECUTE], sql).result();
   }
 }

@@ -25,3 +25,8 @@ export function portalMessages(sql: Buffer, parameters: readonly Parameter[], re
   const bind = encodeBind({ portal: NAME, statement: NAME, values: parameters, resultFormats: [resultFormat] });
   return [CLOSE_PORTAL, ...parseMessages(sql, types), bind, CLOSE_STATEMENT];
 }
+
+/** A whole query, which leaves nothing open. */
+export function queryMessages(sql: Buffer, parameters: readonly Parameter[], resultFormat: number): Messages {
+  return [...portalMessages(sql, parameters, resultFormat), EXECUTE, CLOSE_PORTAL];
+}
