@@ -1,0 +1,62 @@
+/** The training half of CREATE: from its arguments to a header and series, with nothing stored. */
+import { randomUUID } from 'node:crypto';
+import { sumInSlices } from '../../common/slices.js';
+import { ALGORITHM_VERSION } from '../../engine/version.js';
+import type { InputSeries } from '../../storage/input/read.js';
+import { encodedSize, type ModelHeader, type StoredSeries } from '../../storage/models/format.js';
+import type { CreateModel } from '../../syntax/nodes.js';
+import { TypeOid } from '../../wire/codes.js';
+import { evaluateConfig, trainingConfig } from '../arguments/config.js';
+import { warnOfNumbersAsText } from '../categories.js';
+import type { Context } from '../context.js';
+import { readSeries } from '../input.js';
+import { Progress } from './progress.js';
+import { train } from './train.js';
+import { planTraining, type TrainingPlan } from './training-plan.js';
+
+export interface TrainedModel {
+  readonly header: ModelHeader;
+  readonly series: readonly StoredSeries[];
+}
+
+function categoriesOf({ spec, featureColumns }: TrainingPlan, input: InputSeries): ModelHeader['categories'] {
+  return input.categories.map(({ textByCode, isComplete }, index) => {
+    if (!isComplete || spec.features[index].kind === 'numeric') return null;
+    const codes = [...textByCode.keys()].sort((a, b) => a - b);
+    return { codes, isBoolean: featureColumns[index].typeOid === TypeOid.bool };
+  });
+}
+
+export async function trainModel(statement: CreateModel, context: Context): Promise<TrainedModel> {
+  const config = await evaluateConfig(trainingConfig, statement.arguments.config, context);
+  const plan = await planTraining(statement.arguments, config, context);
+  const warehouse = context.workers.warehouse(context.state.warehouse);
+  // Before reading, so that a warehouse with no workers fails at once.
+  const capacity = await warehouse.capacity(context.client.signal);
+  const progress = new Progress(context.client);
+  try {
+    const input = await readSeries(plan.input, context);
+    const spec = { ...plan.spec, timestampKind: input.textTimeKind ?? plan.spec.timestampKind };
+    const column = plan.input.series;
+    const training = { input, hasSeriesColumn: column !== null, spec, onError: config.on_error };
+    const series = await train({ ...training, warehouse, capacity, progress }, context);
+    warnOfNumbersAsText(spec, input.categories, context.client);
+    const header: ModelHeader = {
+      id: randomUUID(),
+      name: statement.model.name,
+      createdOn: Date.now(),
+      comment: statement.comment,
+      tags: statement.tags,
+      algorithmVersion: ALGORITHM_VERSION,
+      spec,
+      categories: categoriesOf(plan, input),
+      series: column && { column: column.name, type: column.keyType },
+      seriesCount: series.length,
+      skippedCount: await sumInSlices(series, context.client.signal, ({ outcome }) => Number('failure' in outcome)),
+      sizeBytes: await sumInSlices(series, context.client.signal, encodedSize),
+    };
+    return { header, series };
+  } finally {
+    progress.stop();
+  }
+}
