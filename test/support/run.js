@@ -16,5 +16,6 @@ if (files.length === 0) throw new Error(`no test files in ${args.join(', ')}`);
 
 // Much of a test's time is spent waiting for a server, so no core is held back. The cap bounds the servers' memory.
 const concurrency = Math.min(availableParallelism(), 8);
-const defaults = ['--test', '--test-reporter=spec', `--test-concurrency=${concurrency}`];
+const timeLimit = new URL('time-limit.js', import.meta.url);
+const defaults = ['--test', '--test-reporter=spec', `--test-concurrency=${concurrency}`, `--import=${timeLimit}`];
 process.exitCode = spawnSync(process.execPath, [...defaults, ...flags, ...files], { stdio: 'inherit' }).status ?? 1;
