@@ -14,7 +14,7 @@ export function listSets(folder, names) {
 }
 
 /** The files hold no quoted cells. */
-function parseCsv(text) {
+export function parseCsv(text) {
   const [header, ...lines] = text.trimEnd().split(/\r?\n/);
   return { columns: header.split(','), rows: lines.map((line) => line.split(',')) };
 }
@@ -32,9 +32,9 @@ export function readSeries(set, part) {
   return series;
 }
 
-/** The rows of peers.csv, each `{ set, peer, mase, smape, msis, coverage }`. */
-export function readPeers(folder) {
+/** The rows of peers.csv, each an object of its columns. The first `labels` are text, and the rest scores. */
+export function readPeers(folder, labels = 2) {
   const { columns, rows } = parseCsv(readFileSync(join(folder, 'peers.csv'), 'utf8'));
-  const parse = (cell, index) => [columns[index], index < 2 ? cell : numberOrNaN(cell)];
+  const parse = (cell, index) => [columns[index], index < labels ? cell : numberOrNaN(cell)];
   return rows.map((row) => Object.fromEntries(row.map(parse)));
 }
