@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { readForecaster } from '../../../../dist/engine/forecaster/index.js';
@@ -9,6 +10,8 @@ import { assertNear } from './fixtures.js';
 import { CASES, readRecorded, sampleOf } from './released-models.js';
 
 const recorded = readRecorded();
+/** Every digit of what release 1 gave from the same bytes. */
+const exact = JSON.parse(readFileSync(new URL('./released-forecasts.json', import.meta.url), 'utf8'));
 
 for (const [name, shape] of Object.entries(CASES)) {
   const { model, members, sample } = recorded[name];
@@ -18,6 +21,9 @@ for (const [name, shape] of Object.entries(CASES)) {
     const forecaster = read(Buffer.from(model, 'base64'));
     assert.equal(Object.keys(forecaster.members).join(' '), members);
     assertNear(sampleOf(forecaster, shape), sample.split(' ').map(Number), 1e-5);
+    // `Math.exp` and its kin may differ in the last digit from one version of Node to the next.
+    const expected = exact[name].split(' ').map(Number);
+    assertNear(sampleOf(forecaster, shape), expected, 1e-13 * Math.max(...expected.map(Math.abs)));
   });
 
   test(`an edited model gives numbers or says that it is damaged: ${name}`, () => {
