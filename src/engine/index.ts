@@ -1,16 +1,16 @@
 import { badInput } from '../common/errors.js';
 import { DEFAULT_LIMITS } from '../common/limits.js';
-import { clampBand, hasZeroFloor } from './bounds.js';
 import { formatTime } from './calendar/time-zone.js';
 import { crossValidate } from './evaluation/cross-validate.js';
 import { toMetrics } from './evaluation/metrics.js';
 import { combineWindows, scoreWindow } from './evaluation/score.js';
-import { type Band, fitForecaster } from './forecaster/index.js';
-import { decodeSeriesModel, encodeSeriesModel, type SeriesModel } from './format/series-model.js';
-import { buildFuture, buildLaterData, type Future } from './grid/future.js';
-import { buildHistory } from './grid/history.js';
-import { spikeRepair } from './grid/repairs.js';
-import { gather } from './grid/sort-rows.js';
+import { type Band, fitForecaster } from './fit/index.js';
+import { clampBand, hasZeroFloor } from './model/bounds.js';
+import { decodeSeriesModel, encodeSeriesModel, type SeriesModel } from './model/series-model.js';
+import { buildFuture, buildLaterData, type Future } from './rows/future.js';
+import { buildHistory } from './rows/history.js';
+import { spikeRepair } from './rows/repairs.js';
+import { gather } from './rows/sort-rows.js';
 import type { Horizon, Metric, ModelSpec, SeriesForecast, SeriesRows, SeriesSummary, TrainedSeries } from './types.js';
 
 export { ALGORITHM_VERSION } from './version.js';

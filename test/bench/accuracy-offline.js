@@ -3,10 +3,10 @@
 //   node test/bench/accuracy-offline.js DATA_FOLDER [--method fast] [--sets a,b] [--sample 100] [--ablate]
 import { parseArgs } from 'node:util';
 import { DEFAULT_LIMITS } from '../../dist/common/limits.js';
-import { clampBand, hasZeroFloor } from '../../dist/engine/bounds.js';
-import { fitForecaster } from '../../dist/engine/forecaster/index.js';
-import { MEMBERS } from '../../dist/engine/forecaster/members/index.js';
-import { buildHistory } from '../../dist/engine/grid/history.js';
+import { fitForecaster } from '../../dist/engine/fit/index.js';
+import { MEMBERS } from '../../dist/engine/fit/members/index.js';
+import { clampBand, hasZeroFloor } from '../../dist/engine/model/bounds.js';
+import { buildHistory } from '../../dist/engine/rows/history.js';
 import { specOf } from '../unit/engine/series-fixtures.js';
 import { listSets, numberOrNaN, readSeries } from './accuracy/data.js';
 import { geometricMean, mean, scaleOf, scoreSeries, scoreSet } from './accuracy/scores.js';

@@ -1,8 +1,8 @@
-import { clampBand, hasZeroFloor } from '../bounds.js';
-import { type Band, fitForecaster } from '../forecaster/index.js';
-import { sliceFeatures } from '../grid/columns.js';
-import type { History } from '../grid/history.js';
-import { knownRange } from '../grid/trim.js';
+import { type Band, fitForecaster } from '../fit/index.js';
+import { clampBand, hasZeroFloor } from '../model/bounds.js';
+import { sliceFeatures } from '../rows/columns.js';
+import type { History } from '../rows/history.js';
+import { knownRange } from '../rows/trim.js';
 import type { EvaluationSpec, ModelSpec } from '../types.js';
 import { FEWEST_TRAINING_STEPS, type Fold, planFolds } from './folds.js';
 import type { Evaluation } from './metrics.js';

@@ -1,5 +1,5 @@
-import type { Band } from '../forecaster/index.js';
-import { roundingOf } from '../forecaster/prepare/repetition.js';
+import { roundingOf } from '../fit/history/repetition.js';
+import type { Band } from '../fit/index.js';
 import { METRIC_COUNT, type Scorecard } from './metrics.js';
 
 export interface WindowScore {

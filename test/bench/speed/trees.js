@@ -5,8 +5,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { boost } from '../../../dist/engine/trees/boost.js';
-import { Table } from '../../../dist/engine/trees/table.js';
+import { boost } from '../../../dist/engine/boosting/boost.js';
+import { Table } from '../../../dist/engine/boosting/table.js';
 import { seededRandom } from '../../support/random.js';
 
 const ROWS = 100_000;

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { parseFrequency } from '../../../dist/engine/calendar/frequency.js';
-import { buildHistory } from '../../../dist/engine/grid/history.js';
-import { sortRows } from '../../../dist/engine/grid/sort-rows.js';
+import { buildHistory } from '../../../dist/engine/rows/history.js';
+import { sortRows } from '../../../dist/engine/rows/sort-rows.js';
 import { AGGREGATIONS } from '../../../dist/engine/types.js';
 import {
   at,

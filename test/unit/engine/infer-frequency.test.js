@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { buildHistory } from '../../../dist/engine/grid/history.js';
+import { buildHistory } from '../../../dist/engine/rows/history.js';
 import { at, DAY, every, gridOf, HOUR, MINUTE, noise, range, rowsOf, runs, SECOND, specOf } from './series-fixtures.js';
 
 const NEW_YORK = { timestampKind: 'timestamptz', timeZone: 'America/New_York' };

@@ -1,5 +1,5 @@
 import { formatFrequency } from '../../../dist/engine/calendar/frequency.js';
-import { buildHistory } from '../../../dist/engine/grid/history.js';
+import { buildHistory } from '../../../dist/engine/rows/history.js';
 
 export const SECOND = 1e6;
 export const MINUTE = 60 * SECOND;

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { ByteReader, ByteWriter } from '../../../dist/engine/format/bytes.js';
-import { boost } from '../../../dist/engine/trees/boost.js';
-import { Forest } from '../../../dist/engine/trees/forest.js';
-import { Table } from '../../../dist/engine/trees/table.js';
-import { treesKernel } from '../../../dist/engine/trees/trees-kernel.js';
+import { boost } from '../../../dist/engine/boosting/boost.js';
+import { Forest } from '../../../dist/engine/boosting/forest.js';
+import { Table } from '../../../dist/engine/boosting/table.js';
+import { treesKernel } from '../../../dist/engine/boosting/trees-kernel.js';
+import { ByteReader, ByteWriter } from '../../../dist/engine/numeric/bytes.js';
 import { seededRandom } from '../../support/random.js';
 import { referenceBoost } from './reference.js';
 

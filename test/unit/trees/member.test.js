@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { trees } from '../../../dist/engine/forecaster/members/trees.js';
-import { ByteReader, ByteWriter } from '../../../dist/engine/format/bytes.js';
+import { trees } from '../../../dist/engine/fit/members/trees.js';
+import { ByteReader, ByteWriter } from '../../../dist/engine/numeric/bytes.js';
 import { seededRandom } from '../../support/random.js';
 
 const DAY = 86400;

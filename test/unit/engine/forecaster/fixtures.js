@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { fitForecaster } from '../../../../dist/engine/forecaster/index.js';
-import { buildHistory } from '../../../../dist/engine/grid/history.js';
+import { fitForecaster } from '../../../../dist/engine/fit/index.js';
+import { buildHistory } from '../../../../dist/engine/rows/history.js';
 import { DAY, every, MAX_STEPS, range, rowsOf, specOf } from '../series-fixtures.js';
 
 export const METHODS = ['best', 'fast'];

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
-import { fitForecaster, readForecaster } from '../../../../dist/engine/forecaster/index.js';
-import { ByteReader, ByteWriter } from '../../../../dist/engine/format/bytes.js';
+import { fitForecaster, readForecaster } from '../../../../dist/engine/fit/index.js';
+import { ByteReader, ByteWriter } from '../../../../dist/engine/numeric/bytes.js';
 import { DAY, HOUR, MINUTE, range, runs } from '../series-fixtures.js';
 import { forecastOf, METHODS, normals } from './fixtures.js';
 

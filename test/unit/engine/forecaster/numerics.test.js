@@ -1,16 +1,16 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { Smoother } from '../../../../dist/engine/forecaster/components/smoother.js';
-import { centredAverage } from '../../../../dist/engine/forecaster/components/trend.js';
-import { fitByRelevance } from '../../../../dist/engine/forecaster/effects/relevance.js';
-import { autocorrelation } from '../../../../dist/engine/forecaster/numeric/autocorrelation.js';
-import { NormalEquations, Ridge, residualsOf } from '../../../../dist/engine/forecaster/numeric/least-squares.js';
-import { climbDown, fixed } from '../../../../dist/engine/forecaster/numeric/search.js';
-import { dateOf, fifthWeekdays } from '../../../../dist/engine/forecaster/stored/dates.js';
-import { Path } from '../../../../dist/engine/forecaster/stored/path.js';
-import { bend, Scale } from '../../../../dist/engine/forecaster/stored/scale.js';
-import { weigh } from '../../../../dist/engine/forecaster/weights.js';
+import { Smoother } from '../../../../dist/engine/fit/smoothing/smoother.js';
+import { centredAverage } from '../../../../dist/engine/fit/smoothing/trend.js';
+import { fitByRelevance } from '../../../../dist/engine/fit/structural/relevance.js';
+import { weigh } from '../../../../dist/engine/fit/weights.js';
+import { dateOf, fifthWeekdays } from '../../../../dist/engine/model/dates.js';
+import { Extrapolation } from '../../../../dist/engine/model/extrapolation.js';
+import { bend, Scale } from '../../../../dist/engine/model/scale.js';
+import { autocorrelation } from '../../../../dist/engine/numeric/autocorrelation.js';
+import { NormalEquations, Ridge, residualsOf } from '../../../../dist/engine/numeric/least-squares.js';
+import { climbDown, fixed } from '../../../../dist/engine/numeric/search.js';
 import { range, runs } from '../series-fixtures.js';
 import { assertNear, normals } from './fixtures.js';
 
@@ -107,7 +107,7 @@ test('the smoother forecasts what its recursion gives when each error is the exp
 
       return base + error;
     });
-    assertNear(new Path(parts).predict({ steps: 3 }), slow.slice(25), 0.01);
+    assertNear(new Extrapolation(parts).predict({ steps: 3 }), slow.slice(25), 0.01);
   };
   fc.assert(fc.property(seeds, share, share, holds), runs(60));
 });

@@ -1,8 +1,8 @@
 // Run this file to record the cases that released-models.json lacks. A recorded case is never recorded again.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { fitForecaster } from '../../../../dist/engine/forecaster/index.js';
-import { ByteWriter } from '../../../../dist/engine/format/bytes.js';
+import { fitForecaster } from '../../../../dist/engine/fit/index.js';
+import { ByteWriter } from '../../../../dist/engine/numeric/bytes.js';
 import { every, HOUR, range } from '../series-fixtures.js';
 import { normals, seriesOf } from './fixtures.js';
 

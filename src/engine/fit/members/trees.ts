@@ -1,0 +1,45 @@
+import { Dynamics, fitDynamics } from '../../model/trees/dynamics.js';
+import { TreesPredictor } from '../../model/trees/predictor.js';
+import { tabulate } from '../../numeric/statistics.js';
+import type { History, Member, Model } from '../member.js';
+import { estimateDrift, withoutSlope } from './trees/drift.js';
+import { fitEffects } from './trees/effects.js';
+import { drawExamples } from './trees/examples.js';
+import { rankFeatures } from './trees/importance.js';
+import { Summariser } from './trees/summariser.js';
+import { windowOf } from './trees/window.js';
+
+function fit(history: History, end: number): Model {
+  const window = windowOf(history, end);
+  const effects = window.isExact ? null : fitEffects(window);
+  const adjusted = effects
+    ? tabulate(window.values.length, (step) => window.values[step] - effects.values[step])
+    : window.values;
+  const slope = estimateDrift(adjusted, window);
+  const values = withoutSlope(adjusted, slope);
+
+  const summariser = new Summariser(values, window.seasons, window.isRobust);
+  const dynamics = window.isExact
+    ? Dynamics.repeating(window.seasons.length)
+    : fitDynamics(window, drawExamples(window, values, summariser));
+  return {
+    startAt(step: number): TreesPredictor {
+      const origin = step - window.from;
+      summariser.advanceTo(origin);
+      const { offset, unit } = window;
+      const line = { start: offset + unit * slope * origin, slope: unit * slope };
+      return new TreesPredictor(line, unit, effects?.startAt(origin) ?? null, summariser.summary.copy(), dynamics);
+    },
+    importance: () => rankFeatures(window, effects?.startAt(window.end) ?? null, values),
+  };
+}
+
+/** The trees have their full say in an ensemble from this many steps on. */
+const STEPS_FOR_FULL_PRIOR = 150;
+
+function prior({ values, intermittent }: History): number {
+  return (intermittent ? 1 : 2.5) * Math.min(1, values.length / STEPS_FOR_FULL_PRIOR);
+}
+
+/** Gradient-boosted trees, on features, the calendar, lags and rolling means. docs/trees.md explains the steps. */
+export const trees: Member = { name: 'trees', usesFeatures: true, prior, fit, read: TreesPredictor.read };

@@ -1,0 +1,96 @@
+import { boost } from '../../../boosting/boost.js';
+import { Forest } from '../../../boosting/forest.js';
+import { KnownInputs } from '../../../model/trees/known-inputs.js';
+import type { ByteReader, ByteWriter } from '../../../numeric/bytes.js';
+import { tabulate } from '../../../numeric/statistics.js';
+import type { Future } from '../../member.js';
+import { estimateDrift, withoutSlope } from './drift.js';
+import { planRounds } from './rounds.js';
+import { recencyWeight, sampleSteps } from './sampling.js';
+import type { Window } from './window.js';
+import { repeatsYearly } from './year.js';
+
+const MOST_ROWS = 20_000;
+/** The moving level spans whole periods: at least this many, and at least this many steps. */
+const LEVEL_PERIODS = 4;
+const LEAST_LEVEL_STEPS = 112;
+
+/** What the user's features and the calendar add to the level of a series. */
+export class Effects {
+  constructor(
+    readonly inputs: KnownInputs,
+    readonly forest: Forest,
+  ) {}
+
+  static read(reader: ByteReader, featureCount: number): Effects {
+    const inputs = KnownInputs.read(reader, featureCount);
+    return new Effects(inputs, Forest.read(reader, inputs.columnCount));
+  }
+
+  write(writer: ByteWriter): void {
+    this.inputs.write(writer);
+    this.forest.write(writer);
+  }
+
+  predict({ features, timeline }: Future, localSeconds: Float64Array): Float64Array {
+    return this.forest.predict(this.inputs.tableOf(features, timeline, localSeconds));
+  }
+}
+
+/** Each value less the mean of the `span` values around it; NaN where it was not observed. */
+function aroundLevel(values: Float64Array, observed: Uint8Array, span: number): Float64Array {
+  const count = values.length;
+  const sums = new Float64Array(count + 1);
+  for (let step = 0; step < count; step++) sums[step + 1] = sums[step] + values[step];
+  const result = new Float64Array(count);
+  for (let step = 0; step < count; step++) {
+    const first = Math.max(0, Math.min(count - span, step - (span >> 1)));
+    result[step] = observed[step] ? values[step] - (sums[first + span] - sums[first]) / span : Number.NaN;
+  }
+  return result;
+}
+
+function levelSpan({ period, end }: Window): number {
+  const periods = Math.max(LEVEL_PERIODS, Math.ceil(LEAST_LEVEL_STEPS / period));
+  return period * Math.min(periods, Math.floor(end / period));
+}
+
+export interface FittedEffects {
+  startAt(origin: number): Effects;
+  /** At every step of the window. */
+  readonly values: Float64Array;
+}
+
+/**
+ * Fits trees to the series' departures from its moving level. The level itself holds some of the effects, so it is
+ * found again from what the trees leave, and boosting goes on, for a few rounds.
+ */
+export function fitEffects(window: Window): FittedEffects | null {
+  const { end, observed } = window;
+  const isYearly = repeatsYearly(window);
+  if (window.features.length === 0 && !isYearly) return null;
+  const steps = sampleSteps(observed, 0, end, MOST_ROWS);
+  if (steps.length === 0) return null;
+
+  // A level that spans a year leaves the yearly pattern to the trees.
+  const span = isYearly ? Math.round(window.timeline.stepsPerYear) : levelSpan(window);
+  const remainder = withoutSlope(window.values.subarray(0, end), estimateDrift(window.values, window));
+  const { inputs, table } = KnownInputs.fit(window, aroundLevel(remainder, observed, span));
+  const sampled = table.pick(steps);
+  const weights = tabulate(steps.length, (row) => recencyWeight(steps[row] / end));
+
+  const values = new Float64Array(table.rows);
+  let forest = Forest.constant(0);
+  for (const settings of planRounds(window, steps.length)) {
+    const departures = aroundLevel(remainder, observed, span);
+    const target = tabulate(steps.length, (row) => departures[steps[row]]);
+    const added = boost({ table: sampled, target, weights }, settings, 0);
+    if (added.sizes.length === 0) continue;
+    forest = forest.plus(added);
+    const gains = added.predict(table);
+    for (let step = 0; step < table.rows; step++) values[step] += gains[step];
+    for (let step = 0; step < end; step++) remainder[step] -= gains[step];
+  }
+  if (forest.sizes.length === 0) return null;
+  return { values, startAt: (origin) => new Effects(inputs.continuedFrom(origin, window, table), forest) };
+}

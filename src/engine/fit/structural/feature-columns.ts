@@ -1,0 +1,93 @@
+import { DAY_SECONDS } from '../../calendar/frequency.js';
+import { bounded, type Input, inputValues, type Term, termValue } from '../../model/algorithm-1/linear-effects.js';
+import { countValues, knownValues, mean, quantile, range, sorted, sum, tabulate } from '../../numeric/statistics.js';
+import type { History } from '../member.js';
+import type { Column } from './regression.js';
+
+/** Every feature gets its first term; further ones are added up to this total. */
+const MOST_TERMS = 96;
+const MOST_CATEGORIES = 24;
+/** The commonest categories are judged one by one, and the rest together. */
+const LONE_CATEGORIES = 4;
+/** Knots are placed by a sample of this size, a prime so that it keeps step with no season. */
+const SAMPLE_SIZE = 2003;
+const KNOTS = [0.15, 0.4, 0.65, 0.88];
+/** A feature's effect may bend, and linger, only if there are this many steps for each feature. */
+const STEPS_PER_CURVE = 30;
+
+export interface FeatureColumns {
+  readonly inputs: readonly (Input & { readonly values: Float64Array })[];
+  readonly columns: readonly (Column & { readonly term: Term })[];
+}
+
+/** Those of lower `rank` are kept first. */
+type Shape = Omit<Term, 'input'> & { readonly group: string; readonly rank: number };
+
+function categoryShapes(values: Float64Array): Shape[] {
+  // The commonest category is the baseline, and so also what an unknown one gets.
+  const [, ...others] = countValues(values);
+  return others
+    .filter(([, count]) => count > 1 || others.length < MOST_CATEGORIES)
+    .slice(0, MOST_CATEGORIES)
+    .map(([at], index) => {
+      const group = `category ${Math.min(index, LONE_CATEGORIES)}`;
+      return { shape: 'equals', at, group, rank: index / LONE_CATEGORIES };
+    });
+}
+
+function numberShapes(numbers: Float64Array, hasNulls: boolean, mayBend: boolean): Shape[] {
+  const { lowest, highest } = range(numbers);
+  const count = Math.min(numbers.length, SAMPLE_SIZE);
+  const ascending = sorted(tabulate(count, (index) => bounded(numbers[Math.floor((index * numbers.length) / count)])));
+  const shapes: Shape[] = [];
+  if (hasNulls && ascending.length > 0) shapes.push({ shape: 'equals', at: Number.NaN, group: 'null', rank: 0.5 });
+  if (lowest < highest) shapes.push({ shape: 'line', at: mean(ascending), group: 'line', rank: 0 });
+  for (const at of new Set(mayBend ? KNOTS.map((share) => quantile(ascending, share)) : [])) {
+    if (at > lowest && at < highest) shapes.push({ shape: 'hinge', at, group: 'curve', rank: 1 });
+  }
+  return shapes;
+}
+
+/** The rates of the moving averages through which a measured feature, such as the weather, may linger. */
+function lingeringRates(stepSeconds: number): number[] {
+  if (stepSeconds > 1.5 * DAY_SECONDS) return [];
+  if (stepSeconds > DAY_SECONDS / 6) return [0.4];
+  return [3, 24].map((hours) => 1 - Math.exp(-stepSeconds / (3600 * hours)));
+}
+
+/** The regressors made from the user's features. Building them reads no target value. */
+export function featureColumns({ features, observed, timeline }: History): FeatureColumns {
+  const inputs: FeatureColumns['inputs'][number][] = [];
+  const shapes: (Shape & { input: number })[] = [];
+  const mayBend = observed.length >= STEPS_PER_CURVE * (features.length + 1);
+
+  const seenCount = sum(observed);
+
+  const add = (feature: number, rate: number): Shape[] => {
+    const values = inputValues(features[feature].values, rate, Number.NaN);
+    const numbers = features[feature].kind === 'numeric' ? knownValues(values, observed) : null;
+    const own = numbers
+      ? numberShapes(numbers, rate === 1 && numbers.length < seenCount, mayBend)
+      : categoryShapes(values.filter((_, step) => observed[step]));
+    const usual = own.find(({ shape }) => shape === 'line')?.at ?? 0;
+    const input = inputs.push({ feature, rate, usual, before: values[values.length - 1], values }) - 1;
+    shapes.push(...own.map((shape) => ({ ...shape, input, rank: shape.rank + (rate < 1 ? 2 : 0) })));
+    return own;
+  };
+  for (let feature = 0; feature < features.length; feature++) {
+    const isMeasured = add(feature, 1).filter(({ shape }) => shape === 'hinge').length === KNOTS.length;
+    if (!isMeasured || shapes.length >= MOST_TERMS) continue;
+    for (const rate of lingeringRates(timeline.stepSeconds)) add(feature, rate);
+  }
+
+  const columns = shapes
+    .sort((one, other) => one.rank - other.rank)
+    .filter(({ rank }, index) => rank === 0 || index < MOST_TERMS)
+    .map(({ input, shape, at, group }) => {
+      const term = { input, shape, at };
+      const { values, usual } = inputs[input];
+      const column = tabulate(values.length, (step) => termValue(term, values[step], usual));
+      return { term, group: `${input} ${group}`, values: column };
+    });
+  return { inputs, columns };
+}

@@ -1,2 +1,0 @@
-export { type FitOptions, fitForecaster } from './fit.js';
-export { type Band, type Forecaster, readForecaster } from './stored/forecaster.js';

@@ -1,0 +1,25 @@
+import type { Band } from '../fit/index.js';
+import type { ModelSpec } from '../types.js';
+
+/** One zero may be a line on its way down. */
+const FEWEST_ZEROS = 2;
+
+/** Whether a series keeps returning to zero and never goes below it, as counts and sales do. */
+export function hasZeroFloor(values: Float64Array): boolean {
+  let zeros = 0;
+  for (let step = 0; step < values.length; step++) {
+    if (values[step] < 0) return false;
+    if (values[step] === 0) zeros++;
+  }
+  return zeros >= FEWEST_ZEROS;
+}
+
+/** Limits the forecast and both of its bounds, in place. */
+export function clampBand(spec: ModelSpec, zeroFloor: boolean, band: Band): void {
+  if (spec.lowerBound === null && spec.upperBound === null && !zeroFloor) return;
+  const lowest = spec.lowerBound ?? (zeroFloor ? 0 : Number.NEGATIVE_INFINITY);
+  const highest = spec.upperBound ?? Number.POSITIVE_INFINITY;
+  for (const values of [band.forecast, band.lower, band.upper]) {
+    for (let step = 0; step < values.length; step++) values[step] = Math.min(Math.max(values[step], lowest), highest);
+  }
+}

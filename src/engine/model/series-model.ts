@@ -1,0 +1,118 @@
+import { isInRange } from '../calendar/civil.js';
+import { slotLengthOf, UNITS, WEEK } from '../calendar/frequency.js';
+import { Grid, MONTH_END } from '../calendar/grid.js';
+import { Schedule } from '../calendar/schedule.js';
+import { timeZoneOf } from '../calendar/time-zone.js';
+import { type Evaluation, METRIC_COUNT } from '../evaluation/metrics.js';
+import { type Forecaster, readForecaster } from '../fit/index.js';
+import { ByteReader, ByteWriter } from '../numeric/bytes.js';
+import type { Extent } from '../rows/future.js';
+import type { Frequency, ModelSpec } from '../types.js';
+
+/** The first byte of a series' model. A change of layout takes the next number, and keeps a reader for this one. */
+const LAYOUT = 1;
+const EVALUATION_KINDS = ['off', 'impossible', 'scored'] as const;
+
+/** All that is stored for one series, in the order of its bytes. */
+export interface SeriesModel extends Extent {
+  readonly rowCount: number;
+  readonly filledCount: number;
+  /** The last steps of `length`, which the forecaster did not see. */
+  readonly unfinishedSteps: number;
+  readonly zeroFloor: boolean;
+  /** Null when `evaluate` was off. */
+  readonly evaluation: Evaluation | null;
+  readonly forecaster: Forecaster;
+}
+
+function writeExtent(writer: ByteWriter, { grid: { layout }, length, isNearest }: Extent): void {
+  writer.oneOf(UNITS, layout.frequency.unit);
+  writer.uint(layout.frequency.count);
+  writer.boolean(layout.isLocal);
+  writer.float64(layout.origin);
+  writer.uint(layout.dayOfMonth);
+  writer.list(layout.schedule?.edges ?? [], (edge) => writer.uint(edge));
+  writer.uint(length);
+  writer.boolean(isNearest);
+}
+
+function readSchedule(reader: ByteReader, frequency: Frequency): Schedule | null {
+  const edges = reader.list(() => reader.uint());
+  if (edges.length === 0) return null;
+  const slotLength = slotLengthOf(frequency) ?? Number.NaN;
+  const areRising = edges.every((edge, index) => index === 0 || edge > edges[index - 1]);
+  reader.check(areRising && edges.length % 2 === 0 && edges[edges.length - 1] <= WEEK / slotLength, 'schedule');
+  return new Schedule(slotLength, edges);
+}
+
+function readExtent(reader: ByteReader, spec: ModelSpec): Extent {
+  const frequency = { unit: reader.oneOf(UNITS), count: reader.uint() };
+  const layout = {
+    frequency,
+    isLocal: reader.boolean(),
+    origin: reader.finite(),
+    dayOfMonth: reader.uint(MONTH_END),
+    schedule: readSchedule(reader, frequency),
+  };
+  const length = reader.uint();
+  reader.check(frequency.count > 0 && layout.dayOfMonth > 0 && length > 1, 'grid');
+  const grid = new Grid(layout, timeZoneOf(spec));
+  reader.check(isInRange(grid.timeAt(0)) && isInRange(grid.timeAt(length - 1)), 'time range');
+  return { grid, length, isNearest: reader.boolean() };
+}
+
+function writeEvaluation(writer: ByteWriter, evaluation: Evaluation | null): void {
+  if (evaluation === null) {
+    writer.oneOf(EVALUATION_KINDS, 'off');
+  } else if (typeof evaluation === 'string') {
+    writer.oneOf(EVALUATION_KINDS, 'impossible');
+    writer.string(evaluation);
+  } else {
+    writer.oneOf(EVALUATION_KINDS, 'scored');
+    writer.array(evaluation.values);
+    writer.array(evaluation.deviations);
+    writer.uint(evaluation.zeroCount);
+  }
+}
+
+function readEvaluation(reader: ByteReader): Evaluation | null {
+  const kind = reader.oneOf(EVALUATION_KINDS);
+  if (kind === 'off') return null;
+  if (kind === 'impossible') return reader.string();
+  const values = reader.array(Float64Array);
+  const deviations = reader.array(Float64Array);
+  reader.check(values.length === METRIC_COUNT && deviations.length === METRIC_COUNT, 'metrics');
+  return { values, deviations, zeroCount: reader.uint() };
+}
+
+export function encodeSeriesModel(model: SeriesModel): Uint8Array {
+  const writer = new ByteWriter();
+  writer.uint(LAYOUT);
+  writeExtent(writer, model);
+  writer.uint(model.rowCount);
+  writer.uint(model.filledCount);
+  writer.uint(model.unfinishedSteps);
+  writer.boolean(model.zeroFloor);
+  writeEvaluation(writer, model.evaluation);
+  model.forecaster.write(writer);
+  return writer.finish();
+}
+
+export function decodeSeriesModel(spec: ModelSpec, bytes: Uint8Array): SeriesModel {
+  const reader = new ByteReader(bytes);
+  reader.check(reader.uint() === LAYOUT, 'layout number');
+  const { grid, length, isNearest } = readExtent(reader, spec);
+  const model = {
+    grid,
+    length,
+    isNearest,
+    rowCount: reader.uint(),
+    filledCount: reader.uint(length),
+    unfinishedSteps: reader.uint(1),
+    zeroFloor: reader.boolean(),
+    evaluation: readEvaluation(reader),
+    forecaster: readForecaster(reader, spec.features.length),
+  };
+  reader.expectEnd();
+  return model;
+}
