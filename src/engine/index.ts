@@ -4,8 +4,9 @@ import { formatTime } from './calendar/time-zone.js';
 import { crossValidate } from './evaluation/cross-validate.js';
 import { toMetrics } from './evaluation/metrics.js';
 import { combineWindows, scoreWindow } from './evaluation/score.js';
-import { type Band, fitForecaster } from './fit/index.js';
+import { fitForecaster } from './fit/forecaster.js';
 import { clampBand, hasZeroFloor } from './model/bounds.js';
+import { type Band, bandOf } from './model/forecaster.js';
 import { decodeSeriesModel, encodeSeriesModel, type SeriesModel } from './model/series-model.js';
 import { buildFuture, buildLaterData, type Future } from './rows/future.js';
 import { buildHistory } from './rows/history.js';
@@ -20,19 +21,20 @@ const DEFAULT_LEVEL = 0.95;
 
 export function trainSeries(spec: ModelSpec, rows: SeriesRows, maxGridSteps: number): TrainedSeries {
   const history = buildHistory(spec, rows, maxGridSteps);
-  const forecaster = fitForecaster(history, spec.method);
+  const { forecaster, anomalies } = fitForecaster(history, spec.method);
+  const spikeCount = anomalies.filter(({ kind }) => kind === 'spike').length;
   const model = encodeSeriesModel({
     grid: history.timeline,
     length: history.values.length + history.unfinishedSteps,
     unfinishedSteps: history.unfinishedSteps,
     isNearest: history.isNearest,
     rowCount: rows.times.length,
-    filledCount: Math.min(history.filledCount + forecaster.spikeCount, history.values.length),
+    filledCount: Math.min(history.filledCount + spikeCount, history.values.length),
     zeroFloor: hasZeroFloor(history.values),
     forecaster,
     evaluation: spec.evaluation === null ? null : crossValidate(spec, spec.evaluation, history),
   });
-  return { model, repairs: [...history.repairs, ...spikeRepair(forecaster.spikeCount)] };
+  return { model, repairs: [...history.repairs, ...spikeRepair(spikeCount)] };
 }
 
 /** The forecaster goes on from its own last step, so unfinished ones are forecast too, with unknown features, and cut. */
@@ -42,7 +44,8 @@ function predictAfterHistory({ forecaster, grid, unfinishedSteps }: SeriesModel,
     padded.set(values, unfinishedSteps);
     return padded;
   });
-  const { forecast, lower, upper } = forecaster.predict(unfinishedSteps + future.length, features, grid, level);
+  const ahead = { steps: unfinishedSteps + future.length, features, timeline: grid, holidays: [] };
+  const { forecast, lower, upper } = bandOf(forecaster.outlook(ahead), level);
   const cut = (values: Float64Array): Float64Array => values.subarray(unfinishedSteps);
   return { forecast: cut(forecast), lower: cut(lower), upper: cut(upper) };
 }

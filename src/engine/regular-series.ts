@@ -8,6 +8,8 @@ export interface Timeline {
   readonly stepsPerYear: number;
   /** True when closed hours or weekdays are not steps. The steps then follow the wall clock already, and unevenly. */
   readonly skipsClosedSlots?: boolean;
+  /** True when a step of several days is dated by its last one, as a month's end or a fiscal period's is. */
+  readonly isDatedAtEnd?: boolean;
   /** The wall-clock time of steps `from` to `from + count - 1`, in seconds since 1970-01-01 00:00 local. */
   localSeconds(from: number, count: number): Float64Array;
 }
@@ -19,10 +21,20 @@ export interface FeatureColumn {
   readonly values: Float64Array;
 }
 
+/** Named days, past and future. A series' model refers to a holiday by its place in the list that it was trained with. */
+export interface Holiday {
+  readonly name: string;
+  /** True for a day that most people have off; false for one that is only marked, or is the user's own. */
+  readonly isDayOff: boolean;
+  /** Local dates, in days since 1970-01-01, ascending. */
+  readonly days: Int32Array;
+}
+
 /** A series with one value per step: what input rows become, and what the forecasters learn from. */
 export interface RegularSeries {
   readonly timeline: Timeline;
   /** NaN at steps with no known value. The first and last values are known. */
   readonly values: Float64Array;
   readonly features: readonly FeatureColumn[];
+  readonly holidays?: readonly Holiday[];
 }

@@ -66,6 +66,15 @@ export interface Repair {
   readonly count: number;
 }
 
+/** Something unusual that training found in a history, from its step `first` to its step `last`. */
+export interface Anomaly {
+  readonly kind: 'spike' | 'shock' | 'shift';
+  readonly first: number;
+  readonly last: number;
+  /** What it added to a step, in the target's unit. */
+  readonly size: number;
+}
+
 export interface TrainedSeries {
   readonly model: Uint8Array;
   readonly repairs: readonly Repair[];

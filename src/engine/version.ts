@@ -1,2 +1,2 @@
 /** Rises whenever the same rows would train to different forecasts. A model keeps the version that trained it. */
-export const ALGORITHM_VERSION = 1;
+export const ALGORITHM_VERSION = 2;

@@ -3,10 +3,11 @@
 //   node test/bench/accuracy-offline.js DATA_FOLDER [--method fast] [--sets a,b] [--sample 100] [--ablate]
 import { parseArgs } from 'node:util';
 import { DEFAULT_LIMITS } from '../../dist/common/limits.js';
-import { fitForecaster } from '../../dist/engine/fit/index.js';
+import { fitForecaster } from '../../dist/engine/fit/forecaster.js';
 import { MEMBERS } from '../../dist/engine/fit/members/index.js';
 import { clampBand, hasZeroFloor } from '../../dist/engine/model/bounds.js';
 import { buildHistory } from '../../dist/engine/rows/history.js';
+import { predict } from '../unit/engine/forecaster/fixtures.js';
 import { specOf } from '../unit/engine/series-fixtures.js';
 import { listSets, numberOrNaN, readSeries } from './accuracy/data.js';
 import { geometricMean, mean, scaleOf, scoreSeries, scoreSet } from './accuracy/scores.js';
@@ -42,9 +43,11 @@ function trialsOf(set, rows) {
   const scale = scaleOf(rows.slice(0, -set.horizon), set);
   const trial = (method) => {
     const started = process.cpuUsage();
-    const model = fitForecaster(series, method, { importance: false });
+    const { forecaster } = fitForecaster(series, method, { importance: false });
     const ms = process.cpuUsage(started).user / 1000;
-    const [wide, narrow] = [0.95, 0.8].map((level) => model.predict(values.length - cut, future, timeline, level));
+    const [wide, narrow] = [0.95, 0.8].map((level) =>
+      predict(forecaster, values.length - cut, future, timeline, level),
+    );
     for (const band of [wide, narrow]) clampBand(specOf(), hasZeroFloor(series.values), band);
     const points = Array.from(values.subarray(cut), (y, step) => ({
       y,
@@ -93,7 +96,7 @@ const summary = (average, name) => `${name} ${average(results.map((scores) => sc
 console.log('geometric mean:', summary(geometricMean, 'mase'), summary(geometricMean, 'msis'));
 console.log('mean:', summary(mean, 'coverage95'), summary(mean, 'coverage80'));
 
-for (const member of options.ablate ? MEMBERS.filter(({ name }) => name !== 'last_value') : []) {
+for (const member of options.ablate ? MEMBERS : []) {
   const { prior } = member;
   member.prior = () => 0;
   const without = scoreAll();

@@ -1,5 +1,6 @@
-import { type Band, fitForecaster } from '../fit/index.js';
+import { fitForecaster } from '../fit/forecaster.js';
 import { clampBand, hasZeroFloor } from '../model/bounds.js';
+import { type Band, bandOf } from '../model/forecaster.js';
 import { sliceFeatures } from '../rows/columns.js';
 import type { History } from '../rows/history.js';
 import { knownRange } from '../rows/trim.js';
@@ -19,16 +20,12 @@ export function forecastFold(spec: ModelSpec, history: History, fold: Fold, leve
   if (end - start < FEWEST_TRAINING_STEPS) return null;
   const timeline = history.timeline.startingAt(start);
   const values = history.values.subarray(start, end);
-  const training = { timeline, values, features: sliceFeatures(history.features, start, end) };
-  const forecaster = fitForecaster(training, spec.method, { importance: false });
+  const { holidays = [] } = history;
+  const training = { timeline, values, holidays, features: sliceFeatures(history.features, start, end) };
+  const { forecaster } = fitForecaster(training, spec.method, { importance: false });
 
-  const features = sliceFeatures(history.features, end, fold.testEnd);
-  const band = forecaster.predict(
-    fold.testEnd - end,
-    features.map((feature) => feature.values),
-    timeline,
-    level,
-  );
+  const features = sliceFeatures(history.features, end, fold.testEnd).map((feature) => feature.values);
+  const band = bandOf(forecaster.outlook({ steps: fold.testEnd - end, features, timeline, holidays }), level);
   clampBand(spec, hasZeroFloor(values), band);
   const skipped = fold.testStart - end;
   return {

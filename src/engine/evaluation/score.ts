@@ -1,5 +1,5 @@
-import { roundingOf } from '../fit/history/repetition.js';
-import type { Band } from '../fit/index.js';
+import type { Band } from '../model/forecaster.js';
+import { roundingOf } from '../numeric/statistics.js';
 import { METRIC_COUNT, type Scorecard } from './metrics.js';
 
 export interface WindowScore {

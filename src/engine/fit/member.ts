@@ -1,4 +1,5 @@
-import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
+import type { MemberName } from '../model/members.js';
+import type { Predictor } from '../model/predictor.js';
 import type { FeatureColumn, Timeline } from '../regular-series.js';
 import type { FeatureImportance } from '../types.js';
 
@@ -21,22 +22,6 @@ export interface History {
   readonly horizon: number;
 }
 
-/** The steps to forecast: `from` to `from + steps - 1` on the timeline. */
-export interface Future {
-  readonly timeline: Timeline;
-  readonly from: number;
-  readonly steps: number;
-  /** In the order of `History.features`, each with `steps` values. */
-  readonly features: readonly Float64Array[];
-}
-
-/** All that is needed to forecast from one origin. It is what a model stores, so its behaviour must never change. */
-export interface Predictor {
-  /** A new array of `future.steps` values, on the scale of `History.values`. May be called any number of times. */
-  predict(future: Future): Float64Array;
-  write(writer: ByteWriter): void;
-}
-
 /** A member's learned parameters. */
 export interface Model {
   /** Forecasts step `origin` onwards from the values before it. Origins never decrease, and start at the fit's `end`. */
@@ -48,7 +33,7 @@ export interface Model {
 /** One way to forecast. To add one, write a file in members/ and list it in members/index.ts. */
 export interface Member {
   /** As SHOW_SERIES shows it. */
-  readonly name: string;
+  readonly name: MemberName;
   /** False for a member that ignores features: their effect is taken out of its history and added to its forecast. */
   readonly usesFeatures: boolean;
   /** Its share of the weight before any backtest, relative to 1 for an ordinary member; 0 leaves it out. */
@@ -58,6 +43,4 @@ export interface Member {
    * `end` is a backtest.
    */
   fit(history: History, end: number): Model;
-  /** Reads what its predictor wrote. The bytes are untrusted. */
-  read(reader: ByteReader, featureCount: number): Predictor;
 }

@@ -1,5 +1,5 @@
-import type { Band } from '../fit/index.js';
 import type { ModelSpec } from '../types.js';
+import type { Band } from './forecaster.js';
 
 /** One zero may be a line on its way down. */
 const FEWEST_ZEROS = 2;

@@ -1,16 +1,17 @@
 import { DAY_SECONDS } from '../calendar/frequency.js';
-import type { Future } from '../fit/member.js';
 import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import type { Timeline } from '../regular-series.js';
+import type { Future } from './predictor.js';
 
 /** `timeline` from its step `first` on. */
 export function startingAt(timeline: Timeline, first: number): Timeline {
-  const { stepSeconds, seasons, stepsPerYear, skipsClosedSlots } = timeline;
+  const { stepSeconds, seasons, stepsPerYear, skipsClosedSlots, isDatedAtEnd } = timeline;
   return {
     stepSeconds,
     seasons,
     stepsPerYear,
     skipsClosedSlots,
+    isDatedAtEnd,
     localSeconds: (from, count) => timeline.localSeconds(first + from, count),
   };
 }

@@ -1,5 +1,5 @@
-import type { Future, Predictor } from '../fit/member.js';
 import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
+import type { Future, Predictor } from './predictor.js';
 
 const NOTHING = new Float64Array(0);
 

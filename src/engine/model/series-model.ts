@@ -4,16 +4,19 @@ import { Grid, MONTH_END } from '../calendar/grid.js';
 import { Schedule } from '../calendar/schedule.js';
 import { timeZoneOf } from '../calendar/time-zone.js';
 import { type Evaluation, METRIC_COUNT } from '../evaluation/metrics.js';
-import { type Forecaster, readForecaster } from '../fit/index.js';
 import { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import type { Extent } from '../rows/future.js';
 import type { Frequency, ModelSpec } from '../types.js';
+import { ALGORITHM_VERSION } from '../version.js';
+import { readFirstForecaster } from './algorithm-1/forecaster.js';
+import type { Forecaster } from './forecaster.js';
+import type { Predictor } from './predictor.js';
 
-/** The first byte of a series' model. A change of layout takes the next number, and keeps a reader for this one. */
-const LAYOUT = 1;
+/** How each algorithm version's forecaster is read, from version 1 on. Append, and never change an entry. */
+const FORECASTER_READERS = [readFirstForecaster, readFirstForecaster];
 const EVALUATION_KINDS = ['off', 'impossible', 'scored'] as const;
 
-/** All that is stored for one series, in the order of its bytes. */
+/** All that is stored for one series, in the order of its bytes, which begin with the algorithm version. */
 export interface SeriesModel extends Extent {
   readonly rowCount: number;
   readonly filledCount: number;
@@ -85,9 +88,9 @@ function readEvaluation(reader: ByteReader): Evaluation | null {
   return { values, deviations, zeroCount: reader.uint() };
 }
 
-export function encodeSeriesModel(model: SeriesModel): Uint8Array {
+export function encodeSeriesModel(model: SeriesModel & { readonly forecaster: Pick<Predictor, 'write'> }): Uint8Array {
   const writer = new ByteWriter();
-  writer.uint(LAYOUT);
+  writer.uint(ALGORITHM_VERSION);
   writeExtent(writer, model);
   writer.uint(model.rowCount);
   writer.uint(model.filledCount);
@@ -100,7 +103,8 @@ export function encodeSeriesModel(model: SeriesModel): Uint8Array {
 
 export function decodeSeriesModel(spec: ModelSpec, bytes: Uint8Array): SeriesModel {
   const reader = new ByteReader(bytes);
-  reader.check(reader.uint() === LAYOUT, 'layout number');
+  const version = reader.uint(FORECASTER_READERS.length);
+  reader.check(version > 0, 'algorithm version');
   const { grid, length, isNearest } = readExtent(reader, spec);
   const model = {
     grid,
@@ -111,7 +115,7 @@ export function decodeSeriesModel(spec: ModelSpec, bytes: Uint8Array): SeriesMod
     unfinishedSteps: reader.uint(1),
     zeroFloor: reader.boolean(),
     evaluation: readEvaluation(reader),
-    forecaster: readForecaster(reader, spec.features.length),
+    forecaster: FORECASTER_READERS[version - 1](reader, spec.features.length),
   };
   reader.expectEnd();
   return model;

@@ -121,3 +121,9 @@ export function meanDeviation(values: ArrayLike<number>): number {
   const centre = mean(values);
   return meanSize(tabulate(values.length, (index) => values[index] - centre));
 }
+
+/** Two of `values` that differ by no more than this differ only by rounding, in storage or in how they were made. */
+export function roundingOf(values: Float64Array): number {
+  const { lowest, highest } = range(values);
+  return 2 ** -50 * Math.max(-lowest, highest) + 1e-11 * (highest - lowest);
+}

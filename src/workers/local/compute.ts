@@ -79,10 +79,10 @@ function eachModel<T>(
   checkpoint: Checkpoint,
   work: (model: Uint8Array, series: number) => T,
 ): Outcome<T>[] {
-  if (job.algorithmVersion !== ALGORITHM_VERSION) {
+  if (job.algorithmVersion > ALGORITHM_VERSION) {
     throw new SqlError(
       SqlState.featureNotSupported,
-      `the model was trained by algorithm version ${job.algorithmVersion}, and this release knows version ${ALGORITHM_VERSION}`,
+      `the model was trained by algorithm version ${job.algorithmVersion}, and this release knows versions up to ${ALGORITHM_VERSION}`,
       { hint: 'Upgrade pg-forecast, or train the model again.' },
     );
   }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { trees } from '../../../dist/engine/fit/members/trees.js';
+import { TreesPredictor } from '../../../dist/engine/model/trees/predictor.js';
 import { ByteReader, ByteWriter } from '../../../dist/engine/numeric/bytes.js';
 import { seededRandom } from '../../support/random.js';
 
@@ -23,7 +24,12 @@ function historyOf(values, seasons, features = []) {
 function forecast(model, from, steps, features = []) {
   const writer = new ByteWriter();
   model.startAt(from).write(writer);
-  return trees.read(new ByteReader(writer.finish()), features.length).predict({ timeline, from, steps, features });
+  return TreesPredictor.read(new ByteReader(writer.finish()), features.length).predict({
+    timeline,
+    from,
+    steps,
+    features,
+  });
 }
 
 function largestMiss(values, expected) {

@@ -6,12 +6,12 @@ import {
   quantile,
   range,
   robustDeviation,
+  roundingOf,
   sorted,
   tabulate,
 } from '../../numeric/statistics.js';
 import type { FeatureColumn, RegularSeries } from '../../regular-series.js';
 import { interpolate } from './gaps.js';
-import { roundingOf } from './repetition.js';
 
 /** A wild spike is this many deviations from its neighbours, and this many times any other departure near it. */
 const SPIKE_DEVIATIONS = 8;

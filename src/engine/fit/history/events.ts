@@ -1,11 +1,10 @@
 import { type DateEvent, daysOfRule, MOST_EVENTS, MOVES, type Rule } from '../../model/algorithm-1/events.js';
 import { dayOf, MOST_DAYS_IN_MONTH } from '../../model/dates.js';
-import { knownValues, meanSize, median, robustDeviation } from '../../numeric/statistics.js';
+import { knownValues, meanSize, median, robustDeviation, roundingOf } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { isDaily, weekdayDepartures } from '../smoothing/departures.js';
 import { jumpsAt } from './anomalies.js';
 import { interpolate } from './gaps.js';
-import { roundingOf } from './repetition.js';
 
 const FEWEST_STEPS = 45;
 /** Weaker patterns of the date are left to the members. */

@@ -2,13 +2,13 @@ import { DAY_SECONDS } from '../../calendar/frequency.js';
 import type { DateEvent } from '../../model/algorithm-1/events.js';
 import type { Clock } from '../../model/clock.js';
 import { bend, finite, type Scale } from '../../model/scale.js';
-import { clamp, knownValues, range, tabulate } from '../../numeric/statistics.js';
+import { clamp, knownValues, range, roundingOf, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries, Timeline } from '../../regular-series.js';
 import type { History } from '../member.js';
 import { findSpikes, spliceLevelShifts } from './anomalies.js';
 import { takeEvents } from './events.js';
 import { fillGaps, fillRepetition } from './gaps.js';
-import { featureRepeats, findRepetition, type Repetition, roundingOf } from './repetition.js';
+import { featureRepeats, findRepetition, type Repetition } from './repetition.js';
 import { detectSeasons } from './seasons.js';
 import { chooseCurve, magnitudeOf, standardise } from './transform.js';
 import { chooseClock } from './window.js';
@@ -25,7 +25,7 @@ export interface Prepared {
   readonly repeats: boolean;
   /** On the scale of the history, an error this small is rounding. */
   readonly rounding: number;
-  readonly spikeCount: number;
+  readonly spikes: readonly number[];
 }
 
 /** How far ahead people usually forecast at this frequency. */
@@ -49,9 +49,9 @@ function structureOf(series: RegularSeries): Structure {
 }
 
 /** Blanks the wild spikes in `series.values`, and returns the structure of what is left. */
-function removeSpikes(series: RegularSeries, structure: Structure): Structure & { spikeCount: number } {
+function removeSpikes(series: RegularSeries, structure: Structure): Structure & { spikes: number[] } {
   const { values } = series;
-  if (structure.repetition) return { ...structure, spikeCount: 0 };
+  if (structure.repetition) return { ...structure, spikes: [] };
   let spikes = findSpikes(series, structure.seasons.at(-1) ?? 1);
   if (isIntermittent(values)) {
     // Every sale is a spike here. Only one that dwarfs a good many others is wild.
@@ -59,7 +59,7 @@ function removeSpikes(series: RegularSeries, structure: Structure): Structure & 
     spikes = spikes.filter((step) => others.length >= 5 && values[step] > 10 * range(others).highest);
   }
   for (const step of spikes) values[step] = Number.NaN;
-  return { ...(spikes.length > 0 ? structureOf(series) : structure), spikeCount: spikes.length };
+  return { ...(spikes.length > 0 ? structureOf(series) : structure), spikes };
 }
 
 /** Makes a series of at least 12 known values ready to learn from. It is the end of one of `seriesLength` steps. */
@@ -70,7 +70,7 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
   const rough = structureOf(scaled);
   const { series, clock } = chooseClock(scaled, seriesLength, rough.seasons);
 
-  const { repetition, seasons, spikeCount } = removeSpikes(
+  const { repetition, seasons, spikes } = removeSpikes(
     series,
     series.values === scaled.values ? rough : structureOf(series),
   );
@@ -116,6 +116,6 @@ export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
     closed: closed.map((_, offset) => closed[(length + offset) % period]),
     repeats: repetition !== null,
     rounding: rounding / scale.spread,
-    spikeCount,
+    spikes,
   };
 }

@@ -1,4 +1,4 @@
-import { range, sum } from '../../numeric/statistics.js';
+import { roundingOf, sum } from '../../numeric/statistics.js';
 import type { FeatureColumn } from '../../regular-series.js';
 
 const FEWEST_CHECKS = 6;
@@ -11,12 +11,6 @@ const EFFORT = 40;
 export interface Repetition {
   readonly period: number;
   readonly change: number;
-}
-
-/** Two of `values` that differ by no more than this differ only by rounding, in storage or in how they were made. */
-export function roundingOf(values: Float64Array): number {
-  const { lowest, highest } = range(values);
-  return 2 ** -50 * Math.max(-lowest, highest) + 1e-11 * (highest - lowest);
 }
 
 /** Whether some feature varies, and repeats with this period: then it may be the cause of what looks like a season. */

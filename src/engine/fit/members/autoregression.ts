@@ -1,5 +1,5 @@
 import { WEEKS_IN_YEAR } from '../../model/dates.js';
-import { Extrapolation, readExtrapolation } from '../../model/extrapolation.js';
+import { Extrapolation } from '../../model/extrapolation.js';
 import { NormalEquations, Ridge, residualsOf } from '../../numeric/least-squares.js';
 import { clamp, meanSize, tabulate } from '../../numeric/statistics.js';
 import type { History, Member, Model } from '../member.js';
@@ -127,5 +127,4 @@ export const autoregression: Member = {
   usesFeatures: false,
   prior: ({ values }) => (values.length >= FEWEST_STEPS ? 2 : 0),
   fit,
-  read: readExtrapolation,
 };

@@ -1,4 +1,3 @@
-import { readExtrapolation } from '../../model/extrapolation.js';
 import { fitLine } from '../../numeric/statistics.js';
 import type { Member } from '../member.js';
 import { withSeasons } from '../smoothing/decomposition.js';
@@ -31,5 +30,4 @@ export const dampedTrend: Member = {
         damping: { rungs: [0.8, 0.85, 0.9, 0.95], start: 0.9 },
       }),
     ),
-  read: readExtrapolation,
 };

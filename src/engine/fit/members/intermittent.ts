@@ -1,4 +1,3 @@
-import { readExtrapolation } from '../../model/extrapolation.js';
 import { mean, smoothByPhase } from '../../numeric/statistics.js';
 import type { Member } from '../member.js';
 import { withSeasons } from '../smoothing/decomposition.js';
@@ -15,5 +14,4 @@ export const intermittentDemand: Member = {
       const means = RATES.map((rate) => smoothByPhase(adjusted, 1, rate));
       return (origin) => ({ level: mean(means.map((each) => each[origin - 1])) });
     }),
-  read: readExtrapolation,
 };

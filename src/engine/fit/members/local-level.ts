@@ -1,4 +1,3 @@
-import { readExtrapolation } from '../../model/extrapolation.js';
 import type { Member } from '../member.js';
 import { withSeasons } from '../smoothing/decomposition.js';
 import { driftingStart, LEVEL_RATES, Smoother } from '../smoothing/smoother.js';
@@ -19,5 +18,4 @@ export const localLevel: Member = {
         persistence: { rungs: PERSISTENCES, start: 0.2 },
       });
     }),
-  read: readExtrapolation,
 };

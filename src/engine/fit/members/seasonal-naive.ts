@@ -1,4 +1,4 @@
-import { Extrapolation, readExtrapolation } from '../../model/extrapolation.js';
+import { Extrapolation } from '../../model/extrapolation.js';
 import { differences, median, tabulate } from '../../numeric/statistics.js';
 import type { Member } from '../member.js';
 
@@ -18,5 +18,4 @@ export const seasonalNaive: Member = {
       },
     };
   },
-  read: readExtrapolation,
 };

@@ -1,4 +1,3 @@
-import { readExtrapolation } from '../../model/extrapolation.js';
 import { fitLine } from '../../numeric/statistics.js';
 import type { Member } from '../member.js';
 import { withSeasons } from '../smoothing/decomposition.js';
@@ -16,5 +15,4 @@ export const theta: Member = {
       const level = { rungs: LEVEL_RATES.filter((rate) => rate >= 0.1), start: 0.4 };
       return new Smoother(adjusted, history.observed, start).fit(end, { level });
     }),
-  read: readExtrapolation,
 };

@@ -1,8 +1,9 @@
-import { Dynamics, fitDynamics } from '../../model/trees/dynamics.js';
+import { Dynamics } from '../../model/trees/dynamics.js';
 import { TreesPredictor } from '../../model/trees/predictor.js';
 import { tabulate } from '../../numeric/statistics.js';
 import type { History, Member, Model } from '../member.js';
 import { estimateDrift, withoutSlope } from './trees/drift.js';
+import { fitDynamics } from './trees/dynamics.js';
 import { fitEffects } from './trees/effects.js';
 import { drawExamples } from './trees/examples.js';
 import { rankFeatures } from './trees/importance.js';
@@ -42,4 +43,4 @@ function prior({ values, intermittent }: History): number {
 }
 
 /** Gradient-boosted trees, on features, the calendar, lags and rolling means. docs/trees.md explains the steps. */
-export const trees: Member = { name: 'trees', usesFeatures: true, prior, fit, read: TreesPredictor.read };
+export const trees: Member = { name: 'trees', usesFeatures: true, prior, fit };

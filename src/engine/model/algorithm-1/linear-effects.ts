@@ -1,6 +1,6 @@
-import type { Future, Predictor } from '../../fit/member.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import { DAYS_IN_LEAP_YEAR, DAYS_IN_WEEK, dateOf, fifthWeekdays, MOST_DAYS_IN_MONTH, slotOf } from '../dates.js';
+import type { Future, Predictor } from '../predictor.js';
 
 const SHAPES = ['line', 'hinge', 'equals'] as const;
 /** Beyond this, a feature's square would overflow. */

@@ -1,7 +1,6 @@
 import { dayOfMonth, firstDayOfMonth, modulo, monthOfDay, weekdayOf } from '../../calendar/civil.js';
 import { DAY_SECONDS as DAY, YEAR_SECONDS as YEAR } from '../../calendar/frequency.js';
 import type { ByteReader } from '../../numeric/bytes.js';
-import type { Timeline } from '../../regular-series.js';
 
 const MINUTE = 60;
 const HOUR = 3600;
@@ -46,13 +45,6 @@ export const CALENDAR_FIELDS: readonly CalendarField[] = [
     valueAt: (at) => modulo(monthOfDay(dayAt(at)), 12),
   },
 ];
-
-/** The ids of the fields that a history of `length` steps can teach. */
-export function calendarFieldsFor({ stepSeconds }: Timeline, length: number): number[] {
-  return CALENDAR_FIELDS.flatMap(({ leastSpan, steps: [shortest, longest] }, id) =>
-    stepSeconds > shortest && stepSeconds <= longest && length * stepSeconds >= leastSpan ? [id] : [],
-  );
-}
 
 export function readCalendarFields(reader: ByteReader): number[] {
   const ids = reader.list(() => reader.uint(CALENDAR_FIELDS.length - 1));

@@ -1,23 +1,23 @@
-import { type BoostSettings, boost } from '../../boosting/boost.js';
 import { Forest } from '../../boosting/forest.js';
 import { Table } from '../../boosting/table.js';
-import type { Examples } from '../../fit/members/trees/examples.js';
-import type { Window } from '../../fit/members/trees/window.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import { Anchor } from './anchor.js';
-import { Baseline, fitBaseline } from './baseline.js';
-import { calendarFieldsFor, fillCalendarColumn, readCalendarFields } from './calendar.js';
+import { Baseline } from './baseline.js';
+import { fillCalendarColumn, readCalendarFields } from './calendar.js';
 import { inputKinds } from './summary.js';
 
-const SEASONAL_PENALTY = 4;
-/** With no season, errors are mostly the level's wandering, which neighbouring examples share: less is evidence. */
-const UNSEASONAL_PENALTY = 8;
-
 /** Rows of `Summary` inputs, with the steps that they are for. */
-type Queries = Pick<Examples, 'width' | 'inputs' | 'ahead' | 'localSeconds'>;
+export interface Queries {
+  readonly width: number;
+  /** Row after row. */
+  readonly inputs: Float64Array;
+  /** 1 for the step at the origin. */
+  readonly ahead: Int32Array;
+  readonly localSeconds: Float64Array;
+}
 
 /** The columns are the inputs, the steps ahead, then the calendar fields. */
-function tableOf({ width, inputs, ahead, localSeconds }: Queries, fields: readonly number[]): Table {
+export function tableOf({ width, inputs, ahead, localSeconds }: Queries, fields: readonly number[]): Table {
   const rows = ahead.length;
   const table = Table.numeric(rows, width + 1 + fields.length);
   const { values } = table;
@@ -73,35 +73,4 @@ export class Dynamics {
     for (let row = 0; row < forecast.length; row++) forecast[row] += corrections[row];
     return forecast;
   }
-}
-
-function settingsFor({ end, period, isRobust }: Window, examples: number): BoostSettings {
-  // A step that is the target of several examples is still one piece of evidence.
-  const repeats = Math.max(1, examples / end);
-  return {
-    maxTrees: 40,
-    maxLeaves: 12,
-    maxBins: Math.min(32, 8 + Math.ceil(end / 16)),
-    minLeafWeight: 20,
-    featureShare: 0.6,
-    isAdditive: false,
-    learningRate: 0.08,
-    ridge: 10,
-    huber: isRobust ? 1.5 : Number.POSITIVE_INFINITY,
-    splitPenalty: (period > 1 ? SEASONAL_PENALTY : UNSEASONAL_PENALTY) * repeats,
-  };
-}
-
-/** Overwrites the examples' inputs and target. */
-export function fitDynamics(window: Window, examples: Examples): Dynamics {
-  const { count, width, inputs, ahead, target, weights } = examples;
-  if (count === 0) return Dynamics.repeating(window.seasons.length);
-
-  const anchor = Anchor.choose(examples, inputKinds(window.seasons.length), window.isRobust);
-  for (let row = 0; row < count; row++) target[row] -= anchor.centre(inputs, row * width);
-  const baseline = fitBaseline(examples, window);
-  for (let row = 0; row < count; row++) target[row] -= baseline.predict(inputs, row * width, ahead[row]);
-  const fields = calendarFieldsFor(window.timeline, window.end);
-  const forest = boost({ table: tableOf(examples, fields), target, weights }, settingsFor(window, count), 0);
-  return new Dynamics(anchor, baseline, fields, forest);
 }

@@ -1,15 +1,12 @@
 import { Table } from '../../boosting/table.js';
-import type { Window } from '../../fit/members/trees/window.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import type { Timeline } from '../../regular-series.js';
-import { calendarFieldsFor, fillCalendarColumn, readCalendarFields } from './calendar.js';
+import { fillCalendarColumn, readCalendarFields } from './calendar.js';
 import { CategoryEncoding } from './categories.js';
 
 /** A number's recent mean spans a quarter of a day, and at least `LEAST_MEMORY_STEPS`. */
 const MEMORY_SECONDS = 21600;
 const LEAST_MEMORY_STEPS = 2;
-/** With more numeric features than this, their recent means would only add ways to fit noise. */
-const MOST_REMEMBERED = 16;
 
 /** The recent mean of a numeric feature, for effects that build up or linger, as a hot spell's do. */
 interface Memory {
@@ -18,7 +15,7 @@ interface Memory {
   readonly start: number;
 }
 
-function fillMemory(column: Float32Array, values: Float64Array, start: number, { stepSeconds }: Timeline): void {
+export function fillMemory(column: Float32Array, values: Float64Array, start: number, { stepSeconds }: Timeline): void {
   const rate = Math.min(1 / LEAST_MEMORY_STEPS, stepSeconds / MEMORY_SECONDS);
   let mean = start;
   for (let row = 0; row < column.length; row++) {
@@ -28,49 +25,14 @@ function fillMemory(column: Float32Array, values: Float64Array, start: number, {
   }
 }
 
-/** Whether a number takes two values at most. */
-function isFlag(values: Float64Array): boolean {
-  const seen = new Set<number>();
-  for (let row = 0; row < values.length && seen.size <= 2; row++) {
-    if (!Number.isNaN(values[row])) seen.add(values[row]);
-  }
-  return seen.size <= 2;
-}
-
 /** The columns that are known in advance for any step: the user's features, their memories, then the calendar. */
 export class KnownInputs {
-  private constructor(
+  constructor(
     /** One per user feature; null for a number. */
-    private readonly encodings: readonly (CategoryEncoding | null)[],
+    readonly encodings: readonly (CategoryEncoding | null)[],
     readonly memories: readonly Memory[],
     readonly calendarFields: readonly number[],
   ) {}
-
-  /** Chooses the columns, and fills them for the whole window. Categories are encoded by their `target`. */
-  static fit(window: Window, target: Float64Array): { inputs: KnownInputs; table: Table } {
-    const { features, timeline, end } = window;
-    const encoded = features.map(({ kind, values }) =>
-      kind === 'numeric' ? null : CategoryEncoding.fit(values, target),
-    );
-    // A flag acts on its own steps alone, so it gets no memory.
-    const memories = features.flatMap(({ kind, values }, feature) =>
-      kind === 'numeric' && !isFlag(values.subarray(0, end)) ? [{ feature, start: Number.NaN }] : [],
-    );
-    const inputs = new KnownInputs(
-      encoded.map((fitted) => fitted?.encoding ?? null),
-      memories.length <= MOST_REMEMBERED ? memories : [],
-      calendarFieldsFor(timeline, end),
-    );
-    const table = inputs.tableOf(
-      features.map(({ values }) => values),
-      timeline,
-      window.localSeconds,
-    );
-    encoded.forEach((fitted, index) => {
-      if (fitted?.trainingValues) table.column(index).set(fitted.trainingValues);
-    });
-    return { inputs, table };
-  }
 
   static read(reader: ByteReader, featureCount: number): KnownInputs {
     const encodings = reader.list(() => (reader.boolean() ? CategoryEncoding.read(reader) : null));
@@ -93,17 +55,6 @@ export class KnownInputs {
 
   get columnCount(): number {
     return this.encodings.length + this.memories.length + this.calendarFields.length;
-  }
-
-  /** The same columns, for the steps from `origin` on, given those of the window. */
-  continuedFrom(origin: number, window: Window, table: Table): KnownInputs {
-    const column = new Float32Array(2);
-    const memories = this.memories.map(({ feature }, index) => {
-      const before = table.column(this.encodings.length + index)[origin - 1];
-      fillMemory(column, window.features[feature].values.subarray(origin - 1, origin), before, window.timeline);
-      return { feature, start: column[1] };
-    });
-    return new KnownInputs(this.encodings, memories, this.calendarFields);
   }
 
   tableOf(features: readonly Float64Array[], timeline: Timeline, localSeconds: Float64Array): Table {

@@ -1,7 +1,7 @@
-import type { Future, Predictor } from '../../fit/member.js';
-import { Effects } from '../../fit/members/trees/effects.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
+import type { Future, Predictor } from '../predictor.js';
 import { Dynamics } from './dynamics.js';
+import { TreeEffects } from './effects.js';
 import { Summary } from './summary.js';
 
 /** A long forecast is made in blocks, since each step takes a row of inputs. */
@@ -14,7 +14,7 @@ export class TreesPredictor implements Predictor {
     private readonly line: { readonly start: number; readonly slope: number },
     /** Of the effects and the dynamics. */
     private readonly unit: number,
-    private readonly effects: Effects | null,
+    private readonly effects: TreeEffects | null,
     private readonly summary: Summary,
     private readonly dynamics: Dynamics,
   ) {}
@@ -22,7 +22,7 @@ export class TreesPredictor implements Predictor {
   static read(reader: ByteReader, featureCount: number): TreesPredictor {
     const line = { start: reader.finite(), slope: reader.finite() };
     const unit = reader.finite();
-    const effects = reader.boolean() ? Effects.read(reader, featureCount) : null;
+    const effects = reader.boolean() ? TreeEffects.read(reader, featureCount) : null;
     const summary = Summary.read(reader);
     return new TreesPredictor(line, unit, effects, summary, Dynamics.read(reader, summary.seasons.length));
   }

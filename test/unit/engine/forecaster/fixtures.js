@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { fitForecaster } from '../../../../dist/engine/fit/index.js';
+import { fitForecaster } from '../../../../dist/engine/fit/forecaster.js';
+import { bandOf } from '../../../../dist/engine/model/forecaster.js';
 import { buildHistory } from '../../../../dist/engine/rows/history.js';
 import { DAY, every, MAX_STEPS, range, rowsOf, specOf } from '../series-fixtures.js';
 
@@ -27,14 +28,17 @@ export function seriesOf(values, { step = DAY, times, features = {}, spec = {} }
   return buildHistory(specOf({ ...spec, features: specs }), rows, MAX_STEPS);
 }
 
+export const predict = (model, steps, features, timeline, level, holidays = []) =>
+  bandOf(model.outlook({ steps, features, timeline, holidays }), level);
+
 /** The fitted model, and its band for the next `steps`. */
-export function forecastOf(values, steps, { method = 'best', level = 0.95, ...options } = {}) {
+export function forecastOf(values, steps, { method = 'best', level = 0.95, holidays = [], ...options } = {}) {
   const series = seriesOf(values, options);
-  const model = fitForecaster(series, method);
+  const { forecaster: model, anomalies } = fitForecaster({ ...series, holidays }, method);
   const future = Object.values(options.features ?? {}).map((at) =>
     Float64Array.from(range(steps, (step) => at(values.length + step))),
   );
-  return { model, series, future, ...model.predict(steps, future, series.timeline, level) };
+  return { model, series, future, anomalies, ...predict(model, steps, future, series.timeline, level, holidays) };
 }
 
 export function assertNear(actual, expected, tolerance, what = 'value') {

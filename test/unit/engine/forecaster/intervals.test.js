@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
-import { fitForecaster, readForecaster } from '../../../../dist/engine/fit/index.js';
+import { fitForecaster } from '../../../../dist/engine/fit/forecaster.js';
+import { readFirstForecaster as readForecaster } from '../../../../dist/engine/model/algorithm-1/forecaster.js';
 import { ByteReader, ByteWriter } from '../../../../dist/engine/numeric/bytes.js';
 import { DAY, HOUR, MINUTE, range, runs } from '../series-fixtures.js';
-import { forecastOf, METHODS, normals } from './fixtures.js';
+import { forecastOf, METHODS, normals, predict } from './fixtures.js';
 
 function walk(count, seed, memory) {
   const next = normals(seed);
@@ -48,13 +49,16 @@ for (const method of METHODS) {
         const writer = new ByteWriter();
         model.write(writer);
         const stored = readForecaster(new ByteReader(writer.finish()), future.length);
-        const predict = (from, level) => from.predict(400, future, series.timeline, level);
-        assert.deepEqual(predict(stored, 0.9), predict(model, 0.9));
-        assert.deepEqual(predict(fitForecaster(series, method, { importance: false }), 0.9), predict(model, 0.9));
-        let inner = predict(model, 0);
+        const bandAt = (from, level) => predict(from, 400, future, series.timeline, level);
+        assert.deepEqual(bandAt(stored, 0.9), bandAt(model, 0.9));
+        assert.deepEqual(
+          bandAt(fitForecaster(series, method, { importance: false }).forecaster, 0.9),
+          bandAt(model, 0.9),
+        );
+        let inner = bandAt(model, 0);
         assert.deepEqual([inner.lower, inner.upper], [inner.forecast, inner.forecast]);
         for (const level of [0.1, 0.5, 0.8, 0.93, 0.95, 0.999, 1 - 2 ** -53]) {
-          const outer = predict(model, level);
+          const outer = bandAt(model, level);
           assert.ok(outer.lower.every((value, step) => Number.isFinite(value) && value <= inner.lower[step]));
           assert.ok(outer.upper.every((value, step) => Number.isFinite(value) && value >= inner.upper[step]));
           inner = outer;
@@ -70,7 +74,7 @@ for (const method of METHODS) {
           const values = walk(220, seed, memory);
           const { model, series } = forecastOf(values.slice(0, 120), 1, { method });
           for (const [level, own] of Object.entries(hits)) {
-            const { lower, upper } = model.predict(100, [], series.timeline, Number(level));
+            const { lower, upper } = predict(model, 100, [], series.timeline, Number(level));
             own.push(...values.slice(120).map((value, step) => lower[step] <= value && value <= upper[step]));
           }
         }

@@ -1,10 +1,7 @@
-// Run this file to record the cases that released-models.json lacks. A recorded case is never recorded again.
-import { readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { fitForecaster } from '../../../../dist/engine/fit/index.js';
-import { ByteWriter } from '../../../../dist/engine/numeric/bytes.js';
+// The series behind released-models.json, which algorithm 1 trained. It is never recorded again.
+import { readFileSync } from 'node:fs';
 import { every, HOUR, range } from '../series-fixtures.js';
-import { normals, seriesOf } from './fixtures.js';
+import { normals, predict, seriesOf } from './fixtures.js';
 
 const FILE = new URL('./released-models.json', import.meta.url);
 const STEPS = 120;
@@ -64,26 +61,8 @@ export function sampleOf(forecaster, shape) {
   const future = Object.values(shape.features ?? {}).map((at) =>
     Float64Array.from(range(STEPS, (step) => at(shape.count + step) || 0)),
   );
-  const { forecast, lower, upper } = forecaster.predict(STEPS, future, seriesFor(shape).timeline, 0.93);
+  const { forecast, lower, upper } = predict(forecaster, STEPS, future, seriesFor(shape).timeline, 0.93);
   return KEPT_STEPS.flatMap((step) => [lower[step], forecast[step], upper[step]]);
 }
 
 export const readRecorded = () => JSON.parse(readFileSync(FILE, 'utf8'));
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const recorded = readRecorded();
-  for (const [name, shape] of Object.entries(CASES).filter(([name]) => !recorded[name])) {
-    const forecaster = fitForecaster(seriesFor(shape), shape.method ?? 'best');
-    const writer = new ByteWriter();
-    forecaster.write(writer);
-    const sample = sampleOf(forecaster, shape)
-      .map((value) => value.toPrecision(10))
-      .join(' ');
-    recorded[name] = {
-      members: Object.keys(forecaster.members).join(' '),
-      sample,
-      model: Buffer.from(writer.finish()).toString('base64'),
-    };
-  }
-  writeFileSync(FILE, `${JSON.stringify(recorded, null, 2)}\n`);
-}

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { readForecaster } from '../../../../dist/engine/fit/index.js';
-import { MEMBERS } from '../../../../dist/engine/fit/members/index.js';
+import { readFirstForecaster } from '../../../../dist/engine/model/algorithm-1/forecaster.js';
+import { MEMBER_NAMES } from '../../../../dist/engine/model/members.js';
 import { ByteReader } from '../../../../dist/engine/numeric/bytes.js';
 import { runs } from '../series-fixtures.js';
 import { assertNear } from './fixtures.js';
@@ -15,7 +15,7 @@ const exact = JSON.parse(readFileSync(new URL('./released-forecasts.json', impor
 
 for (const [name, shape] of Object.entries(CASES)) {
   const { model, members, sample } = recorded[name];
-  const read = (bytes) => readForecaster(new ByteReader(bytes), Object.keys(shape.features ?? {}).length);
+  const read = (bytes) => readFirstForecaster(new ByteReader(bytes), Object.keys(shape.features ?? {}).length);
 
   test(`a released model still gives its forecast: ${name}`, () => {
     const forecaster = read(Buffer.from(model, 'base64'));
@@ -47,7 +47,7 @@ for (const [name, shape] of Object.entries(CASES)) {
 test('every member is in a released model', () => {
   const used = Object.values(recorded).flatMap(({ members }) => members.split(' '));
   assert.deepEqual(
-    MEMBERS.map(({ name }) => name).filter((name) => !used.includes(name)),
+    MEMBER_NAMES.filter((name) => !used.includes(name)),
     [],
   );
 });

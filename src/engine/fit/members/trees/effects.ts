@@ -1,10 +1,9 @@
 import { boost } from '../../../boosting/boost.js';
 import { Forest } from '../../../boosting/forest.js';
-import { KnownInputs } from '../../../model/trees/known-inputs.js';
-import type { ByteReader, ByteWriter } from '../../../numeric/bytes.js';
+import { TreeEffects } from '../../../model/trees/effects.js';
 import { tabulate } from '../../../numeric/statistics.js';
-import type { Future } from '../../member.js';
 import { estimateDrift, withoutSlope } from './drift.js';
+import { chooseInputs, continuedFrom } from './known-inputs.js';
 import { planRounds } from './rounds.js';
 import { recencyWeight, sampleSteps } from './sampling.js';
 import type { Window } from './window.js';
@@ -14,28 +13,6 @@ const MOST_ROWS = 20_000;
 /** The moving level spans whole periods: at least this many, and at least this many steps. */
 const LEVEL_PERIODS = 4;
 const LEAST_LEVEL_STEPS = 112;
-
-/** What the user's features and the calendar add to the level of a series. */
-export class Effects {
-  constructor(
-    readonly inputs: KnownInputs,
-    readonly forest: Forest,
-  ) {}
-
-  static read(reader: ByteReader, featureCount: number): Effects {
-    const inputs = KnownInputs.read(reader, featureCount);
-    return new Effects(inputs, Forest.read(reader, inputs.columnCount));
-  }
-
-  write(writer: ByteWriter): void {
-    this.inputs.write(writer);
-    this.forest.write(writer);
-  }
-
-  predict({ features, timeline }: Future, localSeconds: Float64Array): Float64Array {
-    return this.forest.predict(this.inputs.tableOf(features, timeline, localSeconds));
-  }
-}
 
 /** Each value less the mean of the `span` values around it; NaN where it was not observed. */
 function aroundLevel(values: Float64Array, observed: Uint8Array, span: number): Float64Array {
@@ -56,7 +33,7 @@ function levelSpan({ period, end }: Window): number {
 }
 
 export interface FittedEffects {
-  startAt(origin: number): Effects;
+  startAt(origin: number): TreeEffects;
   /** At every step of the window. */
   readonly values: Float64Array;
 }
@@ -75,7 +52,7 @@ export function fitEffects(window: Window): FittedEffects | null {
   // A level that spans a year leaves the yearly pattern to the trees.
   const span = isYearly ? Math.round(window.timeline.stepsPerYear) : levelSpan(window);
   const remainder = withoutSlope(window.values.subarray(0, end), estimateDrift(window.values, window));
-  const { inputs, table } = KnownInputs.fit(window, aroundLevel(remainder, observed, span));
+  const { inputs, table } = chooseInputs(window, aroundLevel(remainder, observed, span));
   const sampled = table.pick(steps);
   const weights = tabulate(steps.length, (row) => recencyWeight(steps[row] / end));
 
@@ -92,5 +69,5 @@ export function fitEffects(window: Window): FittedEffects | null {
     for (let step = 0; step < end; step++) remainder[step] -= gains[step];
   }
   if (forest.sizes.length === 0) return null;
-  return { values, startAt: (origin) => new Effects(inputs.continuedFrom(origin, window, table), forest) };
+  return { values, startAt: (origin) => new TreeEffects(continuedFrom(inputs, origin, window, table), forest) };
 }

@@ -1,3 +1,4 @@
+import type { Queries } from '../../../model/trees/dynamics.js';
 import { evenlySpread, recencyWeight } from './sampling.js';
 import type { Summariser } from './summariser.js';
 import type { Window } from './window.js';
@@ -9,16 +10,10 @@ const USUAL_HORIZON = 48;
 const HORIZON_SHARE = 0.2;
 
 /** Pairs of an origin and a later step, with the inputs that the origin had for that step. */
-export interface Examples {
+export interface Examples extends Queries {
   readonly count: number;
-  readonly width: number;
   /** The most steps ahead that an example may be. */
   readonly horizon: number;
-  /** Row after row. */
-  readonly inputs: Float64Array;
-  /** 1 for the step at the origin. */
-  readonly ahead: Int32Array;
-  readonly localSeconds: Float64Array;
   readonly target: Float64Array;
   readonly weights: Float64Array;
 }

@@ -1,9 +1,10 @@
 import { type BoostSettings, boost } from '../../../boosting/boost.js';
 import { Table } from '../../../boosting/table.js';
-import { CALENDAR_FIELDS, calendarFieldsFor, fillCalendarColumn } from '../../../model/trees/calendar.js';
+import { CALENDAR_FIELDS, fillCalendarColumn } from '../../../model/trees/calendar.js';
+import type { TreeEffects } from '../../../model/trees/effects.js';
 import { mean, smoothByPhase, tabulate } from '../../../numeric/statistics.js';
 import type { FeatureImportance } from '../../../types.js';
-import type { Effects } from './effects.js';
+import { calendarFieldsFor } from './calendar.js';
 import { sampleSteps } from './sampling.js';
 import type { Window } from './window.js';
 
@@ -35,7 +36,7 @@ function endogenous(name: string): Feature {
 }
 
 /** A feature's recent mean counts as the feature. */
-function effectSplits(window: Window, effects: Effects | null): FeatureImportance[] {
+function effectSplits(window: Window, effects: TreeEffects | null): FeatureImportance[] {
   const given = window.features.map(({ name }): Feature => ({ name, type: 'user_provided' }));
   if (!effects) return given.map((feature) => ({ ...feature, score: 0 }));
   const { memories, calendarFields } = effects.inputs;
@@ -81,7 +82,7 @@ function spreadOf(values: Float64Array): number {
 }
 
 /** Each feature's share of the splits, in rank order. `values` are the window's, less the drift and the effects. */
-export function rankFeatures(window: Window, effects: Effects | null, values: Float64Array): FeatureImportance[] {
+export function rankFeatures(window: Window, effects: TreeEffects | null, values: Float64Array): FeatureImportance[] {
   // What the effects leave may be slight, and its splits must not outvote theirs: they are judged against the whole.
   const penalty = effects ? (EFFECTS_PENALTY * spreadOf(window.values)) / spreadOf(values) : PLAIN_PENALTY;
   const merged = new Map<string, FeatureImportance>();

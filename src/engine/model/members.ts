@@ -1,0 +1,42 @@
+import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
+import { readExtrapolation } from './extrapolation.js';
+import type { Predictor } from './predictor.js';
+import { TreesPredictor } from './trees/predictor.js';
+
+/** How each member's predictor is read. A position is an id in stored models: append, and never reorder or remove. */
+const READERS = {
+  seasonal_naive: readExtrapolation,
+  trees: TreesPredictor.read,
+  last_value: readExtrapolation,
+  theta: readExtrapolation,
+  damped_trend: readExtrapolation,
+  local_level: readExtrapolation,
+  autoregression: readExtrapolation,
+  intermittent: readExtrapolation,
+} satisfies Record<string, (reader: ByteReader, featureCount: number) => Predictor>;
+
+export type MemberName = keyof typeof READERS;
+export const MEMBER_NAMES = Object.keys(READERS) as MemberName[];
+
+export interface WeightedMember {
+  readonly name: MemberName;
+  readonly weight: number;
+  readonly predictor: Predictor;
+}
+
+export function readMembers(reader: ByteReader, featureCount: number): WeightedMember[] {
+  const members = reader.list(() => {
+    const name = reader.oneOf(MEMBER_NAMES);
+    return { name, weight: reader.finite(), predictor: READERS[name](reader, featureCount) };
+  });
+  reader.check(members.length > 0 && members.length <= MEMBER_NAMES.length, 'ensemble');
+  return members;
+}
+
+export function writeMembers(writer: ByteWriter, members: readonly WeightedMember[]): void {
+  writer.list(members, ({ name, weight, predictor }) => {
+    writer.oneOf(MEMBER_NAMES, name);
+    writer.float64(weight);
+    predictor.write(writer);
+  });
+}
