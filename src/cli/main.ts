@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { messageOf } from '../common/errors.js';
-import { nearest } from '../common/nearest.js';
+import { didYouMean } from '../common/nearest.js';
 import { COMMANDS } from './commands.js';
 import { commandHelp, generalHelp } from './help.js';
 import { readPackageFile } from './package-files.js';
@@ -22,7 +22,7 @@ async function main(argv: readonly string[]): Promise<void> {
   } else if (command) {
     await command.run(args);
   } else if (/^\w[\w-]*$/.test(name)) {
-    throw new UsageError(`unknown command "${name}"; did you mean "${nearest(name, [...COMMANDS.keys()])}"?`);
+    throw new UsageError(`unknown command "${name}"${didYouMean(name, [...COMMANDS.keys()]) || '; see --help'}`);
   } else {
     throw new UsageError(`the first argument must be a command: ${[...COMMANDS.keys()].join(', ')}`);
   }

@@ -1,5 +1,5 @@
 import { type SqlError, SqlState } from '../common/errors.js';
-import { nearest } from '../common/nearest.js';
+import { didYouMean } from '../common/nearest.js';
 import type { Cursor } from './cursor.js';
 import { looksLikeInput, readInput } from './input.js';
 import type { Arguments, MethodName } from './nodes.js';
@@ -102,7 +102,7 @@ class Binder {
     if (slots.length === 0) throw this.error(item, `${this.callee} takes no arguments`);
     const names = slots.map((slot) => SQL_NAMES[slot]);
     if (names.includes(typed)) return slots[names.indexOf(typed)];
-    throw this.error(item, `${this.callee} has no argument ${typed}; did you mean ${nearest(typed, names)}?`);
+    throw this.error(item, `${this.callee} has no argument ${typed}${didYouMean(typed, names, String)}`);
   }
 
   /** Required slots are filled first; values beyond those go to the optional ones, in order. */

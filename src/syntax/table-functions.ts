@@ -1,5 +1,5 @@
 import { SqlState } from '../common/errors.js';
-import { nearest } from '../common/nearest.js';
+import { didYouMean } from '../common/nearest.js';
 import { METHODS, readArguments } from './arguments.js';
 import type { Cursor } from './cursor.js';
 import type { MethodCall, MethodName } from './nodes.js';
@@ -30,7 +30,7 @@ function readMethodName(cursor: Cursor): MethodName {
   const typed = cursor.identifier().toUpperCase();
   const method = METHOD_NAMES.find((name) => name === typed);
   if (method) return method;
-  const message = `a forecast model has no method ${typed}; did you mean ${nearest(typed, METHOD_NAMES)}?`;
+  const message = `a forecast model has no method ${typed}${didYouMean(typed, METHOD_NAMES, String)}`;
   throw place.error(SqlState.undefinedFunction, message, `The methods are ${METHOD_NAMES.join(', ')}.`);
 }
 

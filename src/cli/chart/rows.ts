@@ -1,4 +1,4 @@
-import { nearest } from '../../common/nearest.js';
+import { nearName } from '../../common/nearest.js';
 import { UsageError } from '../usage-error.js';
 import type { ChartData, ChartSeries, TimeKind, ValueColumn } from './chart-data.js';
 
@@ -23,7 +23,10 @@ function locateColumns({ fields }: TextResult): Map<string, number> {
   for (const [position, name] of names.entries()) {
     if (!COLUMNS.includes(name)) {
       const missing = COLUMNS.filter((column) => !names.includes(column));
-      const advice = missing.length > 0 ? `rename it (AS ${nearest(name, missing)}?) or leave it out` : 'leave it out';
+      const advice =
+        missing.length > 0
+          ? `rename it (AS ${nearName(name, missing) ?? missing.join(' or ')}?) or leave it out`
+          : 'leave it out';
       throw new UsageError(`unexpected column "${fields[position].name}": ${advice}; ${EXPECTED}`);
     }
     if (positions.has(name)) throw new UsageError(`the query gives column "${name}" twice`);

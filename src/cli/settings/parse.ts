@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import type { z } from 'zod';
-import { nearest } from '../../common/nearest.js';
+import { didYouMean } from '../../common/nearest.js';
 import { UsageError } from '../usage-error.js';
 
 export interface Setting<Value = unknown> {
@@ -41,9 +41,8 @@ function readArguments(table: SettingTable, args: readonly string[]): Map<string
       given.set(positional, token.value);
     } else if (token.kind === 'option') {
       if (!flags.includes(token.name)) {
-        throw new UsageError(
-          `unknown flag ${token.rawName}; did you mean --${nearest(token.name, [...flags, 'help'])}?`,
-        );
+        const advice = didYouMean(token.name, [...flags, 'help'], (flag) => `--${flag}`) || '; see --help';
+        throw new UsageError(`unknown flag ${token.rawName}${advice}`);
       }
       // SQL may start with a comment, so only a lone word after two dashes is taken for the next flag.
       const lacksValue = token.value === undefined || (!token.inlineValue && /^--[\w-]+(=|$)/.test(token.value));

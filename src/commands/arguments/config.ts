@@ -1,7 +1,7 @@
 /** CONFIG_OBJECT: its keys, their values and their defaults. */
 import { z } from 'zod';
 import { badInput, SqlError } from '../../common/errors.js';
-import { nearest } from '../../common/nearest.js';
+import { didYouMean } from '../../common/nearest.js';
 import { parseFrequency } from '../../engine/calendar/frequency.js';
 import { AGGREGATIONS } from '../../engine/types.js';
 import type { Value } from '../../syntax/nodes.js';
@@ -47,7 +47,7 @@ function keys<Shape extends z.ZodRawShape>(shape: Shape, otherKeys: string): z.Z
     for (const [key, entry] of Object.entries(value)) {
       const name = key.toLowerCase();
       if (!known.includes(name)) {
-        const message = `unknown config key "${key}"; did you mean "${nearest(key, known)}"?`;
+        const message = `unknown config key "${key}"${didYouMean(key, known)}`;
         throw badInput(message, `The keys here are ${known.join(', ')}. ${otherKeys}`);
       }
       if (name in normalized) throw badInput(`config key "${name}" is given twice`);

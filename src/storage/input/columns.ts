@@ -1,8 +1,9 @@
 import { SqlError, SqlState } from '../../common/errors.js';
-import { nearest } from '../../common/nearest.js';
+import { nearName } from '../../common/nearest.js';
 import type { SqlText } from '../../common/sql-text.js';
 import type { Connection } from '../connection.js';
 import type { KeyType } from '../series-key.js';
+import { looseSpelling } from './text-values.js';
 
 export interface InputColumn {
   readonly name: string;
@@ -50,10 +51,14 @@ export async function describeInput(connection: Connection, query: SqlText): Pro
   return { columns, from: [asSubquery(query), ` (${columns.map((column) => column.alias).join(', ')})`] };
 }
 
-/** The items with exactly this name, else those that have it when case is ignored. */
+/** The items with exactly this name; else those that have it when case is ignored; else those that look the same. */
 export function matchName<T extends { readonly name: string }>(items: readonly T[], name: string): T[] {
-  const exact = items.filter((item) => item.name === name);
-  return exact.length > 0 ? exact : items.filter((item) => item.name.toLowerCase() === name.toLowerCase());
+  for (const fold of [String, (text: string) => text.toLowerCase(), looseSpelling]) {
+    const wanted = fold(name);
+    const matches = items.filter((item) => fold(item.name) === wanted);
+    if (matches.length > 0) return matches;
+  }
+  return [];
 }
 
 /** `role` says what the column is wanted as: "TARGET_COLNAME". */
@@ -65,12 +70,13 @@ export function findColumn(columns: readonly InputColumn[], name: string, role: 
   if (matches.length === 1) return matches[0];
   if (matches.length > 1) {
     throw new SqlError(SqlState.ambiguousColumn, `the input has more than one column "${name}" (${role})`, {
-      hint: 'Give the columns different names with AS, or write the name in its exact case.',
+      hint: 'Give the columns different names with AS, or write the name exactly.',
     });
   }
   const names = columns.map((column) => column.name);
   const listed = names.map((known) => `"${known}"`).join(', ');
+  const near = nearName(name, names);
   throw new SqlError(SqlState.undefinedColumn, `the input has no column "${name}" (${role})`, {
-    hint: names.length > 0 ? `Its columns are ${listed}; the nearest is "${nearest(name, names)}".` : undefined,
+    hint: names.length > 0 ? `Its columns are ${listed}${near ? `; the nearest is "${near}"` : ''}.` : undefined,
   });
 }
