@@ -52,7 +52,8 @@ export async function renderQuery(sql: Sql, context: Context): Promise<Query> {
       return `$${number}`;
     },
     table: (table) => selectFromParameters(table, parameters, context.client.signal),
-    text: (value) => `$${parameters.push({ ...unused, bytes: value === null ? null : Buffer.from(value) })}::text`,
+    text: (value) =>
+      `$${parameters.push({ ...unused, bytes: value === null ? null : Buffer.from(value) })}::pg_catalog.text`,
   });
   // Only now, since describing the tables may have inferred some of their types.
   for (const index of used) parameters[index] = context.parameters[index];
@@ -71,6 +72,6 @@ export function renderInline(sql: Sql, context: Context): Promise<SqlText> {
   return fill(sql, context, {
     parameter: (number) => parameterLiteral(context.parameters[number - 1], context),
     table: (table) => selectFromLiterals(table, context.client.signal),
-    text: (value) => typedLiteral(value, 'text'),
+    text: (value) => typedLiteral(value, 'pg_catalog.text'),
   });
 }

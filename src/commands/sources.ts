@@ -1,5 +1,6 @@
 /** The tables that SQL can name: a model's methods, and RESULT_SCAN. */
 import { SqlError, SqlState } from '../common/errors.js';
+import { builtIn } from '../common/sql-text.js';
 import { ModelReplaced, OpenModel } from '../storage/models/reader.js';
 import { bareTypeSql } from '../storage/series-key.js';
 import type { Arguments, MethodCall, MethodName, ResultScan } from '../syntax/nodes.js';
@@ -26,7 +27,7 @@ const MOST_ATTEMPTS = 10;
 async function keyTypeOid(model: OpenModel, { seriesValue }: Arguments, { client }: Context): Promise<number> {
   const type = model.header.series?.type;
   if (!type || !seriesValue || parametersOf(seriesValue).length === 0) return TypeOid.text;
-  const [[oid]] = await client.query('SELECT $1::regtype::oid', [bareTypeSql(type)]);
+  const [[oid]] = await client.query(builtIn`SELECT $1::regtype::oid`, [bareTypeSql(type)]);
   return Number(oid);
 }
 

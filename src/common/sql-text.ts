@@ -8,6 +8,32 @@ export function qualify(schema: string, name: string): string {
   return `${quoteIdentifier(schema)}.${quoteIdentifier(name)}`;
 }
 
+const QUOTED = /'[^']*'|"[^"]*"/;
+const BUILT_IN_NAME = /(?<![\w.])(?!pg_catalog\b)(?:pg_\w+|[a-z]\w*(?=\()|(?<=::)[a-z]\w*)/;
+const OPERATOR = /(?<=\s)[-+=<>!~|&#][=<>~|&*]*(?=\s)/;
+const NAME_OR_OPERATOR = new RegExp(`${QUOTED.source}|(${BUILT_IN_NAME.source})|(${OPERATOR.source})`, 'g');
+
+/**
+ * A tag for SQL of ours, which must mean the same whatever the caller's `search_path` and temporary tables. It puts
+ * pg_catalog before each `function(`, `::type`, `pg_name` and operator with spaces round it, except `*` and `/`.
+ * What is interpolated stays as it is.
+ *
+ * Operators then share one precedence, left to right. LIKE, IN, BETWEEN, NULLIF and `CASE x WHEN` hide an operator,
+ * so write them out.
+ */
+export function builtIn(parts: TemplateStringsArray, ...values: readonly (string | number)[]): string {
+  const qualified = parts.join('\0').replace(NAME_OR_OPERATOR, (text, name, operator) => {
+    if (name) return `pg_catalog.${name}`;
+    return operator ? `OPERATOR(pg_catalog.${operator})` : text;
+  });
+  return String.raw({ raw: qualified.split('\0') }, ...values);
+}
+
+/** For COPY, which takes no parameters: text as hex digits, which no encoding can turn into anything else. */
+export function hexLiteral(utf8: Buffer): string {
+  return builtIn`convert_from(decode('${utf8.toString('hex')}', 'hex'), 'UTF8')`;
+}
+
 /** A stretch of SQL that comes from the user's statement at `offset`: as it stands there, or rewritten. */
 export interface Span {
   readonly text: string;

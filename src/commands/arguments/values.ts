@@ -1,6 +1,7 @@
 /** Evaluates arguments. Postgres works out all but the literals. */
 import { SqlError, SqlState } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
+import { builtIn } from '../../common/sql-text.js';
 import {
   describeInput,
   findColumn,
@@ -41,8 +42,8 @@ export async function evaluate(value: Value, context: Context): Promise<Scalar> 
   const { statementBytes } = context.limits;
   const rows = await context.client.query(
     [
-      `SELECT pg_catalog.left(argument::text, ${Math.min(statementBytes + 1, 2 ** 30)}), CASE WHEN pg_catalog.length(argument::text) <= ${statementBytes}
-              THEN pg_catalog.to_jsonb(argument) END FROM (SELECT (`,
+      builtIn`SELECT left(argument::text, ${Math.min(statementBytes + 1, 2 ** 30)}),
+                     CASE WHEN length(argument::text) <= ${statementBytes} THEN to_jsonb(argument) END FROM (SELECT (`,
       sql,
       '\n) AS argument LIMIT 2) AS arguments',
     ],

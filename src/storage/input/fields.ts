@@ -1,6 +1,6 @@
 /** How each kind of input column is fetched, by its type and its part in the model. */
 import { badInput } from '../../common/errors.js';
-import { quoteIdentifier, quoteLiteral } from '../../common/sql-text.js';
+import { hexLiteral, quoteIdentifier } from '../../common/sql-text.js';
 import type { FeatureSpec, ModelSpec } from '../../engine/types.js';
 import { TypeOid } from '../../wire/codes.js';
 import type { InputColumn } from './columns.js';
@@ -77,6 +77,6 @@ export function timeFieldFor(column: InputColumn, spec: ModelSpec): Field {
   if (field.encoding === Encoding.timeText || hasZone === (spec.timestampKind === 'timestamptz')) return field;
   // generate_series turns dates into timestamptz in the session's zone, so a plain cast undoes just that.
   const wallClock = `${column.alias}::timestamp`;
-  const sql = hasZone ? wallClock : `(${wallClock} AT TIME ZONE ${quoteLiteral(spec.timeZone)})`;
+  const sql = hasZone ? wallClock : `(${wallClock} AT TIME ZONE ${hexLiteral(Buffer.from(spec.timeZone))})`;
   return { column: column.name, sql, encoding: Encoding.timestamp };
 }
