@@ -6,46 +6,7 @@
  * order and a future row needs no dictionary. NULL is NaN everywhere.
  */
 
-export type TimestampKind = 'date' | 'timestamp' | 'timestamptz';
-
-export interface FeatureSpec {
-  readonly name: string;
-  readonly kind: 'numeric' | 'categorical';
-  readonly aggregation: Aggregation;
-}
-
-export const AGGREGATIONS = ['MEAN', 'MEDIAN', 'MODE', 'MIN', 'MAX', 'SUM', 'FIRST', 'LAST'] as const;
-export type Aggregation = (typeof AGGREGATIONS)[number];
-
-export interface Frequency {
-  readonly unit: 'second' | 'minute' | 'hour' | 'day' | 'business day' | 'week' | 'month' | 'quarter' | 'year';
-  readonly count: number;
-}
-
-export interface EvaluationSpec {
-  readonly splits: number;
-  readonly testSize: number | null;
-  readonly gap: number;
-  readonly maxTrainSize: number | null;
-  readonly level: number;
-}
-
-/** All that a model's series share. It is stored in the model's header and given again to every later call. */
-export interface ModelSpec {
-  readonly method: 'fast' | 'best';
-  readonly timestampKind: TimestampKind;
-  /** Postgres's `TimeZone` setting at training: an IANA name, or a POSIX form such as `<+05:30>-05:30`. */
-  readonly timeZone: string;
-  readonly features: readonly FeatureSpec[];
-  readonly frequency: Frequency | null;
-  /** True when `frequency` or any `aggregation_*` key was given: rows that share a step are then combined. */
-  readonly combineRows: boolean;
-  readonly targetAggregation: Aggregation;
-  readonly lowerBound: number | null;
-  readonly upperBound: number | null;
-  /** Null when `evaluate` is off. */
-  readonly evaluation: EvaluationSpec | null;
-}
+export type { Aggregation, EvaluationSpec, FeatureSpec, Frequency, ModelSpec, TimestampKind } from './spec.js';
 
 /** One series' input rows, in any order. Times are finite, and values are finite or NaN. */
 export interface SeriesRows {

@@ -1,10 +1,11 @@
-/** CONFIG_OBJECT: its keys, their values and their defaults. */
+/** CONFIG_OBJECT: its keys, their values and their defaults. A key that the engine reads is in engine/spec.ts too. */
 import { z } from 'zod';
 import { badInput, SqlError } from '../../common/errors.js';
 import { didYouMean } from '../../common/nearest.js';
 import { parseFrequency } from '../../engine/calendar/frequency.js';
-import { AGGREGATIONS } from '../../engine/types.js';
+import { AGGREGATIONS, type ModelSpec } from '../../engine/spec.js';
 import type { Value } from '../../syntax/nodes.js';
+import { TypeOid } from '../../wire/codes.js';
 import type { Context } from '../context.js';
 import { evaluate } from './values.js';
 
@@ -91,6 +92,7 @@ export const trainingConfig = keys(
       },
       'Others go outside evaluation_config.',
     ).prefault({}),
+    learn_across_series: choice(['auto', 'always', 'never']).default('auto'),
     frequency: frequency.optional(),
     lower_bound: bound,
     upper_bound: bound,
@@ -115,6 +117,59 @@ export const predictionConfig = keys(
 
 export type TrainingConfig = z.infer<typeof trainingConfig>;
 export type PredictionConfig = z.infer<typeof predictionConfig>;
+
+/** The part of a model's spec that its config decides. */
+export function settingsOf(config: TrainingConfig): Omit<ModelSpec, 'timestampKind' | 'timeZone' | 'features'> {
+  const { lower_bound: lowerBound = null, upper_bound: upperBound = null, evaluation_config: folds } = config;
+  if (lowerBound !== null && upperBound !== null && lowerBound > upperBound) {
+    throw badInput(`lower_bound (${lowerBound}) is above upper_bound (${upperBound})`);
+  }
+  const evaluation = {
+    splits: folds.n_splits,
+    testSize: folds.test_size ?? null,
+    gap: folds.gap,
+    maxTrainSize: folds.max_train_size ?? null,
+    level: folds.prediction_interval,
+  };
+  return {
+    method: config.method,
+    frequency: config.frequency ?? null,
+    combineRows: Object.entries(config).some(
+      ([key, value]) => value !== undefined && /^(frequency|aggregation_)/.test(key),
+    ),
+    targetAggregation: config.aggregation_target ?? config.aggregation_numeric ?? 'MEAN',
+    lowerBound,
+    upperBound,
+    evaluation: config.evaluate ? evaluation : null,
+    learnAcrossSeries: config.learn_across_series,
+  };
+}
+
+const TYPES_BY_JSON_TYPE: Readonly<Record<string, number>> = {
+  integer: TypeOid.int4,
+  number: TypeOid.float8,
+  boolean: TypeOid.bool,
+  object: TypeOid.jsonb,
+};
+
+function keyTypesOf(schema: z.core.JSONSchema.JSONSchema): [key: string, type: number][] {
+  return Object.entries(schema.properties ?? {}).flatMap(([key, value]) =>
+    typeof value === 'boolean'
+      ? []
+      : [[key, TYPES_BY_JSON_TYPE[String(value.type)] ?? TypeOid.text], ...keyTypesOf(value)],
+  );
+}
+
+const KEY_TYPES = new Map(
+  [trainingConfig, predictionConfig].flatMap((schema) =>
+    keyTypesOf(z.toJSONSchema(schema, { unrepresentable: 'any' })),
+  ),
+);
+
+/** Drivers such as asyncpg encode a value by its parameter's type, so a number must not be asked for as text. */
+export function parameterTypeOf(key: string): number {
+  return KEY_TYPES.get(key.toLowerCase()) ?? TypeOid.text;
+}
 
 function check<Config>(schema: z.ZodType<Config>, given: unknown): Config {
   const result = schema.safeParse(given, { reportInput: true });

@@ -6,23 +6,10 @@ import type { Arguments, ParameterPiece, Sql, Statement, Value } from '../../syn
 import { TypeOid } from '../../wire/codes.js';
 import type { Context } from '../context.js';
 import { renderQuery } from '../render.js';
+import { parameterTypeOf } from './config.js';
 
 /** The protocol counts parameters in 16 bits, and we need room for our own. */
 const MOST_PARAMETERS = 65_000;
-
-/** Drivers such as asyncpg encode a value by its parameter's type, so a number must not be asked for as text. */
-const CONFIG_TYPES: Readonly<Record<string, number>> = {
-  prediction_interval: TypeOid.float8,
-  lower_bound: TypeOid.float8,
-  upper_bound: TypeOid.float8,
-  evaluate: TypeOid.bool,
-  evaluation_config: TypeOid.jsonb,
-  aggregation_column: TypeOid.jsonb,
-  n_splits: TypeOid.int4,
-  test_size: TypeOid.int4,
-  gap: TypeOid.int4,
-  max_train_size: TypeOid.int4,
-};
 
 /** Every node of a kind, however deep. */
 export function nodesOf<Node>(tree: unknown, kind: string, found: Node[] = []): Node[] {
@@ -61,10 +48,7 @@ export async function inferFromSql(sql: Sql, wrap: (sql: SqlText) => SqlText, co
 export async function inferFromValue(value: Value | undefined, type: number, context: Context): Promise<void> {
   if (value === undefined) return;
   if (value.kind === 'object') {
-    for (const [key, entry] of value.entries) {
-      const name = key.toLowerCase();
-      await inferFromValue(entry, Object.hasOwn(CONFIG_TYPES, name) ? CONFIG_TYPES[name] : TypeOid.text, context);
-    }
+    for (const [key, entry] of value.entries) await inferFromValue(entry, parameterTypeOf(key), context);
     return;
   }
   const pieces = value.sql.filter((piece) => piece.kind !== 'text' || piece.text.trim() !== '');

@@ -7,7 +7,7 @@ import { featureField, featureKind, numberField, timeField } from '../../storage
 import type { InputPlan } from '../../storage/input/read.js';
 import type { Arguments, Input, Value } from '../../syntax/nodes.js';
 import { TypeOid } from '../../wire/codes.js';
-import { CATEGORY_AGGREGATIONS, type TrainingConfig } from '../arguments/config.js';
+import { CATEGORY_AGGREGATIONS, settingsOf, type TrainingConfig } from '../arguments/config.js';
 import { checkDistinct, evaluateColumn, evaluateInput, evaluateSeriesColumn } from '../arguments/values.js';
 import type { Context } from '../context.js';
 
@@ -43,34 +43,6 @@ function timestampKindOf({ typeOid }: InputColumn): TimestampKind {
   return typeOid === TypeOid.timestamptz ? 'timestamptz' : 'timestamp';
 }
 
-function specOf(time: InputColumn, features: FeatureSpec[], config: TrainingConfig, timeZone: string): ModelSpec {
-  const { lower_bound: lowerBound = null, upper_bound: upperBound = null, evaluation_config: folds } = config;
-  if (lowerBound !== null && upperBound !== null && lowerBound > upperBound) {
-    throw badInput(`lower_bound (${lowerBound}) is above upper_bound (${upperBound})`);
-  }
-  const evaluation = {
-    splits: folds.n_splits,
-    testSize: folds.test_size ?? null,
-    gap: folds.gap,
-    maxTrainSize: folds.max_train_size ?? null,
-    level: folds.prediction_interval,
-  };
-  return {
-    method: config.method,
-    timestampKind: timestampKindOf(time),
-    timeZone,
-    features,
-    frequency: config.frequency ?? null,
-    combineRows: Object.entries(config).some(
-      ([key, value]) => value !== undefined && /^(frequency|aggregation_)/.test(key),
-    ),
-    targetAggregation: config.aggregation_target ?? config.aggregation_numeric ?? 'MEAN',
-    lowerBound,
-    upperBound,
-    evaluation: config.evaluate ? evaluation : null,
-  };
-}
-
 export async function planTraining(args: Arguments, config: TrainingConfig, context: Context): Promise<TrainingPlan> {
   const query = await evaluateInput(args.input as Input, context);
   const series = await evaluateSeriesColumn(args.seriesColumn, query, context);
@@ -87,7 +59,12 @@ export async function planTraining(args: Arguments, config: TrainingConfig, cont
   const features = columns.map((column, index) => featureField(column, specs[index].kind));
   return {
     input: { from: query.from, series, ...fields, features },
-    spec: specOf(time, specs, config, context.settings.timeZone),
+    spec: {
+      ...settingsOf(config),
+      timestampKind: timestampKindOf(time),
+      timeZone: context.settings.timeZone,
+      features: specs,
+    },
     featureColumns: columns,
   };
 }

@@ -10,8 +10,8 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { SqlError, SqlState } from '../../common/errors.js';
+import { specSchema } from '../../engine/spec.js';
 import { int32, uint16 } from '../../wire/fields.js';
-import { specSchema } from '../../workers/spec-schema.js';
 import type { Outcome } from '../../workers/types.js';
 import type { SeriesKey } from '../series-key.js';
 

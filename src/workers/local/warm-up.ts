@@ -16,6 +16,7 @@ const SPEC: ModelSpec = {
   lowerBound: null,
   upperBound: null,
   evaluation: null,
+  learnAcrossSeries: 'never',
 };
 
 /** Trains and forecasts a short series, so that the first statement finds the engine compiled. */

@@ -2,8 +2,8 @@
 
 import { z } from 'zod';
 import { type Failure, SqlError } from '../../common/errors.js';
+import { specSchema } from '../../engine/spec.js';
 import { columnsOf, offsetsOf, seriesCount } from '../packing.js';
-import { specSchema } from '../spec-schema.js';
 import type { Outcome, TrainingJob, TrainingOutcome } from '../types.js';
 import { ChunkReader, damagedPayload, toChunks } from './chunks.js';
 

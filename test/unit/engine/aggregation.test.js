@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { parseFrequency } from '../../../dist/engine/calendar/frequency.js';
 import { buildHistory } from '../../../dist/engine/rows/history.js';
 import { sortRows } from '../../../dist/engine/rows/sort-rows.js';
-import { AGGREGATIONS } from '../../../dist/engine/types.js';
+import { AGGREGATIONS } from '../../../dist/engine/spec.js';
 import {
   at,
   DAY,

@@ -21,6 +21,7 @@ export function specOf(overrides = {}) {
     frequency: null,
     combineRows: Boolean(overrides.frequency ?? overrides.targetAggregation),
     targetAggregation: 'MEAN',
+    learnAcrossSeries: 'never',
     lowerBound: null,
     upperBound: null,
     evaluation: null,

@@ -20,6 +20,7 @@ const HEADER = {
     frequency: { unit: 'day', count: 1 },
     combineRows: true,
     targetAggregation: 'MEAN',
+    learnAcrossSeries: 'never',
     lowerBound: 0,
     upperBound: null,
     evaluation: null,

@@ -8,6 +8,7 @@ export const SPEC = {
   frequency: null,
   combineRows: false,
   targetAggregation: 'MEAN',
+  learnAcrossSeries: 'never',
   lowerBound: null,
   upperBound: null,
   evaluation: null,

@@ -1,0 +1,55 @@
+/**
+ * All that a model's series share. It is stored in the model's header, and given again to every later call.
+ *
+ * The schema reads stored headers and jobs from other machines. A key added after a release therefore needs a default,
+ * which must mean what models did before it. Threads that only compute import the types alone, and never load zod.
+ */
+import { z } from 'zod';
+
+export const AGGREGATIONS = ['MEAN', 'MEDIAN', 'MODE', 'MIN', 'MAX', 'SUM', 'FIRST', 'LAST'] as const;
+
+const count = z.int().nonnegative();
+const name = z.string().refine((text) => !text.includes('\0'));
+const aggregation = z.enum(AGGREGATIONS);
+const feature = z.object({ name, kind: z.enum(['numeric', 'categorical']), aggregation }).readonly();
+const frequency = z
+  .object({
+    unit: z.enum(['second', 'minute', 'hour', 'day', 'business day', 'week', 'month', 'quarter', 'year']),
+    count: count.min(1),
+  })
+  .readonly();
+const evaluation = z
+  .object({
+    splits: count,
+    testSize: count.nullable(),
+    gap: count,
+    maxTrainSize: count.nullable(),
+    level: z.number().min(0).lt(1),
+  })
+  .readonly();
+
+export const specSchema = z
+  .object({
+    method: z.enum(['fast', 'best']),
+    timestampKind: z.enum(['date', 'timestamp', 'timestamptz']),
+    /** Postgres's `TimeZone` setting at training: an IANA name, or a POSIX form such as `<+05:30>-05:30`. */
+    timeZone: name,
+    features: z.array(feature).readonly(),
+    frequency: frequency.nullable(),
+    /** True when `frequency` or any `aggregation_*` key was given: rows that share a step are then combined. */
+    combineRows: z.boolean(),
+    targetAggregation: aggregation,
+    lowerBound: z.number().nullable(),
+    upperBound: z.number().nullable(),
+    /** Null when `evaluate` is off. */
+    evaluation: evaluation.nullable(),
+    learnAcrossSeries: z.enum(['auto', 'always', 'never']).default('never'),
+  })
+  .readonly();
+
+export type ModelSpec = z.infer<typeof specSchema>;
+export type TimestampKind = ModelSpec['timestampKind'];
+export type Aggregation = z.infer<typeof aggregation>;
+export type FeatureSpec = z.infer<typeof feature>;
+export type Frequency = z.infer<typeof frequency>;
+export type EvaluationSpec = z.infer<typeof evaluation>;
