@@ -67,7 +67,7 @@ function action(statement: Statement, parameters: readonly Parameter[]): Prepare
 }
 
 async function prepareAction(statement: Statement, scope: Scope): Promise<Prepared> {
-  if (statement.kind === 'createModel') await inferFromArguments(statement.arguments, TypeOid.text, scope);
+  if (statement.kind === 'createModel') await inferFromArguments(statement.arguments, scope);
   if (statement.kind === 'postgres') await inferFromSql(statement.sql, (sql) => sql, scope);
   if (statement.kind === 'replaceTable') {
     await inferFromSql(createTableSql(statement, quoteIdentifier(statement.table.name)), (sql) => sql, scope);

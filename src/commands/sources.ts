@@ -3,24 +3,14 @@ import { SqlError, SqlState } from '../common/errors.js';
 import { builtIn } from '../common/sql-text.js';
 import { ModelReplaced, OpenModel } from '../storage/models/reader.js';
 import { bareTypeSql } from '../storage/series-key.js';
-import type { Arguments, MethodCall, MethodName, ResultScan } from '../syntax/nodes.js';
+import type { Arguments, MethodCall, ResultScan } from '../syntax/nodes.js';
 import { TypeOid } from '../wire/codes.js';
 import { inferFromArguments, inferFromValue, parametersOf } from './arguments/parameters.js';
 import { evaluateText } from './arguments/values.js';
 import type { Context } from './context.js';
-import { forecast } from './methods/forecast.js';
-import { showEvaluationMetrics } from './methods/metrics.js';
-import { explainFeatureImportance, showSeries, showTrainingLogs } from './methods/summaries.js';
+import { METHODS } from './methods/index.js';
 import { requireModel } from './models.js';
 import { type Table, withoutRows } from './results/table.js';
-
-const METHODS: Record<MethodName, (model: OpenModel, args: Arguments, context: Context) => Promise<Table>> = {
-  FORECAST: forecast,
-  EXPLAIN_FEATURE_IMPORTANCE: explainFeatureImportance,
-  SHOW_EVALUATION_METRICS: showEvaluationMetrics,
-  SHOW_TRAINING_LOGS: showTrainingLogs,
-  SHOW_SERIES: showSeries,
-};
 
 const MOST_ATTEMPTS = 10;
 
@@ -41,7 +31,10 @@ async function callMethod(call: MethodCall, context: Context): Promise<Table> {
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     const found = await requireModel(call.model, context);
     const model = await OpenModel.open(context.client, context.budget, found, likelyKey(args, context));
-    if (context.describing) await inferFromArguments(args, await keyTypeOid(model, args, context), context);
+    if (context.describing) {
+      const time = TypeOid[model.header.spec.timestampKind];
+      await inferFromArguments(args, context, { key: await keyTypeOid(model, args, context), time });
+    }
     try {
       return await METHODS[call.method](model, args, context);
     } catch (error) {

@@ -2,49 +2,24 @@ import { type SqlError, SqlState } from '../common/errors.js';
 import { didYouMean } from '../common/nearest.js';
 import type { Cursor } from './cursor.js';
 import { looksLikeInput, readInput } from './input.js';
-import type { Arguments, MethodName } from './nodes.js';
+import type { Arguments } from './nodes.js';
+import { ARGUMENTS, type Signature, type Slot } from './signatures.js';
 import { looksLikeConfig, readValue } from './values.js';
 
-type Slot = keyof Arguments;
+const SQL_NAMES = Object.fromEntries(Object.entries(ARGUMENTS).map(([slot, { name }]) => [slot, name])) as Readonly<
+  Record<Slot, string>
+>;
 
-const SQL_NAMES: Readonly<Record<Slot, string>> = {
-  input: 'INPUT_DATA',
-  seriesColumn: 'SERIES_COLNAME',
-  timestampColumn: 'TIMESTAMP_COLNAME',
-  targetColumn: 'TARGET_COLNAME',
-  seriesValue: 'SERIES_VALUE',
-  periods: 'FORECASTING_PERIODS',
-  config: 'CONFIG_OBJECT',
-};
-
-interface Signature {
-  /** In positional order. */
-  readonly slots: readonly Slot[];
-  readonly required: readonly Slot[];
+function slotsOf({ slots, named = [] }: Signature): Slot[] {
+  return [...slots, ...named];
 }
 
-const NO_ARGUMENTS: Signature = { slots: [], required: [] };
-const BY_PERIODS: Signature = { slots: ['seriesValue', 'periods', 'config'], required: ['periods'] };
-const BY_FUTURE_ROWS: Signature = {
-  slots: ['input', 'timestampColumn', 'seriesColumn', 'seriesValue', 'config'],
-  required: ['input', 'timestampColumn'],
-};
-export const TRAINING: Signature = {
-  slots: ['input', 'seriesColumn', 'timestampColumn', 'targetColumn', 'config'],
-  required: ['input', 'timestampColumn', 'targetColumn'],
-};
-
-/** Where a method has two signatures, the second is the one with INPUT_DATA. */
-export const METHODS: Readonly<Record<MethodName, readonly Signature[]>> = {
-  FORECAST: [BY_PERIODS, BY_FUTURE_ROWS],
-  EXPLAIN_FEATURE_IMPORTANCE: [NO_ARGUMENTS],
-  SHOW_EVALUATION_METRICS: [NO_ARGUMENTS, TRAINING],
-  SHOW_TRAINING_LOGS: [NO_ARGUMENTS],
-  SHOW_SERIES: [NO_ARGUMENTS],
-};
-
-function describe({ slots, required }: Signature): string {
-  return `(${slots.map((slot) => (required.includes(slot) ? SQL_NAMES[slot] : `[${SQL_NAMES[slot]}]`)).join(', ')})`;
+function describe(signature: Signature): string {
+  const shown = slotsOf(signature).map((slot) => {
+    const name = signature.slots.includes(slot) ? SQL_NAMES[slot] : `${SQL_NAMES[slot]} => ...`;
+    return signature.required.includes(slot) ? name : `[${name}]`;
+  });
+  return `(${shown.join(', ')})`;
 }
 
 /** Matches the arguments of one call to a signature. */
@@ -60,18 +35,30 @@ class Binder {
   bind(inside: Cursor): Arguments {
     for (const item of inside.list()) this.add(item);
     const hasInput = this.given.has('input') || this.positional.some(looksLikeInput);
-    const signature = this.signatures[hasInput ? this.signatures.length - 1 : 0];
+    const signature = this.choose(hasInput);
     this.placePositional(signature);
 
     // Values come first: a missing comma is better reported as that than as the argument that it swallowed.
     const entries = [...this.given].map(([slot, { value }]) => [slot, this.read(slot, value)]);
     for (const [slot, { place }] of this.given) {
-      if (signature.slots.includes(slot)) continue;
-      throw this.error(place, `${SQL_NAMES[slot]} cannot be given ${hasInput ? 'with' : 'without'} INPUT_DATA`);
+      if (slotsOf(signature).includes(slot)) continue;
+      const needsInput = this.signatures.every(
+        (other) => other.slots.includes('input') || !slotsOf(other).includes(slot),
+      );
+      const clash = needsInput ? 'without INPUT_DATA' : `with ${SQL_NAMES[signature.required[0]]}`;
+      throw this.error(place, `${SQL_NAMES[slot]} cannot be given ${clash}`);
     }
     const missing = signature.required.find((slot) => !this.given.has(slot));
     if (missing) throw this.error(inside, `${this.callee} needs the argument ${SQL_NAMES[missing]}`);
     return Object.fromEntries(entries);
+  }
+
+  /** Of those that take INPUT_DATA just if it is given, the first that has all the named arguments. */
+  private choose(hasInput: boolean): Signature {
+    const fitting = this.signatures.filter(({ slots }) => slots.includes('input') === hasInput);
+    const named = [...this.given.keys()];
+    const complete = fitting.find((signature) => named.every((slot) => slotsOf(signature).includes(slot)));
+    return complete ?? fitting[0] ?? this.signatures[0];
   }
 
   private add(item: Cursor): void {
@@ -98,7 +85,7 @@ class Binder {
 
   private slotNamed(item: Cursor): Slot {
     const typed = item.slice(item.index).identifier().toUpperCase();
-    const slots = this.signatures.flatMap((signature) => signature.slots);
+    const slots = this.signatures.flatMap(slotsOf);
     if (slots.length === 0) throw this.error(item, `${this.callee} takes no arguments`);
     const names = slots.map((slot) => SQL_NAMES[slot]);
     if (names.includes(typed)) return slots[names.indexOf(typed)];
@@ -121,7 +108,7 @@ class Binder {
   }
 
   private read(slot: Slot, value: Cursor): Arguments[Slot] {
-    if (slot === 'input') return readInput(value);
+    if (ARGUMENTS[slot].type === 'table') return readInput(value);
     if (looksLikeInput(value)) throw this.error(value, `${SQL_NAMES[slot]} must be a value, not a table`);
     return readValue(value);
   }

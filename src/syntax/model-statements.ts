@@ -1,9 +1,10 @@
 import { SqlState } from '../common/errors.js';
-import { METHODS, readArguments, TRAINING } from './arguments.js';
+import { readArguments } from './arguments.js';
 import type { Cursor } from './cursor.js';
 import { RESERVED, VALUE_WORDS } from './keywords.js';
 import type { CreateModel, DropModel, Privilege, ShowModels, Statement } from './nodes.js';
 import { rejectIfNotExists } from './postgres-statements.js';
+import { METHODS, TRAINING } from './signatures.js';
 import { bangCallEnd, readMethodCall } from './table-functions.js';
 
 const SESSION_ROLES = new Set(['current_role', 'current_user', 'session_user']);

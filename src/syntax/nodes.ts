@@ -1,4 +1,5 @@
 /** The syntax tree. Every `offset` is a zero-based UTF-16 index into the whole text that the client sent. */
+import type { MethodName, Slot, TableSlot } from './signatures.js';
 
 /** SQL for Postgres, as pieces: text, and holes that are filled when the statement runs. */
 export type Sql = readonly Piece[];
@@ -78,18 +79,7 @@ export type Input =
   | { readonly kind: 'deferred'; readonly text: Value; readonly offset: number };
 
 /** Arguments after positions and names are resolved. The parser has checked that the required ones are there. */
-export interface Arguments {
-  readonly input?: Input;
-  readonly seriesColumn?: Value;
-  readonly timestampColumn?: Value;
-  readonly targetColumn?: Value;
-  readonly seriesValue?: Value;
-  readonly periods?: Value;
-  readonly config?: Value;
-}
-
-export type MethodName =
-  'FORECAST' | 'EXPLAIN_FEATURE_IMPORTANCE' | 'SHOW_EVALUATION_METRICS' | 'SHOW_TRAINING_LOGS' | 'SHOW_SERIES';
+export type Arguments = { readonly [Each in Slot]?: Each extends TableSlot ? Input : Value };
 
 export interface MethodCall {
   readonly kind: 'method';

@@ -1,8 +1,9 @@
 import { SqlState } from '../common/errors.js';
 import { didYouMean } from '../common/nearest.js';
-import { METHODS, readArguments } from './arguments.js';
+import { readArguments } from './arguments.js';
 import type { Cursor } from './cursor.js';
-import type { MethodCall, MethodName } from './nodes.js';
+import type { MethodCall } from './nodes.js';
+import { METHODS, type MethodName } from './signatures.js';
 import type { Tokens } from './tokens.js';
 
 const METHOD_NAMES = Object.keys(METHODS) as MethodName[];

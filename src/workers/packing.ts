@@ -1,5 +1,5 @@
 import type { SeriesRows } from '../engine/types.js';
-import type { RowBatch } from './types.js';
+import type { RowBatch } from './jobs.js';
 
 /** Several byte strings in one buffer. String `i` is `offsets[i]` up to `offsets[i + 1]`. */
 export interface PackedBytes {
@@ -42,4 +42,10 @@ export function columnsOf(rows: RowBatch): Float64Array[] {
 export function buffersOf(views: readonly ArrayBufferView[]): ArrayBuffer[] {
   const buffers = new Set(views.map((view) => view.buffer));
   return [...buffers].filter((buffer): buffer is ArrayBuffer => buffer instanceof ArrayBuffer && buffer.byteLength > 0);
+}
+
+/** Every typed array in a piece of plain data. */
+export function viewsIn(data: unknown): ArrayBufferView[] {
+  if (ArrayBuffer.isView(data)) return [data];
+  return typeof data === 'object' && data !== null ? Object.values(data).flatMap(viewsIn) : [];
 }

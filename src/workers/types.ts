@@ -1,17 +1,8 @@
-import type { Failure } from '../common/errors.js';
-import type { Metric, ModelSpec, Repair, SeriesForecast, SeriesSummary } from '../engine/types.js';
+import type { ModelSpec, Repair } from '../engine/types.js';
+import type { ModelJob, Outcome, RowBatch } from './jobs.js';
+import type { Answer, Ask, OperationName } from './local/operations.js';
 
-/** The rows of several series in flat columns. Series `i` has rows `offsets[i]` up to `offsets[i + 1]`. */
-export interface RowBatch {
-  readonly offsets: Uint32Array;
-  readonly times: Float64Array;
-  /** Empty for future rows. */
-  readonly target: Float64Array;
-  readonly features: readonly Float64Array[];
-}
-
-/** What came of one series. Failures are data, because a thrown error loses its code between threads. */
-export type Outcome<T> = { readonly value: T } | { readonly failure: Failure };
+export type { Outcome, RowBatch } from './jobs.js';
 
 export interface TrainingJob {
   readonly spec: ModelSpec;
@@ -31,39 +22,11 @@ export interface Warehouse {
   train(job: TrainingJob, signal: AbortSignal): Promise<TrainingOutcome[]>;
 }
 
-interface ModelJob {
-  readonly spec: ModelSpec;
-  readonly algorithmVersion: number;
-  readonly models: readonly Uint8Array[];
-}
-
-export interface ForecastJob extends ModelJob {
-  readonly horizon: { readonly periods: number } | { readonly future: RowBatch };
-  readonly level: number;
-  /** How far ahead a future row may lie. */
-  readonly maxGridSteps?: number;
-}
-
-export interface ScoreJob extends ModelJob {
-  readonly rows: RowBatch;
-  readonly level: number;
-  readonly maxGridSteps: number;
-}
-
-export type SummaryJob = ModelJob;
-
-/** The forecasts of a job's series, end to end. A series that failed has no rows. */
-export interface ForecastBatch extends SeriesForecast {
-  readonly offsets: Uint32Array;
-  readonly failures: readonly { readonly series: number; readonly failure: Failure }[];
-}
-
 /** Work on trained models, which is always done on this machine. */
 export interface Predictor {
   readonly threads: number;
-  forecast(job: ForecastJob, signal: AbortSignal): Promise<ForecastBatch>;
-  score(job: ScoreJob, signal: AbortSignal): Promise<Outcome<readonly Metric[]>[]>;
-  summarize(job: SummaryJob, signal: AbortSignal): Promise<Outcome<SeriesSummary>[]>;
+  /** The job's rows are given away, but not its models. */
+  run<Name extends OperationName>(name: Name, job: ModelJob<Ask<Name>>, signal: AbortSignal): Promise<Answer<Name>>;
 }
 
 export interface WarehouseStatus {

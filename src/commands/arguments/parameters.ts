@@ -2,7 +2,8 @@
 import { SqlError, SqlState } from '../../common/errors.js';
 import type { SqlText } from '../../common/sql-text.js';
 import { asSubquery } from '../../storage/input/columns.js';
-import type { Arguments, ParameterPiece, Sql, Statement, Value } from '../../syntax/nodes.js';
+import type { Arguments, Input, ParameterPiece, Sql, Statement, Value } from '../../syntax/nodes.js';
+import { ARGUMENTS, type Slot } from '../../syntax/signatures.js';
 import { TypeOid } from '../../wire/codes.js';
 import type { Context } from '../context.js';
 import { renderQuery } from '../render.js';
@@ -56,14 +57,21 @@ export async function inferFromValue(value: Value | undefined, type: number, con
   else await inferFromSql(value.sql, (sql) => ['SELECT (', sql, '\n)'], context);
 }
 
-export async function inferFromArguments(args: Arguments, keyType: number, context: Context): Promise<void> {
-  const { input } = args;
-  if (input?.kind === 'query') await inferFromSql(input.sql, (sql) => ['SELECT * FROM ', asSubquery(sql)], context);
-  if (input?.kind === 'deferred') await inferFromValue(input.text, TypeOid.text, context);
-  for (const name of [args.seriesColumn, args.timestampColumn, args.targetColumn]) {
-    await inferFromValue(name, TypeOid.text, context);
+function inferFromInput(input: Input | undefined, context: Context): Promise<void> {
+  if (input?.kind !== 'query') return inferFromValue(input?.text, TypeOid.text, context);
+  return inferFromSql(input.sql, (sql) => ['SELECT * FROM ', asSubquery(sql)], context);
+}
+
+/** `modelTypes` are those of the model's series and timestamp columns. */
+export async function inferFromArguments(
+  args: Arguments,
+  context: Context,
+  modelTypes: Readonly<Record<'key' | 'time', number>> = { key: TypeOid.text, time: TypeOid.text },
+): Promise<void> {
+  const oids = { ...TypeOid, ...modelTypes };
+  for (const [slot, { type }] of Object.entries(ARGUMENTS)) {
+    const given = args[slot as Slot];
+    if (type === 'table') await inferFromInput(given as Input | undefined, context);
+    else await inferFromValue(given as Value | undefined, oids[type], context);
   }
-  await inferFromValue(args.seriesValue, keyType, context);
-  await inferFromValue(args.periods, TypeOid.int4, context);
-  await inferFromValue(args.config, TypeOid.jsonb, context);
 }

@@ -1,7 +1,6 @@
 /** Which of a model's series a method works on, and how they are named in its result. */
 import { badInput, type SqlError } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
-import type { ModelSpec } from '../../engine/types.js';
 import type { StoredSeries } from '../../storage/models/format.js';
 import type { OpenModel } from '../../storage/models/reader.js';
 import { bareTypeSql, describeKey, isBuiltIn, type KeyType, type SeriesKey } from '../../storage/series-key.js';
@@ -26,15 +25,6 @@ export function keyForErrors(model: OpenModel, key: SeriesKey): SeriesKey | unde
 export function unknownSeries(model: OpenModel): SqlError {
   const { name } = model.location;
   return badInput(`model "${name}" has no such series`, `CALL ${name}!SHOW_SERIES() lists those that it has.`);
-}
-
-/** The part of a worker's job that names the models. */
-export function modelJob(
-  { header }: OpenModel,
-  series: readonly TrainedSeries[],
-): { spec: ModelSpec; algorithmVersion: number; models: Uint8Array[] } {
-  const models = series.map(({ outcome }) => outcome.value);
-  return { spec: header.spec, algorithmVersion: header.algorithmVersion, models };
 }
 
 export function checkResultRows(rows: number, { resultRows }: Limits): void {

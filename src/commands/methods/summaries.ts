@@ -1,70 +1,61 @@
 /** The methods that report what training found. */
-import type { FeatureImportance, SeriesSummary } from '../../engine/types.js';
-import type { StoredSeries } from '../../storage/models/format.js';
+import { mapInSlices } from '../../common/slices.js';
 import type { OpenModel } from '../../storage/models/reader.js';
 import type { Arguments } from '../../syntax/nodes.js';
-import { planBatches, runBatches, seriesError } from '../batches.js';
+import type { Ask, OperationName } from '../../workers/local/operations.js';
 import type { Context } from '../context.js';
 import type { Table } from '../results/table.js';
-import { type ReportColumn, report } from './report.js';
-import { keyForErrors, modelJob, selectedSeries } from './series.js';
+import { answerTable, type RowsOperation, type Shape } from './answer-table.js';
+import { everySeries } from './request.js';
+import { checkResultRows, seriesColumn } from './series.js';
 
-const HEAP_PER_ROW = 200;
+type StoredOperation = RowsOperation &
+  { [Name in OperationName]: Ask<Name> extends null ? Name : never }[OperationName];
 
-/** A report whose rows come from each trained series' summary. */
-export async function summaryReport<Row>(
+/** The result of an operation that takes no arguments, for every series. */
+export function storedTable<Name extends StoredOperation>(
   model: OpenModel,
-  args: Arguments,
-  rowsOf: (summary: SeriesSummary) => readonly Row[],
-  columns: readonly ReportColumn<Row>[],
+  operation: Name,
+  shape: Shape<Name>,
   context: Context,
 ): Promise<Table> {
-  const { predictor } = context.workers;
-  const series = context.describing ? [] : await selectedSeries(model, args.seriesValue, context);
-  const batches = await planBatches(series, () => 1, predictor.threads, context.client.signal);
-  const rows: (readonly Row[])[][] = [];
-  await runBatches(batches, predictor.threads, context.client.signal, async (batch, index, signal) => {
-    const outcomes = await predictor.summarize(modelJob(model, batch), signal);
-    rows[index] = outcomes.map((outcome, at) => {
-      if ('failure' in outcome)
-        throw seriesError({ key: keyForErrors(model, batch[at].key), failure: outcome.failure });
-      const own = rowsOf(outcome.value);
-      context.budget.chargeHeap(HEAP_PER_ROW * own.length);
-      return own;
-    });
-    return true;
-  });
-  return report(model, series, rows.flat(), columns, context);
+  return answerTable<Name>(model, shape, context, async () => ({
+    operation,
+    request: await everySeries(model, context),
+    ask: null,
+  }));
 }
 
-export function explainFeatureImportance(model: OpenModel, args: Arguments, context: Context): Promise<Table> {
-  const columns: ReportColumn<[number, FeatureImportance]>[] = [
-    { name: 'rank', type: 'int4', number: ([index]) => index + 1 },
-    { name: 'feature_name', type: 'text', text: ([, feature]) => feature.name },
-    { name: 'score', type: 'float8', number: ([, feature]) => feature.score },
-    { name: 'feature_type', type: 'text', text: ([, feature]) => feature.type },
-  ];
-  return summaryReport(model, args, (summary) => [...summary.importance.entries()], columns, context);
+const IMPORTANCE: Shape<'importance'> = {
+  rank: ['rank', 'int4'],
+  feature_name: ['name', 'text'],
+  score: ['score', 'float8'],
+  feature_type: ['type', 'text'],
+};
+
+export function explainFeatureImportance(model: OpenModel, _args: Arguments, context: Context): Promise<Table> {
+  return storedTable(model, 'importance', IMPORTANCE, context);
 }
 
-export function showSeries(model: OpenModel, args: Arguments, context: Context): Promise<Table> {
-  const time = model.header.spec.timestampKind;
-  const columns: ReportColumn<SeriesSummary>[] = [
-    { name: 'frequency', type: 'text', text: (summary) => summary.frequency },
-    { name: 'first_ts', type: time, number: (summary) => summary.firstTime },
-    { name: 'last_ts', type: time, number: (summary) => summary.lastTime },
-    { name: 'row_count', type: 'int4', number: (summary) => summary.rowCount },
-    { name: 'filled_count', type: 'int4', number: (summary) => summary.filledCount },
-    { name: 'seasons', type: 'float8[]', text: (summary) => `{${summary.seasons}}` },
-    { name: 'members', type: 'jsonb', text: (summary) => JSON.stringify(summary.members) },
-  ];
-  return summaryReport(model, args, (summary) => [{ ...summary, importance: [], metrics: [] }], columns, context);
+const SUMMARY: Shape<'summary'> = {
+  frequency: ['frequency', 'text'],
+  first_ts: ['firstTime', 'time'],
+  last_ts: ['lastTime', 'time'],
+  row_count: ['rowCount', 'int4'],
+  filled_count: ['filledCount', 'int4'],
+  seasons: ['seasons', 'float8[]'],
+  members: ['members', 'jsonb'],
+};
+
+export function showSeries(model: OpenModel, _args: Arguments, context: Context): Promise<Table> {
+  return storedTable(model, 'summary', SUMMARY, context);
 }
 
 export async function showTrainingLogs(model: OpenModel, _args: Arguments, context: Context): Promise<Table> {
   const series = context.describing ? [] : await model.allSeries();
-  const logs = ({ outcome }: StoredSeries): string | null =>
-    'failure' in outcome ? JSON.stringify({ Errors: [outcome.failure.message] }) : null;
-  const rows = series.map((one) => [one]);
-  return report(model, series, rows, [{ name: 'logs', type: 'jsonb', text: logs }], context);
+  checkResultRows(series.length, context.limits);
+  const texts = await mapInSlices(series, context.client.signal, ({ outcome }) =>
+    'failure' in outcome ? Buffer.from(JSON.stringify({ Errors: [outcome.failure.message] })) : null,
+  );
+  return [...seriesColumn(model, series, null), { name: 'logs', type: 'jsonb', texts, repeats: null }];
 }

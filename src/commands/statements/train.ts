@@ -1,10 +1,11 @@
 import { forEachInSlices, mapInSlices } from '../../common/slices.js';
-import type { ModelSpec, Repair } from '../../engine/types.js';
+import type { ModelSpec } from '../../engine/types.js';
 import type { InputSeries } from '../../storage/input/read.js';
 import type { StoredSeries } from '../../storage/models/format.js';
 import type { TrainingOutcome, Warehouse } from '../../workers/types.js';
 import { planBatches, runBatches, type SeriesFailure, settleFailures } from '../batches.js';
 import type { Context } from '../context.js';
+import { RepairTally } from '../repair-tally.js';
 import type { Progress } from './progress.js';
 
 export interface Training {
@@ -15,28 +16,6 @@ export interface Training {
   readonly warehouse: Warehouse;
   readonly capacity: number;
   readonly progress: Progress;
-}
-
-/** Says each kind of repair once, however many series needed it. */
-class RepairTally {
-  private readonly totals = new Map<string, { repair: Repair; count: number; series: number }>();
-
-  add(repairs: readonly Repair[]): void {
-    for (const repair of repairs) {
-      const total = this.totals.get(repair.what) ?? { repair, count: 0, series: 0 };
-      total.count += repair.count;
-      total.series++;
-      this.totals.set(repair.what, total);
-    }
-  }
-
-  report(hasSeriesColumn: boolean, { client }: Context): void {
-    for (const what of [...this.totals.keys()].sort()) {
-      const { repair, count, series } = this.totals.get(what) as { repair: Repair; count: number; series: number };
-      const phrase = count === 1 ? repair.whatOfOne : what;
-      client.notify(repair.severity, `${count} ${phrase}${hasSeriesColumn ? `, in ${series} series` : ''}`);
-    }
-  }
 }
 
 async function trainAll(

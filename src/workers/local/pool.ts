@@ -1,21 +1,18 @@
 import type { Logger } from 'pino';
 import { BULK_NICENESS, STATEMENT_NICENESS } from '../../common/priority.js';
+import type { ModelJob } from '../jobs.js';
 import { buffersOf, columnsOf, packBytes, seriesCount } from '../packing.js';
 import {
-  type ForecastBatch,
-  type ForecastJob,
   LOCAL_WAREHOUSE,
   type Predictor,
-  type RowBatch,
-  type ScoreJob,
-  type SummaryJob,
   type TrainingJob,
   type TrainingOutcome,
   type Warehouse,
   type WarehouseStatus,
 } from '../types.js';
 import { Lane } from './lane.js';
-import type { Output, Packed, Task } from './tasks.js';
+import type { Answer, Ask, OperationName } from './operations.js';
+import type { Task } from './tasks.js';
 
 export const THREAD_ENTRY = new URL('./thread-main.js', import.meta.url);
 
@@ -77,20 +74,15 @@ export class LocalPool implements Warehouse, Predictor {
     return lane.run(trainingTask(job), signal);
   }
 
-  forecast(job: ForecastJob, signal: AbortSignal): Promise<ForecastBatch> {
-    const { horizon } = job;
-    const future = 'future' in horizon ? horizon.future : undefined;
-    const rows = 'future' in horizon ? horizon.future.times.length : horizon.periods * job.models.length;
-    return this.predictionLane(job, rows, signal).run({ name: 'forecast', ...packJob(job, future) }, signal);
-  }
-
-  score(job: ScoreJob, signal: AbortSignal): Promise<Output<'score'>> {
-    const lane = this.predictionLane(job, job.rows.times.length, signal);
-    return lane.run({ name: 'score', ...packJob(job, job.rows) }, signal);
-  }
-
-  summarize(job: SummaryJob, signal: AbortSignal): Promise<Output<'summarize'>> {
-    return this.predictionLane(job, 0, signal).run({ name: 'summarize', ...packJob(job) }, signal);
+  run<Name extends OperationName>(name: Name, job: ModelJob<Ask<Name>>, signal: AbortSignal): Promise<Answer<Name>> {
+    const small = this.staysWithin(SMALL_PREDICTION, { rows: job.size, series: job.models.length }, signal);
+    const models = packBytes(job.models);
+    const task: Task<'answer'> = {
+      name: 'answer',
+      input: { operation: name, job: { ...job, models } },
+      transfer: buffersOf([models.bytes, ...(job.rows ? columnsOf(job.rows) : [])]),
+    };
+    return (small ? this.smallPredictions : this.bulk).run(task, signal) as Promise<Answer<Name>>;
   }
 
   status(): WarehouseStatus {
@@ -107,11 +99,6 @@ export class LocalPool implements Warehouse, Predictor {
     return [this.smallPredictions, this.bulk, this.smallTrainings];
   }
 
-  private predictionLane(job: SummaryJob, rows: number, signal: AbortSignal): Lane {
-    const small = this.staysWithin(SMALL_PREDICTION, { rows, series: job.models.length }, signal);
-    return small ? this.smallPredictions : this.bulk;
-  }
-
   /** Adds a job to its statement's size. */
   private staysWithin(limit: Size, job: Size, statement: AbortSignal): boolean {
     const before = this.sizes.get(statement) ?? { rows: 0, series: 0 };
@@ -119,9 +106,4 @@ export class LocalPool implements Warehouse, Predictor {
     this.sizes.set(statement, size);
     return size.rows <= limit.rows && size.series <= limit.series;
   }
-}
-
-function packJob<Job extends SummaryJob>(job: Job, rows?: RowBatch): { input: Packed<Job>; transfer: ArrayBuffer[] } {
-  const models = packBytes(job.models);
-  return { input: { ...job, models }, transfer: buffersOf([models.bytes, ...(rows ? columnsOf(rows) : [])]) };
 }

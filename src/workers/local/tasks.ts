@@ -1,25 +1,16 @@
 /** What crosses the border between a lane and a worker thread. */
 
-import type { Metric, SeriesSummary } from '../../engine/types.js';
+import type { ModelJob, Outcome, Remarks } from '../jobs.js';
 import type { PackedBytes } from '../packing.js';
-import type {
-  ForecastBatch,
-  ForecastJob,
-  Outcome,
-  ScoreJob,
-  SummaryJob,
-  TrainingJob,
-  TrainingOutcome,
-} from '../types.js';
+import type { TrainingJob, TrainingOutcome } from '../types.js';
+import type { OperationName } from './operations.js';
 
-export type Packed<Job extends SummaryJob> = Omit<Job, 'models'> & { readonly models: PackedBytes };
+type PackedJob = Omit<ModelJob<unknown>, 'models'> & { readonly models: PackedBytes };
 
 export interface Tasks {
   warmUp: { input: null; output: null };
   train: { input: TrainingJob; output: TrainingOutcome[] };
-  forecast: { input: Packed<ForecastJob>; output: ForecastBatch };
-  score: { input: Packed<ScoreJob>; output: Outcome<readonly Metric[]>[] };
-  summarize: { input: Packed<SummaryJob>; output: Outcome<SeriesSummary>[] };
+  answer: { input: { readonly operation: OperationName; readonly job: PackedJob }; output: Remarks };
 }
 
 export type TaskName = keyof Tasks;

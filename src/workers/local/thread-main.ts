@@ -3,8 +3,9 @@
 import { getHeapStatistics } from 'node:v8';
 import { Tinypool } from 'tinypool';
 import { lowerPriority } from '../../common/priority.js';
-import { buffersOf } from '../packing.js';
+import { buffersOf, viewsIn } from '../packing.js';
 import * as compute from './compute.js';
+import { attempt, type Checkpoint } from './each-series.js';
 import type { Input, Output, Reply, TaskName, ThreadSettings } from './tasks.js';
 import { warmUp as exerciseEngine } from './warm-up.js';
 
@@ -17,28 +18,18 @@ function checkpoint(): void {
 }
 
 function handler<Name extends TaskName>(
-  work: (input: Input<Name>, checkpoint: compute.Checkpoint) => Output<Name>,
-  arraysOf: (output: Output<Name>) => ArrayBufferView[] = () => [],
+  work: (input: Input<Name>, checkpoint: Checkpoint) => Output<Name>,
 ): (input: Input<Name>) => unknown {
   return (input) => {
-    const outcome = compute.attempt(() => work(input, checkpoint));
+    const outcome = attempt(() => work(input, checkpoint));
     const heap = getHeapStatistics();
     const reply: Reply<Name> = { outcome, heldBytes: heap.total_physical_size + heap.external_memory };
-    const transfer = 'value' in outcome ? buffersOf(arraysOf(outcome.value)) : [];
+    const transfer = buffersOf(viewsIn(outcome));
     const movable = { [Tinypool.transferableSymbol]: transfer, [Tinypool.valueSymbol]: reply };
     return Tinypool.move(movable as unknown as Parameters<typeof Tinypool.move>[0]);
   };
 }
 
 export const warmUp = handler<'warmUp'>(exerciseEngine);
-export const train = handler<'train'>(compute.train, (outcomes) =>
-  outcomes.flatMap((outcome) => ('value' in outcome ? [outcome.value.model] : [])),
-);
-export const forecast = handler<'forecast'>(compute.forecast, (batch) => [
-  batch.times,
-  batch.forecast,
-  batch.lower,
-  batch.upper,
-]);
-export const score = handler<'score'>(compute.score);
-export const summarize = handler<'summarize'>(compute.summarize);
+export const train = handler<'train'>(compute.train);
+export const answer = handler<'answer'>(compute.answer);

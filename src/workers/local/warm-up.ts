@@ -1,5 +1,6 @@
 import { DEFAULT_LIMITS } from '../../common/limits.js';
-import { forecastSeries, trainSeries } from '../../engine/index.js';
+import { forecastSeries } from '../../engine/predict/forecast.js';
+import { trainSeries } from '../../engine/train.js';
 import type { ModelSpec } from '../../engine/types.js';
 
 const DAYS = 60;

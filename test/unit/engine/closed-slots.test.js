@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { forecastSeries, summarizeSeries, trainSeries } from '../../../dist/engine/index.js';
+import { forecastSeries } from '../../../dist/engine/predict/forecast.js';
+import { summarizeSeries } from '../../../dist/engine/predict/summary.js';
+import { trainSeries } from '../../../dist/engine/train.js';
 import {
   at,
   DAY,

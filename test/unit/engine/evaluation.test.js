@@ -4,8 +4,11 @@ import { forecastFold } from '../../../dist/engine/evaluation/cross-validate.js'
 import { planFolds } from '../../../dist/engine/evaluation/folds.js';
 import { metricNames, toMetrics } from '../../../dist/engine/evaluation/metrics.js';
 import { combineWindows, scoreWindow } from '../../../dist/engine/evaluation/score.js';
-import { forecastSeries, scoreSeries, summarizeSeries, trainSeries } from '../../../dist/engine/index.js';
+import { forecastSeries } from '../../../dist/engine/predict/forecast.js';
+import { scoreSeries } from '../../../dist/engine/predict/score.js';
+import { summarizeSeries } from '../../../dist/engine/predict/summary.js';
 import { buildHistory } from '../../../dist/engine/rows/history.js';
+import { trainSeries } from '../../../dist/engine/train.js';
 import { DAY, every, MAX_STEPS, noise, range, rowsOf, specOf } from './series-fixtures.js';
 
 const DEFAULTS = { splits: 2, testSize: null, gap: 0, maxTrainSize: null, level: 0.95 };

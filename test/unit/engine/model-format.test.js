@@ -2,8 +2,10 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { SqlError } from '../../../dist/common/errors.js';
-import { forecastSeries, summarizeSeries, trainSeries } from '../../../dist/engine/index.js';
 import { ByteReader, ByteWriter } from '../../../dist/engine/numeric/bytes.js';
+import { forecastSeries } from '../../../dist/engine/predict/forecast.js';
+import { summarizeSeries } from '../../../dist/engine/predict/summary.js';
+import { trainSeries } from '../../../dist/engine/train.js';
 import { DAY, every, MAX_STEPS, noise, range, rowsOf, runs, specOf } from './series-fixtures.js';
 
 const DAMAGED = { code: 'XX001', message: /damaged/ };

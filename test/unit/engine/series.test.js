@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { forecastSeries, trainSeries } from '../../../dist/engine/index.js';
+import { forecastSeries } from '../../../dist/engine/predict/forecast.js';
+import { trainSeries } from '../../../dist/engine/train.js';
 import {
   at,
   DAY,

@@ -1,0 +1,46 @@
+/** Every argument and every method of our SQL. The syntax tree takes its types from these tables. */
+
+/** `type` is what a bind parameter is taken for: `key` is the series column's type, and `time` the timestamps'. */
+export const ARGUMENTS = {
+  input: { name: 'INPUT_DATA', type: 'table' },
+  seriesColumn: { name: 'SERIES_COLNAME', type: 'text' },
+  timestampColumn: { name: 'TIMESTAMP_COLNAME', type: 'text' },
+  targetColumn: { name: 'TARGET_COLNAME', type: 'text' },
+  seriesValue: { name: 'SERIES_VALUE', type: 'key' },
+  periods: { name: 'FORECASTING_PERIODS', type: 'int4' },
+  config: { name: 'CONFIG_OBJECT', type: 'jsonb' },
+} as const;
+
+export type Slot = keyof typeof ARGUMENTS;
+export type TableSlot = { [Each in Slot]: (typeof ARGUMENTS)[Each]['type'] extends 'table' ? Each : never }[Slot];
+
+export interface Signature {
+  /** In positional order. */
+  readonly slots: readonly Slot[];
+  /** Those that can be given only by name. */
+  readonly named?: readonly Slot[];
+  readonly required: readonly Slot[];
+}
+
+const NO_ARGUMENTS: Signature = { slots: [], required: [] };
+const BY_PERIODS: Signature = { slots: ['seriesValue', 'periods', 'config'], required: ['periods'] };
+const BY_FUTURE_ROWS: Signature = {
+  slots: ['input', 'timestampColumn', 'seriesColumn', 'seriesValue', 'config'],
+  required: ['input', 'timestampColumn'],
+};
+const WITH_TARGET: Signature = {
+  slots: ['input', 'seriesColumn', 'timestampColumn', 'targetColumn', 'config'],
+  required: ['input', 'timestampColumn', 'targetColumn'],
+};
+
+export const TRAINING: Signature = WITH_TARGET;
+
+export const METHODS = {
+  FORECAST: [BY_PERIODS, BY_FUTURE_ROWS],
+  EXPLAIN_FEATURE_IMPORTANCE: [NO_ARGUMENTS],
+  SHOW_EVALUATION_METRICS: [NO_ARGUMENTS, WITH_TARGET],
+  SHOW_TRAINING_LOGS: [NO_ARGUMENTS],
+  SHOW_SERIES: [NO_ARGUMENTS],
+} as const satisfies Record<string, readonly Signature[]>;
+
+export type MethodName = keyof typeof METHODS;
