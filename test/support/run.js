@@ -10,7 +10,7 @@ const flags = args.filter((arg) => arg.startsWith('-'));
 const files = args
   .filter((arg) => !arg.startsWith('-'))
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
-  .filter((path) => path.endsWith('.test.js'))
+  .filter((path) => path.endsWith('.test.js') && !path.includes('node_modules'))
   .sort();
 if (files.length === 0) throw new Error(`no test files in ${args.join(', ')}`);
 

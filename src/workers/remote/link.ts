@@ -1,6 +1,7 @@
-import { type ChainableCommander, Redis } from 'ioredis';
+import type { ChainableCommander, Redis } from 'ioredis';
 import type { Logger } from 'pino';
 import { messageOf, SqlError, SqlState } from '../../common/errors.js';
+import { type ConnectionOptions, connectRedis, isReadOnly } from './connection.js';
 import { parseRedisUrl, type RedisAddress } from './redis-url.js';
 import { withDeadline } from './waiting.js';
 
@@ -26,11 +27,7 @@ export class RedisLink {
 
   constructor(url: string) {
     this.address = parseRedisUrl(url);
-    this.redis = new Redis({
-      ...this.connectionOptions(),
-      maxRetriesPerRequest: RECONNECTS_PER_COMMAND,
-      socketTimeout: ANSWER_MS,
-    });
+    this.redis = this.connect({ maxRetriesPerRequest: RECONNECTS_PER_COMMAND, socketTimeout: ANSWER_MS });
     this.redis.on('error', (error) => {
       this.trouble = this.describe(error);
     });
@@ -39,9 +36,10 @@ export class RedisLink {
     });
   }
 
-  /** For further connections to the same server. */
-  connectionOptions(): RedisAddress & { protocol: 2; connectTimeout: number; retryStrategy: () => number } {
-    return { ...this.address, protocol: 2, connectTimeout: ANSWER_MS, retryStrategy: () => RECONNECT_MS };
+  /** A further connection to the same server, which is the caller's to close. */
+  connect(options: ConnectionOptions): Redis {
+    const retryStrategy = (): number => RECONNECT_MS;
+    return connectRedis({ ...this.address, protocol: 2, connectTimeout: ANSWER_MS, retryStrategy, ...options });
   }
 
   /** Logs each outage once, and its end. */
@@ -66,9 +64,20 @@ export class RedisLink {
 
   async call<T>(command: (redis: Redis) => Promise<T>): Promise<T> {
     try {
-      return await withDeadline(command(this.redis), ANSWER_MS);
+      return await withDeadline(this.onPrimary(command), ANSWER_MS);
     } catch (error) {
       throw new RedisFailure(this.trouble ?? this.describe(error));
+    }
+  }
+
+  /** What a replica refused has had no effect, so it is sent again. ioredis's own resending would split transactions. */
+  private async onPrimary<T>(command: (redis: Redis) => Promise<T>): Promise<T> {
+    for (let reconnects = 0; ; reconnects++) {
+      try {
+        return await command(this.redis);
+      } catch (error) {
+        if (!isReadOnly(error) || reconnects === RECONNECTS_PER_COMMAND) throw error;
+      }
     }
   }
 

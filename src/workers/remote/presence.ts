@@ -18,17 +18,18 @@ const presenceSchema = z.object({
 });
 export type Presence = z.infer<typeof presenceSchema>;
 
-const NOW = `
+/** It writes even for a reader, who thus finds out that a server has become a replica, whose list may be stale. */
+const DROP_LAPSED = `
   local time = redis.call('TIME')
-  local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
+  local now = time[1] * 1000 + math.floor(time[2] / 1000)
+  redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now)`;
 
-const ANNOUNCE = `${NOW}
-  redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now)
+const ANNOUNCE = `${DROP_LAPSED}
   redis.call('ZADD', KEYS[1], now + ARGV[2], ARGV[1])
   redis.call('PEXPIRE', KEYS[1], ARGV[2])`;
 
-const LIVE = `${NOW}
-  return redis.call('ZRANGEBYSCORE', KEYS[1], now, '+inf')`;
+const LIVE = `${DROP_LAPSED}
+  return redis.call('ZRANGE', KEYS[1], 0, -1)`;
 
 export async function announce(link: RedisLink, presence: Presence): Promise<void> {
   await link.call((redis) => redis.eval(ANNOUNCE, 1, WORKERS_KEY, JSON.stringify(presence), LAPSE_MS));

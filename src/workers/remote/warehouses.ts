@@ -50,6 +50,10 @@ export class RemoteWarehouses {
         logger.warn({ reason: this.link.describe(error) }, 'could not subscribe in Redis: results will come late');
       }),
     );
+    // A subscriber never writes, so by itself it would stay on the old server after a failover.
+    this.link.redis.on('reconnecting', () => {
+      if (redis.status === 'ready') redis.disconnect(true);
+    });
   }
 
   warehouse(name: string): Warehouse {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Job, WaitingError, Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
 import { SqlError, SqlState } from '../../common/errors.js';
 import { BULK_NICENESS } from '../../common/priority.js';
 import type { WarehouseWorkerOptions } from '../index.js';
@@ -39,6 +40,7 @@ const HAND_BACK_MS = 1000;
 export class WarehouseWorker {
   private readonly payloads: Payloads;
   private readonly lane: Lane;
+  private readonly consumerConnection: Redis;
   private readonly consumer: Worker;
   private readonly stopHeartbeat: () => void;
   private handingBack = false;
@@ -73,10 +75,11 @@ export class WarehouseWorker {
     });
     void this.lane.warmUp();
     this.stopHeartbeat = repeat(() => announce(link, presence).catch((error) => this.report(error)), HEARTBEAT_MS);
+    this.consumerConnection = link.connect({ maxRetriesPerRequest: null });
     this.consumer = new Worker(queueName(warehouse, VERSION), (job, token) => this.process(job, token), {
       ...QUEUE_OPTIONS,
       ...RECOVERY,
-      connection: link.connectionOptions(),
+      connection: this.consumerConnection,
       concurrency: threads,
     });
     this.consumer.on('error', (error) => this.report(error));
@@ -95,6 +98,7 @@ export class WarehouseWorker {
     await this.lane.close();
     // Without Redis there is nobody to tell: this worker's entry and its locks lapse by themselves.
     await withDeadline(Promise.all([drained, leave(this.link, this.presence)]), HAND_BACK_MS).catch(() => {});
+    this.consumerConnection.disconnect();
     this.link.close();
   }
 
