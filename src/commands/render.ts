@@ -1,6 +1,7 @@
 /** Fills the holes in the user's SQL. */
 import type { SqlText } from '../common/sql-text.js';
 import type { Parameter } from '../storage/connection.js';
+import { printPortably } from '../storage/portable-text.js';
 import type { Piece, Sql } from '../syntax/nodes.js';
 import { TEXT_FORMAT, TypeOid } from '../wire/codes.js';
 import type { Context } from './context.js';
@@ -62,7 +63,9 @@ export async function renderQuery(sql: Sql, context: Context): Promise<Query> {
 
 async function parameterLiteral(parameter: Parameter, { client }: Context): Promise<string> {
   // A value sent as text is kept as it is, since printing it again could lose digits.
-  const [[type, printed]] = await client.query(`SELECT pg_catalog.format_type(${parameter.type}, -1), $1`, [parameter]);
+  const [[type, printed]] = await printPortably(client, '$1', `pg_catalog.format_type(${parameter.type}, -1), $1`, [
+    parameter,
+  ]);
   const text = parameter.format === TEXT_FORMAT && parameter.bytes ? client.codec.decode(parameter.bytes) : printed;
   return typedLiteral(text, type as string);
 }

@@ -3,33 +3,42 @@
  * which keys are equal and of their order.
  */
 import { badInput } from '../common/errors.js';
-import { qualify } from '../common/sql-text.js';
+import { builtIn, qualify, quoteLiteral } from '../common/sql-text.js';
 import { encodeByteaArray } from '../wire/arrays.js';
 import { TypeOid } from '../wire/codes.js';
 import { binaryParameter, type Connection, type Parameter } from './connection.js';
+import { withSetting } from './portable-text.js';
 
 export type SeriesKey = Buffer | null;
 
 /** By name, since OIDs change in a restore. */
-export interface KeyType {
+export interface CatalogName {
   readonly schema: string;
   readonly name: string;
+}
+
+export interface KeyType extends CatalogName {
   /** Empty, or as in `(10,2)`. */
   readonly modifier: string;
+  /** Only a nondeterministic one, under which texts that differ can be equal. */
+  readonly collation?: CatalogName;
 }
 
 const LONGEST_SHOWN = 200;
-const WRITTEN_BY_DATESTYLE = new Set(['date', 'timestamp', 'timestamptz', '_date', '_timestamp', '_timestamptz']);
+const WRITTEN_BY_DATESTYLE = /^_?(date|timestamp|timestamptz)$/;
+/** Such as `regclass`: a name that is printed with its schema only where `search_path` would not find it. */
+const WRITTEN_BY_SEARCH_PATH = /^_?reg/;
 
-/** Under other values, different floats have the same text, and a range or an interval reads back as another. */
-const TEXT_SETTINGS = [
-  { types: /float/, name: 'extra_float_digits', value: '3' },
-  { types: /^_?(date|ts|tstz)(multi)?range$/, name: 'DateStyle', value: 'ISO' },
-  { types: /^_?interval$/, name: 'IntervalStyle', value: 'postgres' },
-];
+/** In an array's text: a quoted element, or else a NULL. */
+const QUOTED_OR_NULL = quoteLiteral(String.raw`("(?:[^"\\]|\\.)*")|(?<=[{,])(NULL)(?=[,}])`);
+const NULLS_PER_MARK = 8;
 
 export function isBuiltIn(type: KeyType, name: string): boolean {
   return type.schema === 'pg_catalog' && type.name === name;
+}
+
+function isOneOf(types: RegExp, type: KeyType): boolean {
+  return type.schema === 'pg_catalog' && types.test(type.name);
 }
 
 /** Without the modifier, which would cut or round a value that is only being compared. */
@@ -37,55 +46,66 @@ export function bareTypeSql(type: KeyType): string {
   return qualify(type.schema, type.name);
 }
 
-/** SQL for the text of a typed key, in a spelling that any session reads back. */
+/** SQL for the text of a typed key. Some types also need their `portableSetting`, or `withSchemas` afterwards. */
 export function keyTextSql(value: string, type: KeyType): string {
-  if (type.schema !== 'pg_catalog' || !WRITTEN_BY_DATESTYLE.has(type.name)) return `${value}::text`;
-  return `pg_catalog.translate(pg_catalog.to_jsonb(${value}) #>> '{}', '[]', '{}')`;
+  if (!isOneOf(WRITTEN_BY_DATESTYLE, type)) return builtIn`${value}::text`;
+  return builtIn`translate(to_jsonb(${value}) #>> '{}', '[]', '{}')`;
 }
 
-/** What `keyTextSql` needs set, for the types whose spelling no function can choose. */
-export function keyTextSetting(type: KeyType): { name: string; value: string } | undefined {
-  return TEXT_SETTINGS.find(({ types }) => types.test(type.name));
+/** With `array_nulls` off no text spells a NULL element, so each is read as a mark, which is then replaced. */
+function arrayFromTextSql(text: string, typeSql: string): string {
+  const keptOrMark = quoteLiteral(`\\1${'\\2'.repeat(NULLS_PER_MARK)}`);
+  const marked = builtIn`regexp_replace(${text}, ${QUOTED_OR_NULL}, ${keptOrMark}, 'g')::text[]`;
+  return builtIn`CASE WHEN current_setting('array_nulls')::bool THEN ${text}::${typeSql}
+                 ELSE array_replace(${marked}, '${'NULL'.repeat(NULLS_PER_MARK)}', NULL)::${typeSql} END`;
 }
 
-/** SQL for the typed value of a key held as bytea. */
-export function typedKeySql(bytea: string, type: KeyType): string {
-  return `pg_catalog.convert_from(${bytea}, 'UTF8')::${bareTypeSql(type)}`;
+/** SQL for the typed value of a key's text. `modifier` is for a key that is shown, rather than compared. */
+export function keyFromTextSql(text: string, type: KeyType, modifier = ''): string {
+  const typeSql = bareTypeSql(type) + modifier;
+  const value = type.name.startsWith('_') ? arrayFromTextSql(text, typeSql) : `${text}::${typeSql}`;
+  return type.collation ? `(${value} COLLATE ${qualify(type.collation.schema, type.collation.name)})` : value;
+}
+
+/** The same, for a key held as bytea. */
+export function typedKeySql(bytea: string, type: KeyType, modifier = ''): string {
+  return keyFromTextSql(builtIn`convert_from(${bytea}, 'UTF8')`, type, modifier);
+}
+
+/** Arrays are compared by their elements' own equality, wherever that is kept: citext's may be off `search_path`. */
+export function equalKeysSql(left: string, right: string): string {
+  return builtIn`ARRAY[${left}] = ARRAY[${right}]`;
+}
+
+export function shownKey(key: Buffer): string {
+  return `"${key.toString('utf8', 0, LONGEST_SHOWN)}${key.length > LONGEST_SHOWN ? '...' : ''}"`;
 }
 
 export function describeKey(key: SeriesKey): string {
-  if (key === null) return 'series NULL';
-  const text = key.toString('utf8', 0, LONGEST_SHOWN) + (key.length > LONGEST_SHOWN ? '...' : '');
-  return `series "${text}"`;
+  return `series ${key === null ? 'NULL' : shownKey(key)}`;
 }
 
 export async function keysParameter(keys: readonly SeriesKey[], signal: AbortSignal): Promise<Parameter> {
   return binaryParameter(TypeOid.byteaArray, await encodeByteaArray(keys, null, signal));
 }
 
-/**
- * A model's header names the type that its caller will cast to. A domain's checks, or a cast written in SQL, would
- * run the model maker's code with the caller's rights.
- */
-export async function checkKeyType(connection: Connection, type: KeyType, column: string): Promise<void> {
-  if (type.schema === 'pg_catalog' && !['json', 'record', '_json', '_record'].includes(type.name)) return;
-  const safe = await connection.query(
-    `SELECT FROM pg_catalog.pg_type t
-       JOIN pg_catalog.pg_namespace n ON n.oid = t.typnamespace
-       JOIN pg_catalog.pg_type e ON e.oid = CASE WHEN t.typcategory = 'A' THEN t.typelem ELSE t.oid END
-      WHERE n.nspname = $1 AND t.typname = $2 AND n.nspname !~ '^pg_' AND t.typtype <> 'd' AND e.typtype IN ('b', 'e')
-        AND NOT EXISTS (
-          SELECT FROM pg_catalog.pg_cast c
-            JOIN pg_catalog.pg_proc p ON p.oid = c.castfunc
-            JOIN pg_catalog.pg_language l ON l.oid = p.prolang
-           WHERE l.lanname NOT IN ('c', 'internal') AND ARRAY[c.castsource, c.casttarget] && ARRAY[t.oid, e.oid])`,
-    [type.schema, type.name],
-  );
-  if (safe.length > 0) return;
-  throw badInput(
-    `series column "${column}" has type ${type.name}, which cannot be a series key`,
-    'Cast it to text or jsonb. To combine several columns, write [a, b]. For a model whose type was dropped or renamed, train it again.',
-  );
+/** Spells keys that name tables or the like with their schemas, so that they mean the same on any `search_path`. */
+export async function withSchemas(connection: Connection, keys: SeriesKey[], type: KeyType): Promise<SeriesKey[]> {
+  if (!isOneOf(WRITTEN_BY_SEARCH_PATH, type)) return keys;
+  const respell = async (given: readonly SeriesKey[], casts: string): Promise<SeriesKey[]> => {
+    const spelled: SeriesKey[] = [];
+    await connection.queryBinary(
+      builtIn`SELECT convert_to(convert_from(key, 'UTF8')${casts}::text, 'UTF8')
+                FROM unnest($1) WITH ORDINALITY AS keys (key, place) ORDER BY place`,
+      [await keysParameter(given, connection.signal)],
+      ([key]) => spelled.push(key && Buffer.from(key)),
+    );
+    return spelled;
+  };
+  const asName = `::${bareTypeSql(type)}`;
+  const asOid = builtIn`::oid${type.name.startsWith('_') ? '[]' : ''}`;
+  const oids = await respell(keys, asName + asOid);
+  return withSetting(connection, { name: 'search_path', value: '' }, () => respell(oids, asOid + asName));
 }
 
 /** Each key's place in the type's order, from 0. Keys that are spelled differently but equal (1.0, 1.00) share one. */
@@ -96,13 +116,59 @@ export async function rankKeys(
 ): Promise<Uint32Array> {
   const ranks = new Uint32Array(keys.length);
   await connection.queryBinary(
-    `SELECT pg_catalog.string_agg(pg_catalog.int4send(rank::int4 - 1), '' ORDER BY place)
-       FROM (SELECT place, pg_catalog.dense_rank() OVER (ORDER BY ${typedKeySql('key', type)}) AS rank
-               FROM pg_catalog.unnest($1) WITH ORDINALITY AS keys (key, place)) AS ranked`,
+    builtIn`SELECT string_agg(int4send(rank::int4 - 1), '' ORDER BY place)
+              FROM (SELECT place, dense_rank() OVER (ORDER BY ${typedKeySql('key', type)}) AS rank
+                      FROM unnest($1) WITH ORDINALITY AS keys (key, place)) AS ranked`,
     [await keysParameter(keys, connection.signal)],
     ([packed]) => {
       for (let index = 0; packed && index < ranks.length; index++) ranks[index] = packed.readUInt32BE(4 * index);
     },
   );
   return ranks;
+}
+
+/** These need no look in the catalog. */
+const USUAL_TYPES = ['text', 'varchar', 'bpchar', 'int2', 'int4', 'int8', 'numeric', 'uuid', 'bool', 'date', 'jsonb'];
+
+async function isSafe(connection: Connection, type: KeyType): Promise<boolean> {
+  if (USUAL_TYPES.some((name) => isBuiltIn(type, name))) return true;
+  const found = await connection.query(
+    builtIn`SELECT FROM pg_type t
+       JOIN pg_namespace n ON n.oid = t.typnamespace
+       JOIN pg_type e ON e.oid = CASE WHEN t.typcategory = 'A' THEN t.typelem ELSE t.oid END
+      WHERE n.nspname = $1 AND t.typname = $2 AND CASE
+        WHEN n.nspname = 'pg_catalog' THEN t.typname !~ '^_?(json|record)$'
+        ELSE n.nspname !~ '^pg_' AND t.typtype <> 'd' AND (e.typtype = 'b' OR e.typtype = 'e') AND NOT EXISTS (
+          SELECT FROM pg_cast c JOIN pg_proc p ON p.oid = c.castfunc JOIN pg_language l ON l.oid = p.prolang
+           WHERE l.lanname <> 'c' AND l.lanname <> 'internal' AND ARRAY[c.castsource, c.casttarget] && ARRAY[t.oid, e.oid])
+        END`,
+    [type.schema, type.name],
+  );
+  return found.length > 0;
+}
+
+async function mayUseCollation(connection: Connection, { schema, name }: CatalogName): Promise<boolean> {
+  const found = await connection.query(
+    builtIn`SELECT FROM pg_collation c JOIN pg_namespace n ON n.oid = c.collnamespace
+             WHERE n.nspname = $1 AND c.collname = $2 AND has_schema_privilege(n.oid, 'USAGE')`,
+    [schema, name],
+  );
+  return found.length > 0;
+}
+
+/**
+ * A model's header names the type that its caller will cast to, so it must be found in the catalog. A domain's checks,
+ * or a cast written in SQL, would run the model maker's code with the caller's rights. A collation that is gone is
+ * left out, so that the model still answers to its keys' exact spellings.
+ */
+export async function checkKeyType(connection: Connection, type: KeyType, column: string): Promise<KeyType> {
+  const [safe, isCollated] = await Promise.all([
+    isSafe(connection, type),
+    type.collation && mayUseCollation(connection, type.collation),
+  ]);
+  if (safe) return isCollated ? type : { schema: type.schema, name: type.name, modifier: type.modifier };
+  throw badInput(
+    `series column "${column}" has type ${type.name}, which cannot be a series key`,
+    'Cast it to text or jsonb. To combine several columns, write [a, b]. For a model whose type was dropped or renamed, train it again.',
+  );
 }

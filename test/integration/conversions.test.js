@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { useStack } from '../support/index.js';
-import { create, fails, forecastsOf, noticesOf, SALES } from '../support/sales.js';
+import { create, createByShop, fails, forecastsOf, noticesOf, SALES } from '../support/sales.js';
 
 const stack = useStack({ setup: SALES });
 
@@ -35,15 +35,12 @@ test('following the hint for a number gives the number that was meant', async ()
 
 test('following the hint for a time gives the time that was meant', async () => {
   const cases = {
-    '12/18/2024': ['2024-12-18'],
     '18.12.24': ['2024-12-18'],
     '01/02/2024': ['2024-02-01', '2024-01-02'],
     '2026-07': ['2026-07-01'],
-    20241218: ['2024-12-18'],
-    '2024/1/5 17:30': ['2024-01-05 17:30:00'],
-    '12/18/2024 1:05:09 PM': ['2024-12-18 13:05:09'],
-    '2024-12-18 00:00:00 UTC': ['2024-12-18 00:00:00+00'],
-    'Dec 18, 2024': ['2024-12-18'],
+    '12/18/24 1:05:09 PM': ['2024-12-18 13:05:09'],
+    '2024-12-18 00:00:00 CET': ['2024-12-17 23:00:00+00'],
+    '18-DEC-24': ['2024-12-18'],
   };
   for (const [text, meant] of Object.entries(cases)) assert.deepEqual(await followHint('day', text), meant, text);
 });
@@ -77,4 +74,63 @@ test('a spike that is set aside gets a notice, and counts as filled', async () =
   const [notice] = await noticesOf(stack.client, () => stack.rows(create('spiked', { input })));
   assert.match(notice.message, /^1 wild value was taken for a one-off/);
   assert.equal((await stack.rows('CALL spiked!SHOW_SERIES()'))[0].filled_count, 1);
+});
+
+const messagesOf = async (sql) => (await noticesOf(stack.client, () => stack.rows(sql))).map(({ message }) => message);
+const nextDay = (model) => stack.rows(`SELECT ts::text, round(forecast)::int AS units FROM ${model}!FORECAST(1)`);
+const spelled = (pattern, from = 'north') => `SELECT to_char(day, '${pattern}') AS day, units FROM ${from}`;
+
+test('text dates work where only one reading fits', async () => {
+  for (const [pattern, notices = []] of [
+    ['YYYY/MM/DD'],
+    ['FMDD Mon YYYY'],
+    ['DD.MM.YYYY', ['column "day" was read with the day first, as in "13.01.2024"']],
+    ['FMMM/FMDD/YYYY', ['column "day" was read with the month first, as in "1/13/2024"']],
+  ]) {
+    assert.deepEqual(await messagesOf(create('m', { input: spelled(pattern) })), notices);
+    assert.deepEqual(await nextDay('m'), [{ ts: '2024-03-01', units: 160 }], pattern);
+  }
+  const input = spelled('DD/MM/YYYY', "north WHERE day < '2024-01-13'");
+  await fails(stack.rows(create('m', { input })), '22023', /"02\/01\/2024", whose day and month could be either way/);
+});
+
+test('a date that cannot be read fails only its own series', async () => {
+  const input = "SELECT shop, CASE units WHEN 130 THEN 'n/a' ELSE day::text END AS day, units FROM sales";
+  await fails(stack.rows(createByShop('m', { input })), '22023', /series "north": column "day" holds "n\/a"/);
+  await stack.rows(createByShop('m', { input, config: "{'on_error': 'skip'}" }));
+  assert.deepEqual(await nextDay('m'), [{ ts: '2024-03-01', units: 380 }]);
+});
+
+test('columns are found despite the spaces and marks that an import leaves in their names', async () => {
+  await stack.rows(create('m', { input: 'SELECT day AS "\ufeffDay ", units AS " units" FROM north' }));
+  assert.deepEqual(await nextDay('m'), [{ ts: '2024-03-01', units: 160 }]);
+  const input = 'SELECT day AS "day ", day AS " day", units FROM north';
+  await fails(stack.rows(create('m', { input })), '42702', /more than one column "day"/);
+});
+
+test('keys that only look alike get a warning, also when one of them then fails', async () => {
+  const twins = (key, twin, when) =>
+    createByShop('m', {
+      input: `SELECT CASE WHEN ${when} THEN ${twin} ELSE ${key} END AS shop, day, units FROM north`,
+    });
+  for (const [key, twin] of [
+    ["'North'", "' North '"],
+    ["'North'", "'NORTH'"],
+    ["'Z\u00fcrich'", "'Zu\u0308rich'"],
+    ["['North', 1]", "['North ', 1]"],
+    ["ARRAY['North']", "ARRAY['North ']"],
+  ]) {
+    const [warning] = await messagesOf(twins(key, twin, 'units > 130'));
+    assert.match(warning, /^series ".+" and ".+" differ only in case, spacing or Unicode form, and are trained apart/);
+  }
+  const failing = () => fails(stack.rows(twins("'North'", "'North '", 'units = 159')), '22023');
+  assert.match((await noticesOf(stack.client, failing))[0].message, /^series "North" and "North " differ/);
+  assert.deepEqual(await messagesOf(twins("['a', 'bc']", "['ab', 'c']", 'units > 130')), []);
+});
+
+test('a feature that only numbers the rows gets a notice', async () => {
+  const input = `SELECT row_number() OVER (ORDER BY day, shop) AS n, (units ^ 2)::int AS order_id, (units ^ 2)::int AS area,
+                        extract(dow FROM day) AS weekday, * FROM sales`;
+  const named = (await messagesOf(createByShop('m', { input }))).map((text) => /"(.+)" seems only to/.exec(text)?.[1]);
+  assert.deepEqual(named, ['n', 'order_id']);
 });

@@ -9,6 +9,7 @@ import {
   type InputQuery,
   matchName,
 } from '../../storage/input/columns.js';
+import { printPortably } from '../../storage/portable-text.js';
 import { parseInputText } from '../../syntax/index.js';
 import type { Input, Value } from '../../syntax/nodes.js';
 import type { Context } from '../context.js';
@@ -40,10 +41,12 @@ export async function evaluate(value: Value, context: Context): Promise<Scalar> 
   }
   const { sql, parameters } = await renderQuery(value.sql, context);
   const { statementBytes } = context.limits;
-  const rows = await context.client.query(
+  const rows = await printPortably(
+    context.client,
+    'argument',
     [
-      builtIn`SELECT left(argument::text, ${Math.min(statementBytes + 1, 2 ** 30)}),
-                     CASE WHEN length(argument::text) <= ${statementBytes} THEN to_jsonb(argument) END FROM (SELECT (`,
+      builtIn`left(argument::text, ${Math.min(statementBytes + 1, 2 ** 30)}),
+              CASE WHEN length(argument::text) <= ${statementBytes} THEN to_jsonb(argument) END FROM (SELECT (`,
       sql,
       '\n) AS argument LIMIT 2) AS arguments',
     ],

@@ -1,21 +1,20 @@
 /** Reads rows that come after a model's history, future or actual, and pairs them with the model's series. */
 import { badInput, SqlError, SqlState } from '../../common/errors.js';
 import { forEachInSlices } from '../../common/slices.js';
-import { quoteIdentifier, type SqlText } from '../../common/sql-text.js';
+import { builtIn, hexLiteral, quoteIdentifier, type SqlText } from '../../common/sql-text.js';
 import { findColumn, type InputColumn, type InputQuery, matchName } from '../../storage/input/columns.js';
 import { featureField, numberField, timeFieldFor } from '../../storage/input/fields.js';
 import type { InputSeries } from '../../storage/input/read.js';
 import type { RowStore } from '../../storage/input/row-store.js';
 import type { StoredSeries } from '../../storage/models/format.js';
 import type { OpenModel } from '../../storage/models/reader.js';
-import { bareTypeSql, describeKey, type KeyType } from '../../storage/series-key.js';
+import { bareTypeSql, describeKey, equalKeysSql, type KeyType, keyFromTextSql } from '../../storage/series-key.js';
 import type { Arguments, Input, Value } from '../../syntax/nodes.js';
 import { checkDistinct, evaluateColumn, evaluateInput, evaluateSeriesColumn } from '../arguments/values.js';
 import type { SeriesFailure } from '../batches.js';
 import { warnOfUnknownCategories } from '../categories.js';
 import type { Context } from '../context.js';
 import { readSeries } from '../input.js';
-import { typedLiteral } from '../results/table-sql.js';
 import { chosenSeries, isTrained, keyForErrors, type TrainedSeries, unknownSeries } from './series.js';
 
 export interface Pairing {
@@ -51,9 +50,14 @@ async function findSeriesColumn(
 }
 
 function onlySeries(from: SqlText, column: InputColumn, { key }: StoredSeries, type: KeyType): SqlText {
-  const typeSql = bareTypeSql(type);
-  const test = key === null ? 'IS NULL' : `= ${typedLiteral(key.toString(), typeSql)}`;
-  return [from, ` WHERE ${column.alias}::text::${typeSql} ${test}`];
+  const { alias } = column;
+  if (key === null) return [from, ` WHERE ${alias} IS NULL`];
+  // The column's own collation must not count: only the model's says which keys are one series.
+  const text = builtIn`(${alias}::text COLLATE pg_catalog."default")`;
+  const isOfType = bareTypeSql(column.keyType) === bareTypeSql(type) && !column.isCollatable;
+  const given = isOfType ? `${alias}::${bareTypeSql(type)}` : keyFromTextSql(text, type);
+  const wanted = `(SELECT ${keyFromTextSql(hexLiteral(key), type)})`;
+  return [from, ` WHERE ${alias} IS NOT NULL AND ${equalKeysSql(given, wanted)}`];
 }
 
 function checkTextTimes(input: InputSeries, model: OpenModel, column: InputColumn): void {
@@ -111,7 +115,10 @@ export async function readLaterInput(model: OpenModel, args: Arguments, context:
   const chosen = args.seriesValue && (await chosenSeries(model, args.seriesValue, context));
   const from = chosen && series && modelSeries ? onlySeries(query.from, series, chosen, modelSeries.type) : query.from;
   const fields = { time: timeFieldFor(time, spec), target: target && numberField(target), features };
-  const input = await readSeries({ from, series: chosen ? null : series, ...fields }, context);
+  const input = await readSeries(
+    { from, series: chosen ? null : series, modelKeyType: modelSeries?.type, ...fields },
+    context,
+  );
   checkTextTimes(input, model, time);
   warnOfUnknownCategories(model.header, input.categories, context.client);
 

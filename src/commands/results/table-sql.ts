@@ -1,8 +1,9 @@
 /** Turns a table of ours into a SELECT over arrays, so that Postgres serves the rows. */
 import { SqlError, SqlState } from '../../common/errors.js';
 import { inSlices } from '../../common/slices.js';
-import { quoteLiteral } from '../../common/sql-text.js';
+import { builtIn, quoteLiteral } from '../../common/sql-text.js';
 import { binaryParameter, type Parameter } from '../../storage/connection.js';
+import { typedKeySql } from '../../storage/series-key.js';
 import { encodeByteaArray, encodeFloat8Array } from '../../wire/arrays.js';
 import { LARGEST_MESSAGE, TypeOid } from '../../wire/codes.js';
 import { type Column, encodedBytes, type Table } from './table.js';
@@ -13,10 +14,12 @@ const VALUES_PER_SLICE = 2048;
 
 function typedValue(column: Column): string {
   const { name, type } = column;
-  if (!('numbers' in column)) return `pg_catalog.convert_from(${name}, 'UTF8')::${type}`;
-  if (type === 'float8' || type === 'int4' || type === 'int8') return `${name}::${type}`;
-  const epoch = `${type === 'timestamptz' ? type : 'timestamp'} 'epoch'`;
-  return `(${epoch} + interval '1 microsecond' * ${name})::${type}`;
+  if (typeof type !== 'string') return typedKeySql(name, type, type.modifier);
+  const cast = type.startsWith('"') ? `::${type}` : `::pg_catalog.${type}`;
+  if (!('numbers' in column)) return builtIn`convert_from(${name}, 'UTF8')${cast}`;
+  if (type === 'float8' || type === 'int4' || type === 'int8') return name + cast;
+  const epoch = `pg_catalog.${type === 'timestamptz' ? type : 'timestamp'} 'epoch'`;
+  return builtIn`(${epoch} + interval_mul(interval '1 microsecond', ${name}))${cast}`;
 }
 
 /** In a select list the arrays are unnested in step, row by row; in FROM, each would first be stored whole. */
@@ -50,23 +53,23 @@ export async function selectFromParameters(
   return selectSql(table, arrays);
 }
 
+/** Not an array's own text, in which NULL is only a word when `array_nulls` is off. */
 async function arrayLiteral(column: Column, signal: AbortSignal): Promise<string> {
   const slices: string[] = [];
   if ('numbers' in column) {
     await inSlices(column.numbers.length, VALUES_PER_SLICE, signal, (start, end) => {
-      slices.push(column.numbers.subarray(start, end).join(',').replaceAll('NaN', 'NULL'));
+      slices.push(column.numbers.subarray(start, end).join(','));
     });
-    return `'{${slices.join(',')}}'::float8[]`;
+    return builtIn`string_to_array('${slices.join(',')}', ',', 'NaN')::float8[]`;
   }
   await inSlices(column.texts.length, VALUES_PER_SLICE, signal, (start, end) => {
     for (let index = start; index < end; index++) {
       const text = column.texts[index];
-      // Four backslashes: the string and the array each take a pair down to one.
-      const element = text === null ? 'NULL,' : `\\\\\\\\x${text.toString('hex')},`;
+      const element = text === null ? 'NULL,' : `\\\\x${text.toString('hex')},`;
       slices.push(element.repeat(column.repeats?.[index] ?? 1));
     }
   });
-  return `E'{${slices.join('').slice(0, -1)}}'::bytea[]`;
+  return builtIn`string_to_array(E'${slices.join('').slice(0, -1)}', ',', 'NULL')::bytea[]`;
 }
 
 /** For COPY, which takes no parameters. */

@@ -1,4 +1,5 @@
 import type { TimestampKind } from '../../engine/types.js';
+import type { KeyType } from '../../storage/series-key.js';
 
 /** All results travel to Postgres as one of two kinds of array, and are given their SQL types there. */
 export type Column = NumberColumn | TextColumn;
@@ -12,8 +13,8 @@ export interface NumberColumn {
 
 export interface TextColumn {
   readonly name: string;
-  /** The SQL type to read the text as. */
-  readonly type: string;
+  /** What to read the text as: a type of `pg_catalog`, or that of a series key. */
+  readonly type: string | KeyType;
   /** In UTF-8. */
   readonly texts: readonly (Buffer | null)[];
   /** How many rows each text stands in; null for one each. */

@@ -10,6 +10,7 @@ import { evaluateConfig, trainingConfig } from '../arguments/config.js';
 import { warnOfNumbersAsText } from '../categories.js';
 import type { Context } from '../context.js';
 import { readSeries } from '../input.js';
+import { warnOfRowNumbers, warnOfTwinKeys } from '../input-doubts.js';
 import { Progress } from './progress.js';
 import { train } from './train.js';
 import { planTraining, type TrainingPlan } from './training-plan.js';
@@ -38,9 +39,12 @@ export async function trainModel(statement: CreateModel, context: Context): Prom
     const input = await readSeries(plan.input, context);
     const spec = { ...plan.spec, timestampKind: input.textTimeKind ?? plan.spec.timestampKind };
     const column = plan.input.series;
+    // Before training, which twins often make fail.
+    if (column) await warnOfTwinKeys(column, input, context.client);
     const training = { input, hasSeriesColumn: column !== null, spec, onError: config.on_error };
     const series = await train({ ...training, warehouse, capacity, progress }, context);
     warnOfNumbersAsText(spec, input.categories, context.client);
+    warnOfRowNumbers(spec, input, context.client);
     const header: ModelHeader = {
       id: randomUUID(),
       name: statement.model.name,
@@ -50,7 +54,7 @@ export async function trainModel(statement: CreateModel, context: Context): Prom
       algorithmVersion: ALGORITHM_VERSION,
       spec,
       categories: categoriesOf(plan, input),
-      series: column && { column: column.name, type: column.keyType },
+      series: column && input.keyType && { column: column.name, type: input.keyType },
       seriesCount: series.length,
       skippedCount: await sumInSlices(series, context.client.signal, ({ outcome }) => Number('failure' in outcome)),
       sizeBytes: await sumInSlices(series, context.client.signal, encodedSize),

@@ -1,6 +1,6 @@
 import { SqlError, SqlState } from '../../common/errors.js';
 import { nearName } from '../../common/nearest.js';
-import type { SqlText } from '../../common/sql-text.js';
+import { builtIn, type SqlText } from '../../common/sql-text.js';
 import type { Connection } from '../connection.js';
 import type { KeyType } from '../series-key.js';
 import { looseSpelling } from './text-values.js';
@@ -15,6 +15,7 @@ export interface InputColumn {
   readonly typeName: string;
   /** `pg_type.typcategory`: S for strings, E for enums. */
   readonly category: string;
+  readonly isCollatable: boolean;
   readonly keyType: KeyType;
 }
 
@@ -31,10 +32,10 @@ export function asSubquery(query: SqlText): SqlText {
 export async function describeInput(connection: Connection, query: SqlText): Promise<InputQuery> {
   const described = (await connection.describe(['SELECT * FROM ', asSubquery(query)], [])).columns;
   const types = await connection.query(
-    `SELECT pg_catalog.format_type(t.oid, c.modifier), t.typcategory, n.nspname, t.typname
-       FROM ROWS FROM (pg_catalog.unnest($1::oid[]), pg_catalog.unnest($2::int4[])) WITH ORDINALITY AS c (type, modifier, place)
-       JOIN pg_catalog.pg_type t ON t.oid = c.type
-       JOIN pg_catalog.pg_namespace n ON n.oid = t.typnamespace
+    builtIn`SELECT format_type(t.oid, c.modifier), t.typcategory, n.nspname, t.typname, t.typcollation
+       FROM ROWS FROM (unnest($1::oid[]), unnest($2::int4[])) WITH ORDINALITY AS c (type, modifier, place)
+       JOIN pg_type t ON t.oid = c.type
+       JOIN pg_namespace n ON n.oid = t.typnamespace
       ORDER BY c.place`,
     [`{${described.map((column) => column.typeOid)}}`, `{${described.map((column) => column.typeModifier)}}`],
   );
@@ -42,13 +43,27 @@ export async function describeInput(connection: Connection, query: SqlText): Pro
     throw new SqlError(SqlState.serializationFailure, "a type of the input is newer than this transaction's snapshot");
   }
   const columns = described.map(({ name, typeOid }, index) => {
-    const [typeName, category, schema, type] = types[index] as string[];
+    const [typeName, category, schema, type, collation] = types[index] as string[];
     // An interval's modifier also packs its fields, so the printed one cannot be given back.
     const modifier = type.endsWith('interval') ? '' : (/\(\d+(,-?\d+)?\)/.exec(typeName)?.[0] ?? '');
     const keyType = { schema, name: type, modifier: schema === 'pg_catalog' ? modifier : '' };
-    return { name, alias: `c${index}`, typeOid, typeName, category, keyType };
+    return { name, alias: `c${index}`, typeOid, typeName, category, isCollatable: collation !== '0', keyType };
   });
   return { columns, from: [asSubquery(query), ` (${columns.map((column) => column.alias).join(', ')})`] };
+}
+
+/** The column's type, with its collation where that decides which keys are equal. */
+export async function collatedKeyType(connection: Connection, column: InputColumn, from: SqlText): Promise<KeyType> {
+  if (!column.isCollatable) return column.keyType;
+  const [found] = await connection.query([
+    builtIn`SELECT n.nspname, c.collname FROM pg_collation c JOIN pg_namespace n ON n.oid = c.collnamespace
+             WHERE NOT c.collisdeterministic AND c.oid = pg_collation_for((SELECT ${column.alias} FROM `,
+    from,
+    builtIn` LIMIT 0))::regcollation::oid`,
+  ]);
+  if (found === undefined) return column.keyType;
+  const [schema, name] = found as string[];
+  return { ...column.keyType, collation: { schema, name } };
 }
 
 /** The items with exactly this name; else those that have it when case is ignored; else those that look the same. */

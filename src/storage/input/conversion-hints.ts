@@ -22,6 +22,7 @@ export function numberHint(column: string, text: string): string {
 /** The `to_date` patterns that the text fits: two where the day and the month could be either way round. */
 function datePatterns(text: string): string[] {
   if (/^\d{4}$/.test(text)) return ['YYYY'];
+  if (/^\d\d?-[a-z]{3}-\d\d\b/i.test(text)) return ['DD-Mon-YY'];
   if (/^\d{8}$/.test(text)) return ['YYYYMMDD'];
   if (/^\d{4}[-/.]?\d\d$/.test(text)) return [`YYYY${text.slice(4, -2)}MM`];
   const [, first, mark, second, last] = /^(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})\b/.exec(text) ?? [];

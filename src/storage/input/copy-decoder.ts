@@ -6,7 +6,8 @@ import { CategoryList } from './categories.js';
 import { numberHint } from './conversion-hints.js';
 import { Encoding, type Field } from './fields.js';
 import type { RowStore } from './row-store.js';
-import { parseNumber, shown, TimeTextParser } from './text-values.js';
+import { parseNumber, shown } from './text-values.js';
+import { TimeTextParser } from './time-text.js';
 
 /** The signature, the flags, and the length of an extension, which Postgres leaves empty. */
 export const COPY_HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
@@ -137,11 +138,10 @@ export class CopyDecoder {
       }
       case Encoding.category:
         return this.categories[field].add(bytes, at, at + length);
-      case Encoding.timeText:
-        return this.timeText.parse(bytes.toString('utf8', at, at + length));
       default: {
         const text = bytes.toString('utf8', at, at + length);
-        return parseNumber(text) ?? this.rejectText(field, series, text);
+        const value = this.encodings[field] === Encoding.timeText ? this.timeText.parse(text) : parseNumber(text);
+        return value ?? this.rejectText(field, series, text);
       }
     }
   }
@@ -172,15 +172,19 @@ export class CopyDecoder {
     if (this.failures.has(series)) return;
     const { column } = this.fields[field];
     const spelled = field === 0 ? String(value).toLowerCase() : String(value);
-    const hint = field === 0 ? `Add WHERE isfinite(${quoteIdentifier(column)}).` : 'Replace such values with NULL.';
+    const hint =
+      field === 0
+        ? `Add WHERE isfinite(${quoteIdentifier(column)}).`
+        : 'Replace such values with NULL. A number past 1.8e308 counts as infinite.';
     this.failures.set(series, badInput(`column "${column}" holds ${spelled}`, hint));
   }
 
   private rejectText(field: number, series: number, text: string): number {
     if (this.failures.has(series)) return Number.NaN;
     const { column } = this.fields[field];
-    const hint = numberHint(column, text);
-    this.failures.set(series, badInput(`column "${column}" holds ${shown(text)}, which is not a plain number`, hint));
+    const message = `column "${column}" holds ${shown(text)}, which is not a plain number`;
+    const isTime = this.encodings[field] === Encoding.timeText;
+    this.failures.set(series, isTime ? this.timeText.unreadable(text) : badInput(message, numberHint(column, text)));
     return Number.NaN;
   }
 }

@@ -1,6 +1,6 @@
 /** How each kind of input column is fetched, by its type and its part in the model. */
 import { badInput } from '../../common/errors.js';
-import { hexLiteral, quoteIdentifier } from '../../common/sql-text.js';
+import { builtIn, hexLiteral, quoteIdentifier } from '../../common/sql-text.js';
 import type { FeatureSpec, ModelSpec } from '../../engine/types.js';
 import { TypeOid } from '../../wire/codes.js';
 import type { InputColumn } from './columns.js';
@@ -32,9 +32,15 @@ export function featureKind(column: InputColumn): FeatureSpec['kind'] {
   );
 }
 
+/** A plain cast fails the whole input for one value out of range. As an infinity, it fails only its series. */
+function numericAsFloat(value: string): string {
+  return builtIn`CASE WHEN abs(${value}) > 1.7976931348623157e308 THEN float8mul(sign(${value})::float8, 'Infinity')
+                      WHEN abs(${value}) < 1e-307 THEN 0 ELSE ${value}::float8 END`;
+}
+
 export function numberField(column: InputColumn): Field {
   const { name, alias, typeOid } = column;
-  if (isText(column)) return { column: name, sql: `${alias}::text`, encoding: Encoding.numberText };
+  if (isText(column)) return { column: name, sql: builtIn`${alias}::text`, encoding: Encoding.numberText };
   if (!NUMBERS.includes(typeOid)) {
     const quoted = quoteIdentifier(name);
     const isSpan = column.category === 'T' || column.keyType.name === 'time';
@@ -44,7 +50,8 @@ export function numberField(column: InputColumn): Field {
     throw badInput(`column "${name}" has type ${column.typeName}, but must hold numbers`, `Convert it, as in ${cast}.`);
   }
   const number = typeOid === TypeOid.money ? `${alias}::numeric` : alias;
-  return { column: name, sql: `${number}::float8`, encoding: Encoding.float8 };
+  const sql = typeOid === TypeOid.numeric ? numericAsFloat(alias) : builtIn`${number}::float8`;
+  return { column: name, sql, encoding: Encoding.float8 };
 }
 
 /** `asBoolean` is for a feature that was boolean in training: 1 and 't' then mean true, and are not new categories. */
@@ -52,14 +59,14 @@ export function featureField(column: InputColumn, kind: FeatureSpec['kind'], asB
   if (kind === 'numeric') return numberField(column);
   return {
     column: column.name,
-    sql: `${column.alias}::text${asBoolean ? '::bool::text' : ''}`,
+    sql: builtIn`${column.alias}::text${asBoolean ? builtIn`::bool::text` : ''}`,
     encoding: Encoding.category,
   };
 }
 
 export function timeField(column: InputColumn): Field {
   const { name, alias, typeOid } = column;
-  if (isText(column)) return { column: name, sql: `${alias}::text`, encoding: Encoding.timeText };
+  if (isText(column)) return { column: name, sql: builtIn`${alias}::text`, encoding: Encoding.timeText };
   if (typeOid === TypeOid.date) return { column: name, sql: alias, encoding: Encoding.date };
   if (typeOid === TypeOid.timestamp || typeOid === TypeOid.timestamptz) {
     return { column: name, sql: alias, encoding: Encoding.timestamp };

@@ -4,16 +4,20 @@ import type { SqlText } from '../../common/sql-text.js';
 import type { TimestampKind } from '../../engine/types.js';
 import type { Budget } from '../budget.js';
 import type { Connection } from '../connection.js';
-import { checkKeyType, keyTextSetting, keyTextSql, rankKeys, type SeriesKey } from '../series-key.js';
+import { portableSetting, withSetting } from '../portable-text.js';
+import { checkKeyType, type KeyType, keyTextSql, rankKeys, type SeriesKey, withSchemas } from '../series-key.js';
 import type { CategoryList } from './categories.js';
-import type { InputColumn } from './columns.js';
+import { collatedKeyType, type InputColumn } from './columns.js';
 import { CopyDecoder } from './copy-decoder.js';
 import { Encoding, type Field } from './fields.js';
 import { RowStore } from './row-store.js';
+import { type DateOrder, withMonthFirst } from './time-text.js';
 
 export interface InputPlan {
   readonly from: SqlText;
   readonly series: InputColumn | null;
+  /** For rows that go with a model: its key type, which then decides which keys are equal. */
+  readonly modelKeyType?: KeyType;
   readonly time: Field;
   readonly target: Field | null;
   readonly features: readonly Field[];
@@ -22,6 +26,8 @@ export interface InputPlan {
 /** The input, grouped by series. Series are numbered from 0, in the order of their keys. */
 export interface InputSeries {
   readonly keys: readonly SeriesKey[];
+  /** Null without a series column. */
+  readonly keyType: KeyType | null;
   readonly rows: RowStore;
   /** The series that hold a value that cannot be used. */
   readonly failures: ReadonlyMap<number, SqlError>;
@@ -30,6 +36,8 @@ export interface InputSeries {
   readonly categories: readonly CategoryList[];
   /** What a text column of times turned out to hold. */
   readonly textTimeKind: TimestampKind | null;
+  /** How its dates were read, if some had two readings. */
+  readonly dateOrder: DateOrder | null;
 }
 
 function copySql(connection: Connection, plan: InputPlan, fields: readonly Field[]): SqlText {
@@ -38,17 +46,6 @@ function copySql(connection: Connection, plan: InputPlan, fields: readonly Field
   const key = plan.series ? [asUtf8(keyTextSql(plan.series.alias, plan.series.keyType))] : [];
   const values = fields.map(({ sql, encoding }) => (encoding >= Encoding.timeText ? asUtf8(sql) : sql));
   return [`COPY (SELECT ${[...key, ...values].join(', ')} FROM `, plan.from, ') TO STDOUT (FORMAT binary)'];
-}
-
-/** Reads with the setting, if there is one, that gives the keys a text which any session reads back. */
-async function withPortableKeys(connection: Connection, plan: InputPlan, read: () => Promise<void>): Promise<void> {
-  const setting = plan.series && keyTextSetting(plan.series.keyType);
-  if (!setting) return read();
-  const setLocal = 'SELECT pg_catalog.set_config($1, $2, true)';
-  const [[before]] = await connection.query('SELECT pg_catalog.current_setting($1)', [setting.name]);
-  await connection.query(setLocal, [setting.name, setting.value]);
-  await read();
-  await connection.query(setLocal, [setting.name, before]);
 }
 
 /** One key for each rank. Of equal keys the least in bytes stands, whatever the order of the rows. */
@@ -61,13 +58,18 @@ async function keysByRank(keys: readonly SeriesKey[], ranks: Uint32Array, signal
   return ranked;
 }
 
+async function keyTypeOf(connection: Connection, { series, modelKeyType, from }: InputPlan): Promise<KeyType | null> {
+  if (series === null) return null;
+  return modelKeyType ?? checkKeyType(connection, await collatedKeyType(connection, series, from), series.name);
+}
+
 export async function readInput(connection: Connection, plan: InputPlan, budget: Budget): Promise<InputSeries> {
   const { series } = plan;
-  if (series) await checkKeyType(connection, series.keyType, series.name);
+  const keyType = await keyTypeOf(connection, plan);
   const fields = [plan.time, ...(plan.target ? [plan.target] : []), ...plan.features];
   const rows = new RowStore(plan.target !== null, fields.length);
   const decoder = new CopyDecoder(series !== null, fields, rows);
-  await withPortableKeys(connection, plan, () =>
+  await withSetting(connection, portableSetting(series?.keyType.name ?? ''), () =>
     connection.copyOut(copySql(connection, plan, fields), (chunk) => {
       const { heldBytes, heapBytes } = decoder;
       decoder.push(chunk);
@@ -80,15 +82,19 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
     throw badInput(`the input has no rows${cause}`, 'Run the input query by itself, to see what it gives this role.');
   }
 
-  const ranks = series ? await rankKeys(connection, decoder.keys, series.keyType) : Uint32Array.of(0);
+  const dateOrder = decoder.timeText.settleOrder();
+  if (dateOrder?.first === 'month') await rows.changeTimes(withMonthFirst, connection.signal);
+  const ranks = keyType ? await rankKeys(connection, decoder.keys, keyType) : Uint32Array.of(0);
   const keys = await keysByRank(decoder.keys, ranks, connection.signal);
   await rows.group(ranks, keys.length, connection.signal);
   return {
-    keys,
+    keys: keyType && !plan.modelKeyType ? await withSchemas(connection, keys, keyType) : keys,
+    keyType,
     rows,
     failures: new Map([...decoder.failures].map(([index, failure]) => [ranks[index], failure])),
     rowsWithoutTime: decoder.rowsWithoutTime,
     categories: decoder.categories.slice(fields.length - plan.features.length),
     textTimeKind: decoder.timeText.kind,
+    dateOrder,
   };
 }

@@ -45,7 +45,12 @@ const headerSchema = z.object({
   series: z
     .object({
       column: name,
-      type: z.object({ schema: name, name, modifier: z.string().regex(/^(\(\d+(,-?\d+)?\))?$/) }),
+      type: z.object({
+        schema: name,
+        name,
+        modifier: z.string().regex(/^(\(\d+(,-?\d+)?\))?$/),
+        collation: z.object({ schema: name, name }).optional(),
+      }),
     })
     .nullable(),
   /** The rows after the header, skipped series included. */

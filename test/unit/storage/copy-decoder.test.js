@@ -6,7 +6,7 @@ import { categoryCode } from '../../../dist/storage/input/categories.js';
 import { COPY_HEADER, CopyDecoder } from '../../../dist/storage/input/copy-decoder.js';
 import { Encoding } from '../../../dist/storage/input/fields.js';
 import { RowStore } from '../../../dist/storage/input/row-store.js';
-import { parseNumber, TimeTextParser } from '../../../dist/storage/input/text-values.js';
+import { parseNumber } from '../../../dist/storage/input/text-values.js';
 
 const runs = { seed: 12, numRuns: 300 * Number(process.env.FUZZ_FACTOR ?? 1) };
 const { signal } = new AbortController();
@@ -85,18 +85,6 @@ test('damaged COPY data is an error, or decodes, and nothing worse', () => {
     assert.ok(store.rowCount <= copy.length / 18);
   });
   fc.assert(property, runs);
-});
-
-test('ISO 8601 text reads as Date reads it, and other spellings are refused', () => {
-  const dates = fc.date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true });
-  fc.assert(
-    fc.property(dates, (date) => new TimeTextParser('c').parse(date.toISOString()) === date.getTime() * 1000),
-    runs,
-  );
-  assert.equal(new TimeTextParser('c').parse('2024-03-01 05:30+05:30'), Date.UTC(2024, 2, 1) * 1000);
-  for (const text of ['01/02/2024', '2023-02-29', '2024', '', '2024-01-01 25:00']) {
-    assert.throws(() => new TimeTextParser('c').parse(text), /not an ISO 8601/);
-  }
 });
 
 test('only plain numbers are read from text', () => {
