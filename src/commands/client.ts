@@ -13,6 +13,8 @@ export interface Client extends Connection {
   /** Answers the statement ourselves: with a tag, and one row if there is a status. */
   complete(tag: string, status?: string): void;
   notify(severity: 'NOTICE' | 'WARNING', message: string, hint?: string): void;
+  /** Of text from the client, which may hold characters that only Postgres can read. */
+  toUtf8(text: string): Promise<Buffer>;
   /** Aborts the statement after this long, counted from now; 0 is never. */
   setTimeout(milliseconds: number): void;
 }

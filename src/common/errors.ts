@@ -4,6 +4,7 @@ export const SqlState = {
   protocolViolation: '08P01',
   featureNotSupported: '0A000',
   invalidParameterValue: '22023',
+  untranslatableCharacter: '22P05',
   readOnlySqlTransaction: '25006',
   invalidAuthorizationSpecification: '28000',
   dependentObjectsStillExist: '2BP01',

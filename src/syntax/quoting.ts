@@ -14,7 +14,8 @@ const BACKSLASH_ESCAPE =
   /''|\\(?:x[\da-fA-F]{1,2}|[0-7]{1,3})(?:\\x[89abAB][\da-fA-F]|\\2[0-7]{2}){0,3}|\\u[\da-fA-F]{4}|\\U[\da-fA-F]{8}|\\./gs;
 const CONTROLS: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 const UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-const NOT_TEXT = /\0|\p{Surrogate}/u;
+/** In the client's own text, these carry bytes that we cannot read. An escape may not make one. */
+const LONE_SURROGATES = /\p{Surrogate}/gu;
 
 /** Gives null for an escape that means nothing. */
 type Decode = (sequence: string) => string | null;
@@ -71,7 +72,9 @@ class Unquoter {
     else if (prefix === 'e') this.readParts(start + 1, true);
     else this.readParts(start, prefix === "'" && !tokens.options.standardConformingStrings);
     const source = new Source(this.pieces);
-    if (NOT_TEXT.test(source.text)) throw this.invalid();
+    const madeSurrogates =
+      source.text.match(LONE_SURROGATES)?.length !== tokens.text(index).match(LONE_SURROGATES)?.length;
+    if (madeSurrogates || source.text.includes('\0')) throw this.invalid();
     return source;
   }
 
@@ -127,5 +130,6 @@ export function unquote(tokens: Tokens, index: number): Source {
 export function identifier(tokens: Tokens, index: number): string {
   const name = tokens.kind(index) === Kind.word ? foldCase(tokens.text(index)) : unquote(tokens, index).text;
   if (name === '') throw tokens.error(index, SqlState.syntaxError, 'zero-length delimited identifier');
-  return name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(LONGEST_NAME_BYTES)).read);
+  const oneUnitPerCarriedByte = name.replace(LONE_SURROGATES, '.');
+  return name.slice(0, new TextEncoder().encodeInto(oneUnitPerCarriedByte, new Uint8Array(LONGEST_NAME_BYTES)).read);
 }

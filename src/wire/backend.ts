@@ -23,7 +23,7 @@ export function decodeReport(bytes: Buffer, codec: TextCodec): Report {
 
 export function encodeReport(type: number, report: Report, codec: TextCodec): Buffer {
   const fields = Object.entries(report).flatMap(([code, text]) =>
-    text === undefined ? [] : [codec.encode(code + text.replaceAll('\0', '\\0')), NUL],
+    text === undefined ? [] : [codec.encodeMessage(code + text.replaceAll('\0', '\\0')), NUL],
   );
   return message(type, [...fields, NUL]);
 }

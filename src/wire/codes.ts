@@ -9,6 +9,7 @@ export const Frontend = {
   parse: 0x50,
   query: 0x51,
   sync: 0x53,
+  copyData: 0x64,
   copyDone: 0x63,
   copyFail: 0x66,
 } as const;

@@ -63,6 +63,11 @@ export class Framer {
     return this.waitingBytes === 0 && this.remaining === 0;
   }
 
+  /** Bytes yet to come of a message that is partly passed on. */
+  get bytesToPass(): number {
+    return this.flow === Route.pass ? this.remaining : 0;
+  }
+
   /** Keeps no view of `chunk`. Throws on an impossible length. */
   push(chunk: Buffer): void {
     if (this.waitingBytes === 0) {

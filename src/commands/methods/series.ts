@@ -75,7 +75,7 @@ export async function chosenSeries(model: OpenModel, value: Value, context: Cont
     throw badArgument(`model "${model.location.name}" has no series column`, value, 'Leave SERIES_VALUE out.');
   }
   const text = keyText(await evaluate(value, context), type);
-  const key = text === null ? null : Buffer.from(text);
+  const key = text === null ? null : await context.client.toUtf8(text);
   const [series] = await model.findSeries([key], type);
   if (series === undefined) {
     throw badArgument(

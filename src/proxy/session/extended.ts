@@ -15,7 +15,7 @@ import { FieldReader } from '../../wire/fields.js';
 import { Route } from '../../wire/framer.js';
 import { decodeBind, decodeParse, decodeTarget } from '../../wire/frontend.js';
 import { postgresErrorIn } from '../statements/errors.js';
-import { queryMessages } from '../statements/own-messages.js';
+import { NAMED } from '../statements/own-messages.js';
 import type { PackedPrepared } from '../statements/protocol.js';
 import { IGNORE_REPLIES, PASS_REPLIES, type ReplyHandler } from './exchange.js';
 import type { Loan } from './loan.js';
@@ -143,7 +143,7 @@ export class ExtendedQueries {
     if (this.heldBytes + bytes <= limit) return;
     // Some drivers drop a statement with DEALLOCATE, whose reply does not say which one went.
     const live = new Set<string | undefined>(['']);
-    const names = queryMessages(Buffer.from('SELECT name FROM pg_catalog.pg_prepared_statements'), [], BINARY_FORMAT);
+    const names = NAMED.query(Buffer.from('SELECT name FROM pg_catalog.pg_prepared_statements'), [], BINARY_FORMAT);
     await loan.exchange(names, '', {
       route: (type) => (type === Backend.dataRow ? Route.take : Route.skip),
       take: (row) => live.add(decodeDataRow(row)[0]?.toString('latin1')),
@@ -160,7 +160,8 @@ export class ExtendedQueries {
     const { userTypes } = prepared;
     if (bind.values.length !== userTypes.length) {
       const supplied = `bind message supplies ${bind.values.length} parameters`;
-      const required = `prepared statement "${bind.statement}" requires ${userTypes.length}`;
+      const name = loan.relay.codec.decode(Buffer.from(bind.statement, 'latin1'));
+      const required = `prepared statement "${name}" requires ${userTypes.length}`;
       throw new SqlError(SqlState.protocolViolation, `${supplied}, but ${required}`);
     }
     const kept = prepared.work === 'action' ? new Uint8Array(message) : null;

@@ -3,16 +3,15 @@ import { messageOf, SqlError, SqlState } from '../../common/errors.js';
 import { PostgresError } from '../../storage/connection.js';
 import { encodeReport, type Report } from '../../wire/backend.js';
 import { Backend, TEXT_FORMAT } from '../../wire/codes.js';
+import { characterCount } from '../../wire/encoding.js';
 import { traceOf } from '../statements/errors.js';
-import { EXECUTE, portalMessages } from '../statements/own-messages.js';
+import { EXECUTE, NAMED } from '../statements/own-messages.js';
 import { IGNORE_REPLIES } from './exchange.js';
 import type { Loan } from './loan.js';
 
 /** Postgres counts characters from 1. */
 function positionOf(text: string, offset: number | undefined): string | undefined {
-  if (offset === undefined) return undefined;
-  const surrogatePairs = text.slice(0, offset).match(/[\ud800-\udbff]/g)?.length ?? 0;
-  return String(offset - surrogatePairs + 1);
+  return offset === undefined ? undefined : String(characterCount(text.slice(0, offset)) + 1);
 }
 
 export function logUnexpected(logger: Logger, error: unknown): void {
@@ -44,7 +43,7 @@ export async function failStatement(loan: Loan, error: unknown, text: string, lo
   const report = reportOf(error, text, logger);
   if (!relay.replies.skipping) {
     const raise = `DO $$BEGIN RAISE 'a pg-forecast statement failed' USING ERRCODE = '${report.C}'; END$$`;
-    const messages = [...portalMessages(Buffer.from(raise), [], TEXT_FORMAT), EXECUTE];
+    const messages = [...NAMED.portal(Buffer.from(raise), [], TEXT_FORMAT), EXECUTE];
     await loan.outlast(loan.start(messages, '', IGNORE_REPLIES));
   }
   relay.toClient(encodeReport(Backend.error, report, relay.codec));

@@ -5,6 +5,7 @@ import { Framer, Route, type Router } from '../../wire/framer.js';
 import { type Claim, tooLong } from '../statements/claim.js';
 import { StatementThreadDied } from '../statements/thread.js';
 import type { Link, SessionOptions } from '../types.js';
+import { CopyDataCutter } from './client-copy.js';
 import { ExtendedQueries, NAMES_PEEK } from './extended.js';
 import { failStatement } from './failure.js';
 import { cancelledByUser, Loan } from './loan.js';
@@ -21,6 +22,8 @@ export interface InterceptorEvents {
 
 /** Room for a statement's name and parameter types, beside SQL of the greatest length. */
 const MESSAGE_OVERHEAD = 128;
+/** Of any message but CopyData: Postgres's PQ_SMALL_MESSAGE_LIMIT, and the type byte. */
+const LONGEST_IN_COPY = 10_001;
 
 /** Routes what the client sends: straight to the backend, unless it is ours. Ours are handled one at a time. */
 export class Interceptor implements Router {
@@ -32,6 +35,7 @@ export class Interceptor implements Router {
   /** Null while we wait for the backend to answer the client's earlier messages. */
   loan: Loan | null = null;
   readonly screen: Screen;
+  private readonly copyData = new CopyDataCutter();
   private readonly longest: number;
   /** A cancel came for the message that is held back for the screen's verdict. */
   private heldIsCancelled = false;
@@ -49,7 +53,7 @@ export class Interceptor implements Router {
   }
 
   route(type: number, size: number, bytes: Buffer, start: number, available: number): number {
-    if (this.isBusy) return this.loan?.clientIsCopying ? Route.take : Route.hold;
+    if (this.isBusy) return this.loan?.clientIsCopying ? this.routeInCopy(type, size) : Route.hold;
     const hasSql = type === Frontend.query || type === Frontend.parse;
     const isTracking = !this.extended.isEmpty;
     if (hasSql || isTracking) {
@@ -77,6 +81,12 @@ export class Interceptor implements Router {
     this.relay.toBackend(bytes);
   }
 
+  divert(bytes: Buffer): void {
+    const message = this.copyData.cut(bytes);
+    // What is left when a COPY has failed, Postgres too would drop.
+    if (this.loan?.clientIsCopying) this.relay.toBackend(message);
+  }
+
   take(message: Buffer): void {
     const type = message[0];
     if (this.loan?.clientIsCopying) {
@@ -96,6 +106,12 @@ export class Interceptor implements Router {
     else if (this.screen.isConsulting && this.relay.replies.isEmpty) this.heldIsCancelled = true;
     else return false;
     return true;
+  }
+
+  private routeInCopy(type: number, size: number): number {
+    if (type === Frontend.copyData) return Route.divert;
+    if (size > LONGEST_IN_COPY) throw new SqlError(SqlState.protocolViolation, 'invalid message length');
+    return Route.take;
   }
 
   private refuseCancelled(message: Buffer, mayBeOurs: boolean): void {
@@ -145,14 +161,14 @@ export class Interceptor implements Router {
     this.extended.text = claim?.text ?? '';
     try {
       if (!claim) await this.extended.handle(message, loan);
-      else if ('failure' in claim) throw this.unparsed(claim.text, claim.failure);
-      else if (simple) await simple.run(message, claim.needsBlock);
+      else if (claim.failure) throw this.unparsed(claim.text, claim.failure);
+      else if (simple) await simple.run(message);
       else await this.extended.parse(message, loan);
     } catch (error) {
       if (error instanceof StatementThreadDied) throw error;
       await failStatement(loan, error, this.extended.text, this.options.logger);
     }
-    simple?.finish();
+    await simple?.finish();
   }
 
   private unparsed(text: string, failure: Failure): SqlError {

@@ -58,6 +58,9 @@ export class Lender {
       case 'toClient':
         relay.toClient(asBuffer(request.bytes));
         break;
+      case 'block':
+        this.loan.ownsBlock = request.isOurs;
+        break;
       case 'timeout':
         this.loan.setTimeout(request.milliseconds);
     }
@@ -99,7 +102,7 @@ export class Lender {
   private handlerFor(use: ReplyUse): ReplyHandler {
     if (use === 'fetch') return DIVERT_REPLIES;
     if (use === 'pass') return PASS_REPLIES;
-    if (use !== 'copyIn') return this.statementHandler(use === 'show' ? Route.pass : Route.skip);
+    if (use !== 'copyIn') return this.statementHandler(use);
     return {
       route: (type) => {
         if (type === Backend.copyInResponse) this.tell({ kind: 'copying' });
@@ -108,11 +111,14 @@ export class Lender {
     };
   }
 
-  private statementHandler(resultRoute: number): ReplyHandler {
-    const results = this.loan.resultHandler(resultRoute);
+  private statementHandler(use: ReplyUse): ReplyHandler {
+    const results = this.loan.resultHandler(use === 'hide' ? Route.skip : Route.pass);
     return {
       route: (type, size, bytes, start, available) => {
-        if (type === Backend.commandComplete) this.tag = decodeCommandTag(bytes.subarray(start, start + size));
+        if (type === Backend.commandComplete) {
+          this.tag = decodeCommandTag(bytes.subarray(start, start + size));
+          if (use === 'showRows') return Route.skip;
+        }
         return ACKNOWLEDGEMENTS.has(type) ? Route.skip : results.route(type, size, bytes, start, available);
       },
     };

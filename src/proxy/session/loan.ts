@@ -17,6 +17,8 @@ const LONGEST_CANCEL_RETRY_MS = 10_000;
 export class Loan {
   /** A COPY FROM STDIN of the client's is running, so the client's messages must flow although we hold the backend. */
   clientIsCopying = false;
+  /** The open transaction block is ours, and stands in for the implicit one of a string of statements. */
+  ownsBlock = false;
   private readonly controller = new AbortController();
   private current: Exchange | null = null;
   private cancelling: Promise<void> | null = null;

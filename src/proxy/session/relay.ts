@@ -6,6 +6,7 @@ import { codecOf, type TextCodec, type TextSettings } from '../../wire/encoding.
 import { FieldReader } from '../../wire/fields.js';
 import { Framer, flows, Route, type Router } from '../../wire/framer.js';
 import { type Messages, typeOf } from '../../wire/frontend.js';
+import { LONGEST_FIELD, ReportClipper } from '../../wire/report-clipper.js';
 import type { Link } from '../types.js';
 import { DirectWriter } from './direct-io.js';
 import { ReplyQueue } from './reply-queue.js';
@@ -33,6 +34,9 @@ const LETTER_D = 0x44;
 /** Parts of a message up to this size are joined, for fewer writes. */
 const SMALL_MESSAGE = 16 * 1024;
 
+/** The settings that we follow are short. Others, such as `search_path`, are as long as the user likes. */
+const LONGEST_NOTED_PARAMETER = 256;
+
 function textSettingsOf({ parameters }: Link): TextSettings {
   return {
     clientEncoding: parameters.get('client_encoding') ?? 'UTF8',
@@ -50,6 +54,13 @@ export class Relay implements Router {
   inTransaction = false;
   /** Gets the replies that a listener diverts. */
   diverted: ((bytes: Buffer) => void) | null = null;
+  /** A command tag that goes to the client before the next reply of its own, unless that is an error. */
+  tagOfNextCommit: Buffer | null = null;
+  private tagIsDue = false;
+  /** Messages of ours, which wait for the end of one that is partly passed on. */
+  private readonly unsent: Buffer[] = [];
+  /** Set while a long error for a listener goes by. */
+  private clipper: ReportClipper | null = null;
   private backendIsHeld = false;
   private onSettled: (() => void) | null = null;
   private onDrained: (() => void) | null = null;
@@ -84,8 +95,10 @@ export class Relay implements Router {
     return this.backend.writableLength === 0;
   }
 
+  /** For whole messages of ours. */
   toClient(bytes: Buffer): void {
-    if (!this.clientWriter.write(bytes) && this.client.writableNeedDrain) this.backend.pause();
+    if (this.framer.bytesToPass > 0) this.unsent.push(bytes);
+    else this.pass(bytes);
   }
 
   /** For bytes whose messages are already in the reply queue, or have no reply. */
@@ -134,7 +147,9 @@ export class Relay implements Router {
 
   fromBackend(chunk: Buffer): void {
     const { synced } = this.replies;
-    this.framer.push(chunk);
+    if (this.clipper) this.clip(this.clipper, chunk);
+    this.framer.push(this.unsent.length > 0 ? this.sendUnsent(chunk) : chunk);
+    if (this.tagIsDue) this.sendTag();
     if (this.onSettled === null) return;
     if (this.isSettled) this.settle();
     // A COPY has swallowed the Sync that we counted on to flush its last reply.
@@ -150,14 +165,21 @@ export class Relay implements Router {
 
   route(type: number, size: number, bytes: Buffer, start: number, available: number): number {
     const listener = this.replies.owner;
+    if (this.tagOfNextCommit !== null && listener === null && type !== Backend.notice) {
+      this.tagIsDue = type !== Backend.error;
+      if (this.tagIsDue) return Route.hold;
+      this.tagOfNextCommit = null;
+    }
     if (listener === null && (type === Backend.dataRow || type === Backend.copyData)) return Route.pass;
     switch (type) {
+      // These three come at any time.
       case Backend.notice:
       case Backend.notification:
+        return Route.pass;
       case Backend.parameterStatus:
-        // These come at any time. Passing them whole keeps a message of ours from landing inside one.
+        if (size > LONGEST_NOTED_PARAMETER) return Route.pass;
         if (available < size) return size;
-        if (type === Backend.parameterStatus) this.noteParameter(bytes.subarray(start, start + size));
+        this.noteParameter(bytes.subarray(start, start + size));
         return Route.pass;
       case Backend.readyForQuery:
         if (available < size) return size;
@@ -169,9 +191,11 @@ export class Relay implements Router {
         if (bytes[start + HEADER_SIZE] === LETTER_D) this.noteTag(bytes.subarray(start, start + size));
         break;
       case Backend.error:
-        if (listener !== null) return Route.take;
-        if (available < size) return size;
-        break;
+        if (listener === null) break;
+        if (available === size || size <= LONGEST_FIELD) return Route.take;
+        this.clipper = new ReportClipper(type, size);
+        this.clipper.push(bytes.subarray(start + HEADER_SIZE, start + available));
+        return Route.skip;
     }
     const route = listener === null ? Route.pass : listener.route(type, size, bytes, start, available);
     if (flows(route)) this.replies.received(type);
@@ -179,7 +203,7 @@ export class Relay implements Router {
   }
 
   pass(bytes: Buffer): void {
-    this.toClient(bytes);
+    if (!this.clientWriter.write(bytes) && this.client.writableNeedDrain) this.backend.pause();
   }
 
   divert(bytes: Buffer): void {
@@ -197,6 +221,29 @@ export class Relay implements Router {
       else listener?.error(report);
     }
     this.replies.received(message[0]);
+  }
+
+  private clip(clipper: ReportClipper, chunk: Buffer): void {
+    clipper.push(chunk);
+    if (!clipper.isComplete) return;
+    this.clipper = null;
+    this.take(clipper.message(this.codec));
+  }
+
+  /** Returns what is left of the chunk, after the message that was in the way. */
+  private sendUnsent(chunk: Buffer): Buffer {
+    const { bytesToPass } = this.framer;
+    if (bytesToPass > chunk.length) return chunk;
+    this.framer.push(chunk.subarray(0, bytesToPass));
+    for (const bytes of this.unsent.splice(0)) this.pass(bytes);
+    return chunk.subarray(bytesToPass);
+  }
+
+  private sendTag(): void {
+    this.pass(this.tagOfNextCommit as Buffer);
+    this.tagOfNextCommit = null;
+    this.tagIsDue = false;
+    this.framer.resume();
   }
 
   private get isSettled(): boolean {

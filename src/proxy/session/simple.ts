@@ -1,8 +1,6 @@
 import { serialize } from 'pg-protocol';
-import { TEXT_FORMAT } from '../../wire/codes.js';
+import { encodeCommandComplete } from '../../wire/backend.js';
 import { Route } from '../../wire/framer.js';
-import { queryMessages } from '../statements/own-messages.js';
-import { IGNORE_REPLIES } from './exchange.js';
 import type { Loan } from './loan.js';
 import type { ReplyListener } from './relay.js';
 import type { SessionTasks } from './tasks.js';
@@ -11,37 +9,30 @@ const SWALLOW: ReplyListener = { route: () => Route.skip, take() {}, error() {},
 
 /** Answers one Query message: `run` its statements, report any error, and then `finish`. */
 export class SimpleQuery {
-  private ownsBlock = false;
+  private lastTag: string | null = null;
 
   constructor(
     private readonly loan: Loan,
     private readonly tasks: SessionTasks,
   ) {}
 
-  async run(query: Buffer, needsBlock: boolean): Promise<void> {
+  async run(message: Buffer): Promise<void> {
     const { relay } = this.loan;
-    if (!relay.inTransaction && relay.replies.synced && needsBlock) {
-      await this.runQuietly('BEGIN');
-      this.ownsBlock = true;
-    }
-    await this.tasks.perform({ name: 'run', message: query }, this.loan);
-    if (this.ownsBlock) await this.runQuietly('COMMIT');
-    this.ownsBlock = false;
+    // An unsynced pipeline may hold a BEGIN that we have not heard of.
+    const inTransaction = relay.inTransaction || !relay.replies.synced;
+    this.lastTag = await this.tasks.perform({ name: 'run', message, inTransaction }, this.loan);
   }
 
-  finish(): void {
-    const { relay } = this.loan;
-    if (!this.ownsBlock) {
-      relay.send([serialize.sync()], null);
-      return;
+  async finish(): Promise<void> {
+    const { relay, ownsBlock } = this.loan;
+    if (ownsBlock) {
+      // The client must see one ReadyForQuery, and no trace of our failed block.
+      relay.send([serialize.sync()], SWALLOW);
+      await relay.settled();
+      // A COMMIT that failed has ended the block already.
+      if (relay.inTransaction) relay.send([serialize.query('ROLLBACK')], SWALLOW);
     }
-    // The client must see one ReadyForQuery, and no trace of our failed block.
-    relay.send([serialize.sync()], SWALLOW);
-    relay.send([serialize.query('ROLLBACK')], SWALLOW);
+    if (this.lastTag !== null) relay.tagOfNextCommit = encodeCommandComplete(this.lastTag);
     relay.send([serialize.sync()], null);
-  }
-
-  private runQuietly(sql: string): Promise<void> {
-    return this.loan.exchange(queryMessages(Buffer.from(sql), [], TEXT_FORMAT), '', IGNORE_REPLIES);
   }
 }

@@ -1,4 +1,6 @@
+import { randomBytes } from 'node:crypto';
 import type { Client } from '../../commands/client.js';
+import type { Environment } from '../../commands/context.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
 import { type SqlText, textOf } from '../../common/sql-text.js';
 import {
@@ -15,28 +17,33 @@ import {
   encodeCommandComplete,
   encodeDataRow,
   encodeNotice,
+  encodeReport,
   encodeTextColumnDescription,
 } from '../../wire/backend.js';
 import { Backend, BINARY_FORMAT, TEXT_FORMAT, TypeOid } from '../../wire/codes.js';
-import { codecOf, type TextCodec } from '../../wire/encoding.js';
+import { codecOf, hasCarriedBytes, type TextCodec } from '../../wire/encoding.js';
 import { Route } from '../../wire/framer.js';
 import type { Messages } from '../../wire/frontend.js';
 import { copyIn, copyOut } from './copy.js';
-import {
-  CLOSE_STATEMENT,
-  DESCRIBE_PORTAL,
-  DESCRIBE_STATEMENT,
-  EXECUTE,
-  parseMessages,
-  portalMessages,
-  queryMessages,
-} from './own-messages.js';
+import { DESCRIBE_PORTAL, EXECUTE, NAMED, type OwnStatement, UNNAMED } from './own-messages.js';
+import type { ReplyUse } from './protocol.js';
 import { QueryPipeline } from './query-pipeline.js';
 import type { RemoteLoan } from './remote-loan.js';
 
+export type TaskEnvironment = Environment & { readonly client: BorrowedClient };
+
+/** Tells our statements from those of other proxies, and of earlier threads, that share a pooler. */
+const THREAD_ID = randomBytes(6).toString('hex');
+let statementCount = 0;
+
 /** What the commands see of a loan: SQL in, rows out. */
 export class BorrowedClient implements Client {
+  /** While set, the client gets no command tags. */
+  holdsTags = false;
+  /** Of the latest statement whose results went to the client. */
+  lastTag = '';
   private readonly queries: QueryPipeline;
+  private readonly statement: OwnStatement;
 
   constructor(
     private readonly loan: RemoteLoan,
@@ -45,6 +52,7 @@ export class BorrowedClient implements Client {
     private readonly protocol: 'simple' | 'extended',
   ) {
     this.queries = new QueryPipeline(loan, (size) => this.checkRowSize(size));
+    this.statement = protocol === 'simple' ? UNNAMED : NAMED;
   }
 
   get codec(): TextCodec {
@@ -84,8 +92,7 @@ export class BorrowedClient implements Client {
   async describe(sql: SqlText, declaredTypes: readonly number[]): Promise<Description> {
     let parameterTypes: number[] = [];
     let columns: ColumnDescription[] = [];
-    const parse = parseMessages(this.codec.encode(textOf(sql)), declaredTypes);
-    const exchange = this.loan.start('fetch', [...parse, DESCRIBE_STATEMENT, CLOSE_STATEMENT], sql, {
+    const exchange = this.loan.start('fetch', this.statement.describe(this.textToParse(sql), declaredTypes), sql, {
       route: () => Route.take,
       take: (message) => {
         if (message[0] === Backend.parameterDescription) parameterTypes = decodeParameterDescription(message);
@@ -104,8 +111,9 @@ export class BorrowedClient implements Client {
     return copyIn(this.loan, this.copyMessages(sql), sql, chunks);
   }
 
-  relay(sql: SqlText, parameters: readonly Parameter[]): Promise<string> {
-    return this.runStatement(sql, parameters, 'show');
+  async relay(sql: SqlText, parameters: readonly Parameter[]): Promise<string> {
+    this.lastTag = await this.runStatement(sql, parameters, this.holdsTags ? 'showRows' : 'show');
+    return this.lastTag;
   }
 
   run(sql: SqlText, parameters: readonly Parameter[]): Promise<string> {
@@ -115,20 +123,45 @@ export class BorrowedClient implements Client {
   complete(tag: string, status?: string): void {
     const description = this.protocol === 'simple' ? [encodeTextColumnDescription('status')] : [];
     // Text is the same in both result formats, so the client's choice does not matter.
-    const result = status === undefined ? [] : [...description, encodeDataRow([this.codec.encode(status)])];
-    this.loan.toClient(Buffer.concat([...result, encodeCommandComplete(tag)]));
+    const result = status === undefined ? [] : [...description, encodeDataRow([this.codec.encodeMessage(status)])];
+    this.lastTag = tag;
+    this.loan.toClient(Buffer.concat(this.holdsTags ? result : [...result, encodeCommandComplete(tag)]));
   }
 
   notify(severity: 'NOTICE' | 'WARNING', message: string, hint?: string): void {
     this.loan.toClient(encodeNotice(severity, message, hint, this.codec));
   }
 
+  /** A warning that Postgres itself would have given. */
+  warn(code: string, message: string): void {
+    this.loan.toClient(encodeReport(Backend.notice, { S: 'WARNING', V: 'WARNING', C: code, M: message }, this.codec));
+  }
+
+  async toUtf8(text: string): Promise<Buffer> {
+    let utf8 = Buffer.from(text);
+    if (!hasCarriedBytes(text)) return utf8;
+    const parameter = binaryParameter(TypeOid.text, this.codec.encode(text));
+    await this.queryBinary("SELECT pg_catalog.convert_to($1, 'UTF8')", [parameter], ([bytes]) => {
+      utf8 = Buffer.from(bytes as Buffer);
+    });
+    return utf8;
+  }
+
   setTimeout(milliseconds: number): void {
     this.loan.setTimeout(milliseconds);
   }
 
+  /**
+   * PgBouncer keeps a named statement prepared for all who send the same text, and it fails for good once its result
+   * type changes. So no text is sent twice. What follows the semicolon stays out of pg_stat_statements.
+   */
+  private textToParse(sql: SqlText): Buffer {
+    const mark = this.statement === NAMED ? `\n; -- pg-forecast ${THREAD_ID}.${++statementCount}` : '';
+    return this.codec.encode(textOf(sql) + mark);
+  }
+
   private portal(sql: SqlText, parameters: readonly Parameter[]): Messages {
-    return portalMessages(this.codec.encode(textOf(sql)), parameters, TEXT_FORMAT);
+    return this.statement.portal(this.textToParse(sql), parameters, TEXT_FORMAT);
   }
 
   private copyMessages(sql: SqlText): Messages {
@@ -146,10 +179,10 @@ export class BorrowedClient implements Client {
     format: number,
     onRow: (row: BinaryRow) => void,
   ): Promise<void> {
-    await this.queries.run({ messages: queryMessages(this.codec.encode(textOf(sql)), parameters, format), sql, onRow });
+    await this.queries.run({ messages: this.statement.query(this.textToParse(sql), parameters, format), sql, onRow });
   }
 
-  private async runStatement(sql: SqlText, parameters: readonly Parameter[], use: 'show' | 'hide'): Promise<string> {
+  private async runStatement(sql: SqlText, parameters: readonly Parameter[], use: ReplyUse): Promise<string> {
     const describe = this.protocol === 'simple' ? [DESCRIBE_PORTAL] : [];
     return this.loan.start(use, [...this.portal(sql, parameters), ...describe, EXECUTE], sql).result();
   }

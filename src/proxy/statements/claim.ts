@@ -5,11 +5,12 @@ import { mayBeOurs, parse, startsAsOurs } from '../../syntax/index.js';
 import type { Statement, SyntaxOptions } from '../../syntax/nodes.js';
 import { Frontend, HEADER_SIZE } from '../../wire/codes.js';
 import { codecOf, type TextSettings } from '../../wire/encoding.js';
-import { needsBlock } from './implicit-block.js';
 
-/** A text that is ours: all that the relay needs to know of its statements, or why it has none. */
-export type Claim =
-  { readonly text: string; readonly needsBlock: boolean } | { readonly text: string; readonly failure: Failure };
+/** A text that is ours, and why it has no statements if it has none. */
+export interface Claim {
+  readonly text: string;
+  readonly failure?: Failure;
+}
 
 function sqlStart(bytes: Buffer, start: number, end: number): number {
   let at = start + HEADER_SIZE;
@@ -35,7 +36,7 @@ export function tooLong({ statementBytes }: Limits): Claim {
   return { text: '', failure: error.toFailure() };
 }
 
-function textIn(message: Buffer, settings: TextSettings): string {
+export function textIn(message: Buffer, settings: TextSettings): string {
   const from = sqlStart(message, 0, message.length);
   return codecOf(settings).decode(message.subarray(from, sqlEnd(message, 0, from, message.length)));
 }
@@ -50,15 +51,14 @@ export function claimOf(message: Buffer, settings: TextSettings, limits: Limits)
   const options = syntaxOptions(settings, limits);
   if (message.length < 1 + message.readInt32BE(1)) return startsAsOurs(text, options) ? tooLong(limits) : null;
   try {
-    const statements = parse(text, options);
-    return statements && { text, needsBlock: needsBlock(statements) };
+    return parse(text, options) && { text };
   } catch (error) {
     if (error instanceof SqlError) return { text, failure: error.toFailure() };
     throw error;
   }
 }
 
-/** For a message that was claimed under the same settings. Parsing again is cheaper than sending a tree between threads. */
-export function statementsOf(message: Buffer, settings: TextSettings, limits: Limits): Statement[] {
-  return parse(textIn(message, settings), syntaxOptions(settings, limits)) as Statement[];
+/** For a text that was claimed under the same settings. Parsing again is cheaper than sending a tree between threads. */
+export function statementsOf(text: string, settings: TextSettings, limits: Limits): Statement[] {
+  return parse(text, syntaxOptions(settings, limits)) as Statement[];
 }

@@ -2,6 +2,7 @@ import { type Failure, messageOf, SqlError } from '../../common/errors.js';
 import { originOf, type SqlText, textOf } from '../../common/sql-text.js';
 import { PostgresError } from '../../storage/connection.js';
 import type { Report } from '../../wire/backend.js';
+import { indexAfterCharacters } from '../../wire/encoding.js';
 
 /** Between threads an error keeps its message and stack, but loses its class and all other fields. */
 export type PackedError =
@@ -21,19 +22,10 @@ export function unpackError(packed: PackedError): Error {
   return 'report' in packed ? new PostgresError(packed.report, packed.offset) : packed.unexpected;
 }
 
-/** Postgres counts characters from 1; a JavaScript string counts UTF-16 units from 0. */
-function indexOfPosition(text: string, position: number): number {
-  let index = 0;
-  for (let character = 1; character < position && index < text.length; character++) {
-    index += (text.codePointAt(index) as number) > 0xffff ? 2 : 1;
-  }
-  return index;
-}
-
 /** What Postgres said of `sql`, pointing into the user's own text. */
 export function postgresErrorIn(sql: SqlText, report: Report): PostgresError {
   if (report.P === undefined) return new PostgresError(report, undefined);
-  return new PostgresError(report, originOf(sql, indexOfPosition(textOf(sql), Number(report.P))));
+  return new PostgresError(report, originOf(sql, indexAfterCharacters(textOf(sql), Number(report.P) - 1)));
 }
 
 /** For the log. Only the frames: the message may hold a user's values. */

@@ -1,10 +1,9 @@
 /** The statement thread's side: keeps each session's state, and carries out its tasks. */
 import type { MessagePort } from 'node:worker_threads';
-import type { Environment } from '../../commands/context.js';
 import { SessionState } from '../../commands/session-state.js';
 import type { Limits } from '../../common/limits.js';
 import type { Workers } from '../../workers/types.js';
-import { BorrowedClient } from './borrowed-client.js';
+import { BorrowedClient, type TaskEnvironment } from './borrowed-client.js';
 import { claimOf } from './claim.js';
 import { packError } from './errors.js';
 import { asBuffer, post, type TaskResult, type TaskStart, type ToThread } from './protocol.js';
@@ -57,7 +56,7 @@ class Host {
     const { port, limits, workers } = this;
     const loan = new RemoteLoan(text, (request) => post(port, { ...request, id }));
     this.loans.set(id, loan);
-    const environment: Environment = {
+    const environment: TaskEnvironment = {
       client: new BorrowedClient(loan, limits, task.name === 'run' ? 'simple' : 'extended'),
       state: this.stateOf(session),
       limits,

@@ -14,11 +14,13 @@ export interface PackedPrepared extends Pick<Prepared, 'userTypes' | 'work'> {
 
 /** The work that a client's `message` asks for: a Query to run, a Parse to prepare, or a Bind to bind or execute. */
 export type Task =
-  | { readonly name: 'run' | 'prepare'; readonly message: Uint8Array }
+  | { readonly name: 'run'; readonly message: Uint8Array; readonly inTransaction: boolean }
+  | { readonly name: 'prepare'; readonly message: Uint8Array }
   | { readonly name: 'bind' | 'execute'; readonly message: Uint8Array; readonly prepared: Uint8Array };
 
 export interface TaskResults {
-  run: null;
+  /** The last statement's tag, which the client has yet to get. */
+  run: string;
   prepare: PackedPrepared;
   bind: null;
   execute: Completion;
@@ -31,10 +33,10 @@ export type TaskResult = TaskResults[Task['name']] | Claim;
  * Where the replies to an exchange go.
  * - `fetch`: to the statement thread.
  * - `pass`: to the client.
- * - `show`, `hide`: they answer a statement in our portal. The client gets its results, or nothing.
+ * - `show`, `showRows`, `hide`: they answer a statement in our portal. The client gets all, all but the tag, or nothing.
  * - `copyIn`: nowhere, but the statement thread hears when the backend wants data.
  */
-export type ReplyUse = 'fetch' | 'pass' | 'show' | 'hide' | 'copyIn';
+export type ReplyUse = 'fetch' | 'pass' | 'show' | 'showRows' | 'hide' | 'copyIn';
 
 /** What a task asks of the borrowed connection. It has one exchange at a time. */
 export type LoanRequest =
@@ -47,6 +49,8 @@ export type LoanRequest =
   | { readonly kind: 'consumed'; readonly bytes: Uint8Array }
   | { readonly kind: 'giveUp' }
   | { readonly kind: 'toClient'; readonly bytes: Uint8Array }
+  /** Whether the open transaction block is ours, to be rolled back after a failure. */
+  | { readonly kind: 'block'; readonly isOurs: boolean }
   | { readonly kind: 'timeout'; readonly milliseconds: number };
 
 export type LoanEvent =
@@ -61,7 +65,7 @@ export type LoanEvent =
 export interface Settled {
   readonly kind: 'settled';
   readonly bytes: Uint8Array;
-  /** The command tag, for `show` and `hide`. */
+  /** The command tag, for a statement in our portal. */
   readonly tag: string;
   readonly error: PackedError | null;
   readonly text: TextSettings;

@@ -31,6 +31,10 @@ export class RemoteLoan {
     this.request({ kind: 'toClient', bytes: new Uint8Array(bytes) });
   }
 
+  noteBlock(isOurs: boolean): void {
+    this.request({ kind: 'block', isOurs });
+  }
+
   setTimeout(milliseconds: number): void {
     // Most sessions have none, and each message wakes the relay.
     if (milliseconds > 0 || this.hasTimeout) this.request({ kind: 'timeout', milliseconds });

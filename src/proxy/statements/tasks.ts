@@ -1,23 +1,28 @@
 /** Carries out a task, on the statement thread. */
 import { deserialize, serialize } from 'node:v8';
-import type { Environment } from '../../commands/context.js';
 import { bindPrepared, executePrepared, type Prepared, prepareStatement } from '../../commands/prepare.js';
-import { runStatement } from '../../commands/run.js';
 import { SqlError, SqlState } from '../../common/errors.js';
 import { textOf } from '../../common/sql-text.js';
+import type { Statement } from '../../syntax/nodes.js';
 import { decodeBind, decodeParse, encodeBind, encodeParse } from '../../wire/frontend.js';
-import { statementsOf } from './claim.js';
+import type { TaskEnvironment } from './borrowed-client.js';
+import { statementsOf, textIn } from './claim.js';
 import { asBuffer, type PackedPrepared, type Task, type TaskResult } from './protocol.js';
+import { runQueryString } from './query-string.js';
 import type { RemoteLoan } from './remote-loan.js';
+import { checkConversion, checkStoredWords } from './text-checks.js';
 
-async function run(query: Buffer, loan: RemoteLoan, environment: Environment): Promise<null> {
-  for (const statement of statementsOf(query, loan.text, environment.limits))
-    await runStatement(statement, environment);
-  return null;
+async function read(message: Buffer, loan: RemoteLoan, { client, limits }: TaskEnvironment): Promise<Statement[]> {
+  const settings = loan.text;
+  const text = textIn(message, settings);
+  await checkConversion(text, settings, client);
+  const statements = statementsOf(text, settings, limits);
+  checkStoredWords(statements, settings);
+  return statements;
 }
 
-async function prepare(parse: Buffer, loan: RemoteLoan, environment: Environment): Promise<PackedPrepared> {
-  const statements = statementsOf(parse, loan.text, environment.limits);
+async function prepare(parse: Buffer, loan: RemoteLoan, environment: TaskEnvironment): Promise<PackedPrepared> {
+  const statements = await read(parse, loan, environment);
   if (statements.length > 1) {
     throw new SqlError(SqlState.syntaxError, 'cannot insert multiple commands into a prepared statement');
   }
@@ -31,9 +36,12 @@ async function prepare(parse: Buffer, loan: RemoteLoan, environment: Environment
   return { userTypes, work, packed: new Uint8Array(serialize(prepared)) };
 }
 
-export async function carryOut(task: Task, loan: RemoteLoan, environment: Environment): Promise<TaskResult> {
+export async function carryOut(task: Task, loan: RemoteLoan, environment: TaskEnvironment): Promise<TaskResult> {
   const message = asBuffer(task.message);
-  if (!('prepared' in task)) return (task.name === 'run' ? run : prepare)(message, loan, environment);
+  if (task.name === 'prepare') return prepare(message, loan, environment);
+  if (task.name === 'run') {
+    return runQueryString(await read(message, loan, environment), task.inTransaction, loan, environment);
+  }
 
   const prepared: Prepared = deserialize(task.prepared);
   const bind = decodeBind(message);

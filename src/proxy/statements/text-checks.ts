@@ -1,0 +1,48 @@
+/** Makes sure that Postgres reads the text of a message as we did. */
+import { SqlError, SqlState } from '../../common/errors.js';
+import type { Statement } from '../../syntax/nodes.js';
+import { canonicalName } from '../../wire/charsets.js';
+import { codecOf, hasCarriedBytes, isAsciiText, type TextSettings, UTF8 } from '../../wire/encoding.js';
+import type { BorrowedClient } from './borrowed-client.js';
+
+/**
+ * Postgres converts a whole message before it runs any of it, comments too. A statement that is only a comment has
+ * it do just that, with its own errors, and works in a failed transaction.
+ */
+export async function checkConversion(text: string, settings: TextSettings, client: BorrowedClient): Promise<void> {
+  const needsNone = codecOf(settings) === UTF8 && settings.serverEncoding === 'UTF8' && !hasCarriedBytes(text);
+  if (!needsNone && !isAsciiText(text)) await client.describe(`--${text.replace(/[\r\n]/g, ' ')}`, []);
+}
+
+function storedWords(statement: Statement): unknown[] {
+  if (statement.kind === 'block') return statement.statements.flatMap(storedWords);
+  return [
+    statement.kind === 'createModel' && statement.model.name,
+    'comment' in statement && statement.comment,
+    'tags' in statement && Object.entries(statement.tags ?? {}),
+  ];
+}
+
+/** Bytes that we only carry may go on to Postgres, but not into a model, which clients of every encoding read. */
+export function checkStoredWords(statements: readonly Statement[], { clientEncoding }: TextSettings): void {
+  if (!hasCarriedBytes(statements.flatMap(storedWords).join())) return;
+  const message = `a model's name, comment or tag has a character that pg-forecast cannot read in "${clientEncoding}"`;
+  throw new SqlError(SqlState.untranslatableCharacter, message, { hint: 'Connect with client_encoding UTF8.' });
+}
+
+/**
+ * Postgres reads a whole string under the settings that held when it came, but we send it a statement at a time.
+ * SHOW takes no snapshot, so a SET TRANSACTION may still follow.
+ */
+export async function checkSettingsHold(sql: string, settings: TextSettings, client: BorrowedClient): Promise<void> {
+  if (isAsciiText(sql) && !sql.includes('\\')) return;
+  const [[[encoding]], [[conforming]]] = await Promise.all([
+    client.query('SHOW client_encoding'),
+    client.query('SHOW standard_conforming_strings'),
+  ]);
+  const isSameEncoding = canonicalName(encoding as string) === canonicalName(settings.clientEncoding);
+  if (!isSameEncoding || (conforming === 'on') !== settings.standardConformingStrings) {
+    const message = 'client_encoding or standard_conforming_strings changed in the same string or pipeline';
+    throw new SqlError(SqlState.featureNotSupported, message, { hint: 'Send the SET by itself, first.' });
+  }
+}
