@@ -1,5 +1,5 @@
 -- Snowflake's names for a few types and functions, created in the current schema. Safe to run again.
--- The bodies are SQL-standard ones, bound at creation, so they work under any search_path.
+-- The bodies are SQL-standard ones, bound at creation, so they work under any search_path. They need Postgres 14.
 
 DO $$
 BEGIN
@@ -57,6 +57,31 @@ CREATE OR REPLACE FUNCTION dateadd(part text, amount float8, value date) RETURNS
 CREATE OR REPLACE FUNCTION dateadd(part text, amount float8, value text) RETURNS timestamp
   STABLE PARALLEL SAFE RETURN dateadd(part, amount, value::timestamp);
 
+-- Counts the starts of parts that are passed, as Snowflake does: from 31 December to 1 January is one year.
+CREATE OR REPLACE FUNCTION forecast_compat_count(value timestamp, unit interval) RETURNS bigint
+  IMMUTABLE STRICT PARALLEL SAFE
+  RETURN floor(CASE
+    WHEN unit >= interval '1 month'
+    THEN (extract(year FROM value) * 12 + extract(month FROM value) - 1)
+         / (extract(year FROM unit) * 12 + extract(month FROM unit))
+    ELSE extract(epoch FROM value - timestamp '1969-12-29') / extract(epoch FROM unit)
+  END);
+
+CREATE OR REPLACE FUNCTION datediff(part text, earlier timestamp, later timestamp) RETURNS bigint
+  IMMUTABLE PARALLEL SAFE
+  RETURN forecast_compat_count(later, forecast_compat_unit(part)) - forecast_compat_count(earlier, forecast_compat_unit(part));
+-- Days and longer parts follow the local calendar; shorter ones count elapsed time, across clock changes too.
+CREATE OR REPLACE FUNCTION datediff(part text, earlier timestamptz, later timestamptz) RETURNS bigint
+  STABLE PARALLEL SAFE
+  RETURN CASE
+    WHEN forecast_compat_unit(part) >= interval '1 day' THEN datediff(part, earlier::timestamp, later::timestamp)
+    ELSE datediff(part, earlier::timestamp, earlier::timestamp + (later - earlier))
+  END;
+CREATE OR REPLACE FUNCTION datediff(part text, earlier date, later date) RETURNS bigint
+  IMMUTABLE PARALLEL SAFE RETURN datediff(part, earlier::timestamp, later::timestamp);
+CREATE OR REPLACE FUNCTION datediff(part text, earlier text, later text) RETURNS bigint
+  STABLE PARALLEL SAFE RETURN datediff(part, earlier::timestamp, later::timestamp);
+
 -- Slices are counted from the start of 1970; weeks, from the Monday before it.
 CREATE OR REPLACE FUNCTION forecast_compat_slice(value timestamp, length integer, unit interval, edge text)
   RETURNS timestamp LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
@@ -89,6 +114,20 @@ CREATE OR REPLACE FUNCTION time_slice(value date, length integer, part text, edg
 CREATE OR REPLACE FUNCTION time_slice(value timestamptz, length integer, part text, edge text DEFAULT 'START')
   RETURNS timestamptz STABLE PARALLEL SAFE
   RETURN time_slice(value::timestamp, length, part, edge)::timestamptz;
+
+CREATE OR REPLACE FUNCTION round(value float8, places integer) RETURNS numeric
+  IMMUTABLE STRICT PARALLEL SAFE RETURN pg_catalog.round(value::numeric, places);
+-- Without these three, Postgres would now round whole numbers as float8, which keeps 15 digits.
+CREATE OR REPLACE FUNCTION round(value bigint, places integer) RETURNS numeric
+  IMMUTABLE STRICT PARALLEL SAFE RETURN pg_catalog.round(value::numeric, places);
+CREATE OR REPLACE FUNCTION round(value integer, places integer) RETURNS numeric
+  IMMUTABLE STRICT PARALLEL SAFE RETURN pg_catalog.round(value::numeric, places);
+CREATE OR REPLACE FUNCTION round(value smallint, places integer) RETURNS numeric
+  IMMUTABLE STRICT PARALLEL SAFE RETURN pg_catalog.round(value::numeric, places);
+
+-- A body with polymorphic arguments must be quoted. Postgres inlines it, so the branch not taken is not computed.
+CREATE OR REPLACE FUNCTION iff(condition boolean, if_true anycompatible, otherwise anycompatible) RETURNS anycompatible
+  LANGUAGE sql IMMUTABLE PARALLEL SAFE AS 'SELECT CASE WHEN $1 THEN $2 ELSE $3 END';
 
 -- A hash of the seed and of a count of calls. The count lives in a setting that lasts for the transaction, so each
 -- transaction draws the same sequence, nothing is written, and the state of Postgres's own random() is left alone.

@@ -42,4 +42,4 @@ export const BLOCK_VERBS = words(`
   select set show table truncate update use values with`);
 
 /** First words of the statements that can be ours with no method call, TABLE(...) or [a, b] in them, BEGIN aside. */
-export const CLAIMING_VERBS = words('alter comment create drop grant let revoke show use');
+export const CLAIMING_VERBS = words('alter comment create do drop grant let revoke show use');

@@ -110,7 +110,10 @@ function withEscapeClause(text: string, end: number): number {
 
 /** Splits text into tokens at the same places as Postgres does. It never throws. */
 class Lexer {
+  hasSlashComment = false;
   private at = 0;
+  /** No statement starts with an operator, so only here is `//` sure to be Snowflake's comment. */
+  private isBeforeStatement = true;
 
   constructor(
     private readonly text: string,
@@ -126,7 +129,17 @@ class Lexer {
   private take(kind: Kind, end: number): void {
     const start = this.at;
     this.at = end === UNTERMINATED ? this.text.length : end;
+    this.isBeforeStatement = this.text[start] === ';' || (this.isBeforeStatement && this.isBegin(start));
     this.emit(end === UNTERMINATED ? Kind.unterminated : kind, start, this.at);
+  }
+
+  private isBegin(start: number): boolean {
+    return this.at - start === 'begin'.length && this.text.slice(start, this.at).toLowerCase() === 'begin';
+  }
+
+  private skipSlashComment(): void {
+    this.hasSlashComment = true;
+    this.at = lineEnd(this.text, this.at);
   }
 
   private token(): void {
@@ -141,6 +154,7 @@ class Lexer {
     else if (isDigit(code) || (first === '.' && isDigit(text.charCodeAt(at + 1)))) {
       this.take(Kind.number, matchEnd(NUMBER, text, at));
     } else if (first === '/' && second === '*') this.take(Kind.unterminated, UNTERMINATED);
+    else if (first === '/' && second === '/' && this.isBeforeStatement) this.skipSlashComment();
     else if (isOperator(code)) this.operators();
     else this.take(Kind.punctuation, first === ':' && (second === ':' || second === '=') ? at + 2 : at + 1);
   }
@@ -189,6 +203,9 @@ class Lexer {
   }
 }
 
-export function lex(text: string, standardStrings: boolean, emit: Emit): void {
-  new Lexer(text, standardStrings, emit).run();
+/** Returns whether it skipped a `//` comment, for which Postgres would refuse the text. */
+export function lex(text: string, standardStrings: boolean, emit: Emit): boolean {
+  const lexer = new Lexer(text, standardStrings, emit);
+  lexer.run();
+  return lexer.hasSlashComment;
 }

@@ -84,7 +84,10 @@ export function readCall(cursor: Cursor): Statement | null {
   cursor.expect('call');
   const nameEnd = cursor.tokens.nameEnd(cursor.index);
   if (nameEnd === cursor.index || !cursor.tokens.is(nameEnd, '!')) return null;
-  return { kind: 'call', call: readMethodCall(cursor) };
+  const call = readMethodCall(cursor);
+  if (cursor.done) return { kind: 'call', call };
+  const hint = `CALL ends with its arguments. To filter, sort or join, write SELECT * FROM TABLE(model!${call.method}(...)).`;
+  throw cursor.tokens.syntaxError(cursor.index, hint);
 }
 
 /**

@@ -12,6 +12,7 @@ import type { Tokens } from './tokens.js';
 /** The protocol counts parameters in 16 bits. */
 const HIGHEST_PARAMETER = 65535;
 const SEQUENCE_FUNCTION = /^seq[1248]$/;
+const BEFORE_SUBQUERY = ['as', 'copy', 'from', 'join'];
 const GENERATOR_COLUMN = 'generator_row';
 
 export interface Rewriting {
@@ -54,7 +55,7 @@ class Rewriter {
   private visit(index: number): number {
     const { tokens, positions } = this;
     if (tokens.isIdentifier(index) && !tokens.is(index - 1, '.')) {
-      const end = this.visitTable(index);
+      const end = this.visitCall(index) ?? this.visitTable(index);
       if (end !== null) return end;
       if (tokens.is(index + 1, '(')) this.visitFunction(index);
     } else if (tokens.kind(index) === Kind.parameter) {
@@ -69,6 +70,19 @@ class Rewriter {
     }
     positions.pass(index);
     return index + 1;
+  }
+
+  /** Tools wrap whatever they are given in a cursor, a COPY or a subquery, so there a CALL stands for its query. */
+  private visitCall(index: number): number | null {
+    const { tokens } = this;
+    const end = tokens.is(index, 'call') ? bangCallEnd(tokens, index + 1) : null;
+    if (end === null || RESERVED.has(tokens.word(index + 1))) return null;
+    const isWrapped =
+      tokens.is(index - 1, '(') && tokens.is(end, ')') && BEFORE_SUBQUERY.includes(tokens.word(index - 2));
+    const endsStatement = end === this.cursor.end && (tokens.is(index - 1, 'for') || tokens.is(index - 1, 'as'));
+    if (!isWrapped && !endsStatement) return null;
+    this.replace(index, index + 1, 'SELECT * FROM ');
+    return this.addTable(index + 1, end, readMethodCall(this.cursor.slice(index + 1)));
   }
 
   private visitTable(index: number): number | null {

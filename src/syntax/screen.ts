@@ -104,10 +104,13 @@ class Screen {
 
   private statementStart(from: number): number {
     const at = this.skipBlanks(from);
+    if (this.startsSlashComment(at)) return ASK_PARSER;
     if (!this.anyWordAt(at, OUR_VERBS)) return at;
     if (!this.wordAt(at, 'begin')) return ASK_PARSER;
     const next = this.skipBlanks(at + 'begin'.length);
-    return this.anyWordAt(next, AFTER_BEGIN) ? ASK_PARSER : next;
+    const mayOpenBlock =
+      this.anyWordAt(next, AFTER_BEGIN) || this.wordAt(next, 'begin') || this.startsSlashComment(next);
+    return mayOpenBlock ? ASK_PARSER : next;
   }
 
   private openParenthesis(at: number): number {
@@ -175,6 +178,10 @@ class Screen {
   private startsComment(at: number): boolean {
     const first = this.byte(at);
     return (first === DASH && this.byte(at + 1) === DASH) || (first === SLASH && this.byte(at + 1) === STAR);
+  }
+
+  private startsSlashComment(at: number): boolean {
+    return this.byte(at) === SLASH && this.byte(at + 1) === SLASH;
   }
 
   private skipComment(open: number): number {

@@ -1,5 +1,6 @@
 import { SqlState } from '../common/errors.js';
-import type { Cursor } from './cursor.js';
+import { rejectFormsInDo } from './code-blocks.js';
+import { Cursor } from './cursor.js';
 import { BLOCK_VERBS } from './keywords.js';
 import {
   readCall,
@@ -21,6 +22,7 @@ type Reader = (cursor: Cursor) => Statement | null;
 const READERS = new Map<string, readonly Reader[]>([
   ['call', [readCall]],
   ['create', [readCreateModel, readReplaceTable]],
+  ['do', [rejectFormsInDo]],
   ['drop', [readDropModel]],
   ['grant', [readPrivilege]],
   ['let', [readLet]],
@@ -49,7 +51,7 @@ function opensBlock(cursor: Cursor): boolean {
 export function readScript(tokens: Tokens): Statement[] | null {
   const statements: Statement[] = [];
   let block: Statement[] | null = null;
-  let anyOurs = false;
+  let anyOurs = tokens.hasSlashComment;
   for (const cursor of splitStatements(tokens)) {
     if (opensBlock(cursor)) {
       if (block) throw cursor.error(SqlState.featureNotSupported, 'blocks cannot be nested', 'End the first with END.');
@@ -69,5 +71,6 @@ export function readScript(tokens: Tokens): Statement[] | null {
   if (!anyOurs) return null;
   tokens.requireWellFormed();
   if (block) statements.push({ kind: 'block', statements: block, closed: false });
-  return statements;
+  // Comments alone are an empty query.
+  return statements.length > 0 ? statements : [readPostgresStatement(new Cursor(tokens, 0, 0)).statement];
 }

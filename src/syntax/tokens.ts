@@ -22,6 +22,7 @@ export const NO_PARTNER = -1;
  */
 export class Tokens {
   length = 0;
+  readonly hasSlashComment: boolean;
   private fields = new Int32Array(16 * FIELDS);
   /** The first token that leaves a quote, comment or bracket unmatched. */
   private flaw: number | null = null;
@@ -31,7 +32,7 @@ export class Tokens {
     readonly options: SyntaxOptions,
   ) {
     const open: number[] = [];
-    lex(source.text, options.standardConformingStrings, (kind, start, end) => {
+    this.hasSlashComment = lex(source.text, options.standardConformingStrings, (kind, start, end) => {
       const index = this.append(kind, start, end);
       if (kind === Kind.unterminated) this.flaw ??= index;
       if (kind !== Kind.punctuation) return;

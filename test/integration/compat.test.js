@@ -58,11 +58,30 @@ test('dates and times', async () => {
     ["TIME_SLICE(date '1969-11-15', 1, 'quarter')", '1969-10-01'],
     ["TIME_SLICE(date '2024-05-15', 5, 'year', 'end')", '2025-01-01'],
     ["TIME_SLICE(timestamptz '2024-05-15 00:30', 1, 'day')", '2024-05-15 00:00:00+02'],
+    ["DATEDIFF('year', '2023-12-31', '2024-01-01')", '1'],
+    ["DATEDIFF('quarter', date '2024-04-01', date '2023-12-31')", '-2'],
+    ["DATEDIFF('week', date '2024-05-12', '2024-05-13')", '1'],
+    ["DATEDIFF('day', date '1969-01-01', timestamp '1969-01-02 23:59')", '1'],
+    ["DATEDIFF('hour', date '2024-03-31', date '2024-04-01')", '24'],
+    ["DATEDIFF('hour', timestamptz '2024-03-31', timestamptz '2024-04-01')", '23'],
+    ["DATEDIFF('day', timestamptz '2024-03-31', timestamptz '2024-04-01')", '1'],
   ]) {
     assert.deepEqual(await column(`SELECT ${expression}`), [expected], expression);
   }
   await assert.rejects(column("SELECT DATEADD('fortnight', 1, now())"), { code: '22023', message: /fortnight/ });
   await assert.rejects(column("SELECT TIME_SLICE(now(), 0, 'day')"), { code: '22023' });
+});
+
+test('ROUND takes a float, and still keeps every digit of a whole number; IFF computes one branch', async () => {
+  for (const [query, ...expected] of [
+    ['SELECT ROUND(2.345::float8, 2)', '2.35'],
+    ['SELECT ROUND(9007199254740993, 0)', '9007199254740993'],
+    ['SELECT ROUND(7, 2)', '7.00'],
+    ["SELECT IFF(NULL, 'yes', 'no')", 'no'],
+    ['SELECT IFF(n = 0, 0.5, 4 / n) FROM generate_series(0, 1) n', '0.5', '4'],
+  ]) {
+    assert.deepEqual(await column(query), expected, query);
+  }
 });
 
 test('RANDOM(seed) differs by row and by seed, repeats by transaction, and leaves random() alone', async () => {

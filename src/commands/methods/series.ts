@@ -3,7 +3,7 @@ import { badInput, type SqlError } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
 import type { StoredSeries } from '../../storage/models/format.js';
 import type { OpenModel } from '../../storage/models/reader.js';
-import { bareTypeSql, describeKey, isBuiltIn, type KeyType, type SeriesKey } from '../../storage/series-key.js';
+import { describeKey, isBuiltIn, type KeyType, type SeriesKey } from '../../storage/series-key.js';
 import type { Value } from '../../syntax/nodes.js';
 import { badArgument, evaluate, type Scalar } from '../arguments/values.js';
 import { seriesError } from '../batches.js';
@@ -42,7 +42,7 @@ export function seriesColumn(
   return [
     {
       name: 'series',
-      type: bareTypeSql(type) + type.modifier,
+      type,
       texts: series.map(({ key }) => key),
       repeats: rowCounts,
     },

@@ -15,7 +15,7 @@ const VALUES_PER_SLICE = 2048;
 function typedValue(column: Column): string {
   const { name, type } = column;
   if (typeof type !== 'string') return typedKeySql(name, type, type.modifier);
-  const cast = type.startsWith('"') ? `::${type}` : `::pg_catalog.${type}`;
+  const cast = `::pg_catalog.${type}`;
   if (!('numbers' in column)) return builtIn`convert_from(${name}, 'UTF8')${cast}`;
   if (type === 'float8' || type === 'int4' || type === 'int8') return name + cast;
   const epoch = `pg_catalog.${type === 'timestamptz' ? type : 'timestamp'} 'epoch'`;

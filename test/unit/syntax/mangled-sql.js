@@ -26,7 +26,27 @@ const FRAGMENTS = [
   ...'all and between by case cascade granted group in lateral left merge not partition then values when where with'.split(
     ' ',
   ),
-  ...["'", "\\'", "'\\'", "e'", "U&'", 'U&"', "b'", "''", '"', '$$', '$a$', '$', '--', '/*', '*/', '/**/', '\n', '\\'],
+  ...[
+    "'",
+    "\\'",
+    "'\\'",
+    "e'",
+    "U&'",
+    'U&"',
+    "b'",
+    "''",
+    '"',
+    '$$',
+    '$a$',
+    '$',
+    '--',
+    '/*',
+    '*/',
+    '/**/',
+    '//',
+    '\n',
+    '\\',
+  ],
   ...['!=', '*', '-', '1.', '1e', 'é', 'K', 'UESCAPE', "'#'"],
 ];
 
