@@ -14,7 +14,7 @@ const aggregation = z.enum(AGGREGATIONS);
 const feature = z.object({ name, kind: z.enum(['numeric', 'categorical']), aggregation }).readonly();
 const frequency = z
   .object({
-    unit: z.enum(['second', 'minute', 'hour', 'day', 'business day', 'week', 'month', 'quarter', 'year']),
+    unit: z.enum(['second', 'minute', 'hour', 'day', 'business day', 'week', 'month', 'quarter', 'year', 'half month']),
     count: count.min(1),
   })
   .readonly();

@@ -74,9 +74,15 @@ underBothMethods(stack, (model) => {
   test('a mistyped year is named', () =>
     assertFails(model.train(`${daily(300, 'i AS y')} UNION ALL SELECT '2025-10-27', 1`), /the row at 2025-10-27/));
 
-  test('twice-monthly timestamps are refused', () => {
+  test('twice-monthly timestamps go on', async () => {
     const time = "timestamptz '2022-01-01' + i / 2 * interval '1 month' + i % 2 * interval '14 days'";
-    return assertFails(model.train(`SELECT ${time} AS ts, i AS y FROM generate_series(0, 47) i`), /no regular step/);
+    await model.train(`SELECT ${time} AS ts, i AS y FROM generate_series(0, 47) i`);
+    assert.deepEqual(await model.times(3), [
+      '2024-01-01 00:00:00+00',
+      '2024-01-15 00:00:00+00',
+      '2024-02-01 00:00:00+00',
+    ]);
+    assertNear(await model.values(2), [48, 49], 1e-6);
   });
 
   test('an interval is a frequency', async () => {

@@ -1,5 +1,6 @@
 import type { Frequency } from '../types.js';
 import { dayOfTime, firstDayOfMonth, modulo, monthOfDay } from './civil.js';
+import { type DatePattern, patternDay, patternIndex } from './date-pattern.js';
 import { DAY, monthsPerStep, stepLengthOf } from './frequency.js';
 import { type Schedule, slotOf } from './schedule.js';
 
@@ -101,6 +102,34 @@ class MonthAxis implements Axis {
   stepAt(time: number): number {
     const step = Math.floor((monthOfDay(dayOfTime(time)) - this.first) / this.count);
     return this.timeAt(step) <= time ? step : step - 1;
+  }
+}
+
+/** Step 0 is the pattern's date that is nearest to `origin`. */
+export class PatternAxis implements Axis {
+  private readonly first: number;
+  /** Dates to a step: 3 for the last business day of each quarter. */
+  private readonly count: number;
+  private readonly timeOfDay: number;
+
+  constructor(
+    origin: number,
+    frequency: Frequency,
+    private readonly pattern: DatePattern,
+  ) {
+    const day = dayOfTime(origin);
+    const before = patternIndex(pattern, day);
+    this.first = day - patternDay(pattern, before) <= patternDay(pattern, before + 1) - day ? before : before + 1;
+    this.count = pattern.kind === 'monthly' ? Math.max(1, monthsPerStep(frequency)) : 1;
+    this.timeOfDay = modulo(origin, DAY);
+  }
+
+  timeAt(step: number): number {
+    return patternDay(this.pattern, this.first + step * this.count) * DAY + this.timeOfDay;
+  }
+
+  stepAt(time: number): number {
+    return Math.floor((patternIndex(this.pattern, dayOfTime(time - this.timeOfDay)) - this.first) / this.count);
   }
 }
 

@@ -37,6 +37,8 @@ export function dayOfMonth(day: number): number {
   return day - firstDayOfMonth(monthOfDay(day)) + 1;
 }
 
+export const WEEKDAY_NAMES = ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
+
 /** Monday is 0. */
 export function weekdayOf(day: number): number {
   return modulo(day + 3, 7);

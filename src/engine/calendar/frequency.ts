@@ -23,10 +23,14 @@ export const UNIT_SECONDS: Readonly<Record<Unit, number>> = {
   month: YEAR_SECONDS / 12,
   quarter: YEAR_SECONDS / 4,
   year: YEAR_SECONDS,
+  'half month': YEAR_SECONDS / 24,
 };
 
 /** Stored models name a unit by its place here. */
 export const UNITS = Object.keys(UNIT_SECONDS) as readonly Unit[];
+
+export const HALF_MONTH: Frequency = { unit: 'half month', count: 1 };
+const HALF_MONTH_NAMES = /^(1 )?(half[ -](a )?month|twice (a month|monthly)|semi[ -]?month(ly)?)$/;
 
 const LARGEST_COUNT = 999_999_999;
 
@@ -42,7 +46,7 @@ function parseTerm(text: string): Frequency | null {
   if (match === null) return null;
   const name = ABBREVIATIONS.get(match[2]) ?? match[2];
   const unit = UNITS.find((candidate) => candidate === name);
-  return unit === undefined ? null : { unit, count: Number(match[1] ?? 1) };
+  return unit === undefined || unit === HALF_MONTH.unit ? null : { unit, count: Number(match[1] ?? 1) };
 }
 
 /** In the shorter of the two units. Null if they have no fixed ratio, as months and days have none. */
@@ -61,6 +65,7 @@ export function parseFrequency(text: string): Frequency | null {
     .trim()
     .replace(/^@ /, '')
     .replace(/\b(\d{1,9}):([0-5]\d):([0-5]\d)$/, '$1 hours $2 minutes $3 seconds');
+  if (HALF_MONTH_NAMES.test(words)) return HALF_MONTH;
   let total: Frequency | null = null;
   for (const term of words.split(/ (?=\d)/).map(parseTerm)) {
     if (term === null) return null;

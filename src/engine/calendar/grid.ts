@@ -1,12 +1,20 @@
 import type { Timeline } from '../regular-series.js';
 import type { Frequency } from '../types.js';
-import { type Axis, createAxis, ScheduleAxis } from './axis.js';
-import { DAY, formatFrequency, SECOND, stepLengthOf, stepSecondsOf, WEEK, YEAR_SECONDS } from './frequency.js';
+import { type Axis, createAxis, PatternAxis, ScheduleAxis } from './axis.js';
+import { type DatePattern, describePattern, MONTH_END } from './date-pattern.js';
+import {
+  DAY,
+  formatFrequency,
+  monthsPerStep,
+  SECOND,
+  stepLengthOf,
+  stepSecondsOf,
+  WEEK,
+  YEAR_SECONDS,
+} from './frequency.js';
 import type { Schedule } from './schedule.js';
 import { seasonsOf } from './seasons.js';
 import { type TimeZone, UTC } from './time-zone.js';
-
-export const MONTH_END = 31;
 
 export interface GridLayout {
   readonly frequency: Frequency;
@@ -18,6 +26,23 @@ export interface GridLayout {
   readonly dayOfMonth: number;
   /** Set when only some slots of the week are steps. */
   readonly schedule: Schedule | null;
+  /** Set when the steps are the dates of a business calendar. `frequency` is then only their mean length. */
+  readonly pattern?: DatePattern;
+}
+
+function axisOf({ frequency, origin, dayOfMonth, schedule, pattern }: GridLayout): Axis {
+  if (pattern !== undefined) return new PatternAxis(origin, frequency, pattern);
+  return schedule === null ? createAxis(frequency, origin, dayOfMonth) : new ScheduleAxis(origin, schedule);
+}
+
+function meanStepSeconds({ frequency, schedule, pattern }: GridLayout): number {
+  if (pattern?.kind === 'fiscal') return YEAR_SECONDS / pattern.weeks.length;
+  return schedule === null ? stepSecondsOf(frequency) : WEEK / SECOND / schedule.openPerWeek;
+}
+
+function isDatedAtEnd({ frequency, dayOfMonth, pattern }: GridLayout): boolean {
+  if (pattern === undefined) return monthsPerStep(frequency) > 0 && dayOfMonth === MONTH_END;
+  return pattern.kind === 'fiscal' ? pattern.isDatedAtEnd : pattern.days.includes(MONTH_END);
 }
 
 /** The times at which a series has a value, past and future, numbered from step 0. */
@@ -26,6 +51,7 @@ export class Grid implements Timeline {
   /** Closed slots lengthen `stepSeconds`, which is a mean, but not this. */
   readonly stepLength: number;
   readonly skipsClosedSlots: boolean;
+  readonly isDatedAtEnd: boolean;
   readonly stepsPerYear: number;
   private readonly axis: Axis;
   readonly clock: TimeZone;
@@ -35,13 +61,13 @@ export class Grid implements Timeline {
     readonly layout: GridLayout,
     readonly zone: TimeZone,
   ) {
-    const { frequency, origin, schedule } = layout;
-    this.stepSeconds = schedule === null ? stepSecondsOf(frequency) : WEEK / SECOND / schedule.openPerWeek;
+    const { frequency, schedule } = layout;
+    this.stepSeconds = meanStepSeconds(layout);
     this.stepLength = stepLengthOf(frequency);
     this.skipsClosedSlots = schedule !== null;
     this.stepsPerYear = YEAR_SECONDS / this.stepSeconds;
-    this.axis =
-      schedule === null ? createAxis(frequency, origin, layout.dayOfMonth) : new ScheduleAxis(origin, schedule);
+    this.isDatedAtEnd = isDatedAtEnd(layout);
+    this.axis = axisOf(layout);
     this.clock = layout.isLocal ? zone : UTC;
   }
 
@@ -68,9 +94,10 @@ export class Grid implements Timeline {
     return offset > this.clock.offsetAt(wallTime - offset);
   }
 
-  /** As "1 day", or "1 hour (Mon-Sat 09:00-17:00)". */
+  /** As "1 day", "1 month (last business day)" or "1 hour (Mon-Sat 09:00-17:00)". */
   describe(): string {
-    const { frequency, origin, schedule, isLocal } = this.layout;
+    const { frequency, origin, schedule, isLocal, pattern } = this.layout;
+    if (pattern !== undefined) return `${formatFrequency(frequency)} (${describePattern(pattern)})`;
     if (schedule === null) return formatFrequency(frequency);
     const clockName = isLocal || this.zone === UTC ? '' : ' UTC';
     return `${formatFrequency(frequency)} (${schedule.describe(origin)}${clockName})`;

@@ -1,7 +1,6 @@
-import { formatClock, modulo } from './civil.js';
+import { formatClock, modulo, WEEKDAY_NAMES } from './civil.js';
 import { DAY, WEEK } from './frequency.js';
 
-const WEEKDAYS = ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
 /** 1970-01-05. */
 const A_MONDAY = 4 * DAY;
 
@@ -69,7 +68,7 @@ export class Schedule {
     const parts: string[] = [];
     for (let first = 0, last = 0; first < hours.length; first = ++last) {
       while (hours[last + 1] === hours[first]) last++;
-      const days = first === last ? WEEKDAYS[first] : `${WEEKDAYS[first]}-${WEEKDAYS[last]}`;
+      const days = first === last ? WEEKDAY_NAMES[first] : `${WEEKDAY_NAMES[first]}-${WEEKDAY_NAMES[last]}`;
       if (hours[first] !== '') parts.push(this.slotLength === DAY ? days : `${days} ${hours[first]}`);
     }
     return parts.join(this.slotLength === DAY ? ', ' : '; ');
@@ -91,6 +90,6 @@ export class Schedule {
     const perDay = DAY / this.slotLength;
     const week = new Uint8Array(this.slotsPerWeek);
     for (let at = 0; at < this.edges.length; at += 2) week.fill(1, this.edges[at], this.edges[at + 1]);
-    return WEEKDAYS.map((_, day) => week.subarray(day * perDay, (day + 1) * perDay));
+    return WEEKDAY_NAMES.map((_, day) => week.subarray(day * perDay, (day + 1) * perDay));
   }
 }

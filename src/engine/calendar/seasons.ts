@@ -14,6 +14,7 @@ function stepsIn(cycles: readonly number[], step: number): number[] {
 export function seasonsOf(frequency: Frequency): number[] {
   const months = monthsPerStep(frequency);
   if (months > 0) return stepsIn([12], months);
+  if (frequency.unit === 'half month') return [2, 24];
   if (frequency.unit === 'business day') return stepsIn([5], frequency.count);
   const seconds = stepSecondsOf(frequency);
   if (seconds % (7 * DAY_SECONDS) === 0) return stepsIn([52], seconds / (7 * DAY_SECONDS));

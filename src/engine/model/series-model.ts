@@ -1,12 +1,11 @@
 import { isInRange } from '../calendar/civil.js';
-import { slotLengthOf, UNITS, WEEK } from '../calendar/frequency.js';
-import { Grid, MONTH_END } from '../calendar/grid.js';
-import { Schedule } from '../calendar/schedule.js';
+import { Grid } from '../calendar/grid.js';
+import { readLayout, writeLayout } from '../calendar/layout-bytes.js';
 import { timeZoneOf } from '../calendar/time-zone.js';
 import { type Evaluation, METRIC_COUNT } from '../evaluation/metrics.js';
 import { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import type { Extent } from '../rows/future.js';
-import type { Frequency, ModelSpec } from '../types.js';
+import type { ModelSpec } from '../types.js';
 import { ALGORITHM_VERSION } from '../version.js';
 import { readFirstForecaster } from './algorithm-1/forecaster.js';
 import type { Forecaster } from './forecaster.js';
@@ -29,36 +28,15 @@ export interface SeriesModel extends Extent {
 }
 
 function writeExtent(writer: ByteWriter, { grid: { layout }, length, isNearest }: Extent): void {
-  writer.oneOf(UNITS, layout.frequency.unit);
-  writer.uint(layout.frequency.count);
-  writer.boolean(layout.isLocal);
-  writer.float64(layout.origin);
-  writer.uint(layout.dayOfMonth);
-  writer.list(layout.schedule?.edges ?? [], (edge) => writer.uint(edge));
+  writeLayout(writer, layout);
   writer.uint(length);
   writer.boolean(isNearest);
 }
 
-function readSchedule(reader: ByteReader, frequency: Frequency): Schedule | null {
-  const edges = reader.list(() => reader.uint());
-  if (edges.length === 0) return null;
-  const slotLength = slotLengthOf(frequency) ?? Number.NaN;
-  const areRising = edges.every((edge, index) => index === 0 || edge > edges[index - 1]);
-  reader.check(areRising && edges.length % 2 === 0 && edges[edges.length - 1] <= WEEK / slotLength, 'schedule');
-  return new Schedule(slotLength, edges);
-}
-
-function readExtent(reader: ByteReader, spec: ModelSpec): Extent {
-  const frequency = { unit: reader.oneOf(UNITS), count: reader.uint() };
-  const layout = {
-    frequency,
-    isLocal: reader.boolean(),
-    origin: reader.finite(),
-    dayOfMonth: reader.uint(MONTH_END),
-    schedule: readSchedule(reader, frequency),
-  };
+function readExtent(reader: ByteReader, spec: ModelSpec, version: number): Extent {
+  const layout = readLayout(reader, version > 1);
   const length = reader.uint();
-  reader.check(frequency.count > 0 && layout.dayOfMonth > 0 && length > 1, 'grid');
+  reader.check(length > (version > 1 ? 0 : 1), 'grid');
   const grid = new Grid(layout, timeZoneOf(spec));
   reader.check(isInRange(grid.timeAt(0)) && isInRange(grid.timeAt(length - 1)), 'time range');
   return { grid, length, isNearest: reader.boolean() };
@@ -105,7 +83,7 @@ export function decodeSeriesModel(spec: ModelSpec, bytes: Uint8Array): SeriesMod
   const reader = new ByteReader(bytes);
   const version = reader.uint(FORECASTER_READERS.length);
   reader.check(version > 0, 'algorithm version');
-  const { grid, length, isNearest } = readExtent(reader, spec);
+  const { grid, length, isNearest } = readExtent(reader, spec, version);
   const model = {
     grid,
     length,

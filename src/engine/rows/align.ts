@@ -1,6 +1,7 @@
 import { dayOfMonth, dayOfTime, modulo } from '../calendar/civil.js';
+import { MONTH_END } from '../calendar/date-pattern.js';
 import { DAY, HOUR, MINUTE, monthsPerStep, SECOND, stepLengthOf } from '../calendar/frequency.js';
-import { Grid, type GridLayout, MONTH_END } from '../calendar/grid.js';
+import { Grid, type GridLayout } from '../calendar/grid.js';
 import { type TimeZone, UTC } from '../calendar/time-zone.js';
 import type { Frequency } from '../types.js';
 

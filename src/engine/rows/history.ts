@@ -62,7 +62,7 @@ function placeRows(spec: ModelSpec, rows: SortedRows): Placement {
   const { times } = rows;
   rejectAbsurdGap(spec, times);
   const placement =
-    spec.frequency === null ? placeByInference(spec, rows) : placeByFrequency(spec, spec.frequency, times);
+    spec.frequency === null ? placeByInference(spec, rows) : placeByFrequency(spec, spec.frequency, rows);
   if (spanOf(placement) === 1) throw singleObservation(spec, placement.grid.timeAt(placement.steps[0]));
   if (placement.sharedCount > 0 && !spec.combineRows) {
     const row = firstSharedRow(placement);

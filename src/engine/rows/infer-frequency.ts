@@ -1,11 +1,13 @@
-import { DAY, SECOND, UNIT_SECONDS, type Unit } from '../calendar/frequency.js';
+import { DAY, HALF_MONTH, SECOND, UNIT_SECONDS, type Unit } from '../calendar/frequency.js';
 import { timeZoneOf } from '../calendar/time-zone.js';
 import type { Frequency, ModelSpec } from '../types.js';
 import { gridsThrough, sortedSample } from './align.js';
 import { findOpenGrid } from './closed-slots.js';
+import { placeOnFiscalDates } from './fiscal-dates.js';
 import { noRegularStep, rejectSlowdown, underOneSecond } from './irregular.js';
+import { placeOnMonthlyDates } from './monthly-dates.js';
 import { couldBeChance, isOffGrid, longestGapOf, type Placement, snap, spanOf } from './placement.js';
-import { distinct, type SortedRows } from './sort-rows.js';
+import { type DistinctRows, distinctRows, type SortedRows } from './sort-rows.js';
 
 const DATE_UNITS: readonly Unit[] = ['year', 'quarter', 'month', 'week', 'day'];
 const TIMESTAMP_UNITS: readonly Unit[] = [...DATE_UNITS, 'hour', 'minute', 'second'];
@@ -28,6 +30,9 @@ const LARGEST_MULTI_DAY_JITTER = 0.03;
 const LARGEST_ODD_STEP_JITTER = 0.002;
 /** To be preferred to jitter about an even step, a timetable must have a row in this share of its slots. */
 const LEAST_TIMETABLE_FILL = 0.8;
+
+/** Twice a month, in days: from the 5th and the 25th to the 1st and the 16th. */
+const HALF_MONTH_SPACINGS = { shortest: 9, longest: 19 };
 
 /** The mean of the short spacings, which gaps do not stretch and in which jitter cancels out. */
 function usualSpacing(times: Float64Array): number {
@@ -133,8 +138,33 @@ function timetableFit(spec: ModelSpec, times: Float64Array, hasRival: boolean): 
   return isKept ? placement : null;
 }
 
-function findFit(spec: ModelSpec, frequencies: readonly Frequency[], times: Float64Array): Placement | null {
-  const even = bestFit(spec, frequencies, times);
+/** The business calendar that the rows keep to more closely than to the `even` step, if there is one. */
+function businessFit(
+  spec: ModelSpec,
+  { times, target }: DistinctRows,
+  spacing: number,
+  even: Placement | null,
+): Placement | null {
+  const zone = timeZoneOf(spec);
+  const { shortest, longest } = HALF_MONTH_SPACINGS;
+  const isHalfMonth = spacing >= shortest * DAY && spacing <= longest * DAY;
+  const missOf = ({ totalJitter, grid }: Placement): number => totalJitter * grid.stepLength;
+  for (const frequency of isHalfMonth ? [HALF_MONTH] : frequenciesNear(spec, spacing)) {
+    const monthly = placeOnMonthlyDates(frequency, times, zone);
+    const fiscal = placeOnFiscalDates(frequency, times, target, zone);
+    // Some calendar with a 53rd week passes through a year of first Mondays, which are the plainer reading.
+    const pattern = fiscal?.grid.layout.pattern;
+    const isFarFetched = pattern?.kind === 'fiscal' && pattern.anchor !== null && monthly?.movedCount === 0;
+    const fit = isFarFetched ? monthly : (fiscal ?? monthly);
+    if (fit !== null && (even === null || missOf(fit) < missOf(even))) return fit;
+  }
+  return null;
+}
+
+function findFit(spec: ModelSpec, rows: DistinctRows, spacing: number): Placement | null {
+  const { times } = rows;
+  const closest = bestFit(spec, frequenciesNear(spec, spacing), times);
+  const even = closest?.movedCount === 0 ? closest : (businessFit(spec, rows, spacing, closest) ?? closest);
   const timetable = even?.movedCount === 0 ? null : timetableFit(spec, times, even !== null);
   if (timetable !== null) return timetable;
   const fit = even ?? gappyFit(spec, times);
@@ -144,12 +174,12 @@ function findFit(spec: ModelSpec, frequencies: readonly Frequency[], times: Floa
 
 /** Finds the step of rows with at least two different times, and places them. */
 export function placeByInference(spec: ModelSpec, rows: SortedRows): Placement {
-  const times = rows.duplicateTime === null ? rows.times : distinct(rows.times);
+  const once = distinctRows(rows);
+  const { times } = once;
   const spacing = usualSpacing(times);
   if (spacing < (1 - SPACING_TOLERANCE) * SECOND) throw underOneSecond(spec, times);
-  const frequencies = frequenciesNear(spec, spacing);
-  const fit = findFit(spec, frequencies, times);
+  const fit = findFit(spec, once, spacing);
   const placement = fit === null || times === rows.times ? fit : snap(fit.grid, rows.times);
-  if (placement === null) throw noRegularStep(spec, frequencies, times);
+  if (placement === null) throw noRegularStep(spec, frequenciesNear(spec, spacing), times);
   return placement;
 }

@@ -1,8 +1,10 @@
-import { slotLengthOf } from '../calendar/frequency.js';
+import { DAY, slotLengthOf } from '../calendar/frequency.js';
 import type { Grid } from '../calendar/grid.js';
 
 /** How far a reading may lie from its step, as a share of the step: a weekly row may come a day early. */
 const LARGEST_JITTER = 0.15;
+/** A holiday beside a weekend moves a payday this far, however short its steps. */
+const LONGEST_HOLIDAY_MOVE = 4 * DAY;
 const COINCIDENCE = 0.02;
 
 /** Which step each row belongs to. */
@@ -25,13 +27,17 @@ export interface Placement {
   readonly totalJitter: number;
 }
 
+function jitterLimitOf({ layout, stepLength }: Grid): number {
+  return layout.pattern === undefined ? LARGEST_JITTER : Math.max(LARGEST_JITTER, LONGEST_HOLIDAY_MOVE / stepLength);
+}
+
 /** The step that `time` is close to, or else the one that it falls in. */
 function nearestStep(grid: Grid, time: number): number {
-  return grid.stepAt(time + LARGEST_JITTER * grid.stepLength);
+  return grid.stepAt(time + Math.ceil(jitterLimitOf(grid) * grid.stepLength));
 }
 
 export function isOffGrid(grid: Grid, time: number): boolean {
-  return Math.abs(time - grid.timeAt(nearestStep(grid, time))) > LARGEST_JITTER * grid.stepLength;
+  return Math.abs(time - grid.timeAt(nearestStep(grid, time))) > Math.ceil(jitterLimitOf(grid) * grid.stepLength);
 }
 
 /** Whether `time` is close to a slot of the grid's day, be it open or closed. */
@@ -44,6 +50,7 @@ export function isNearSlot(grid: Grid, time: number): boolean {
 /** Stops early once more than `mostStrays` rows are close to no step. */
 function place(grid: Grid, times: Float64Array, isNearest: boolean, mostStrays: number): Placement {
   const steps = new Float64Array(times.length);
+  const jitterLimit = jitterLimitOf(grid);
   let movedCount = 0;
   let earlyCount = 0;
   let sharedCount = 0;
@@ -63,7 +70,7 @@ function place(grid: Grid, times: Float64Array, isNearest: boolean, mostStrays: 
     movedCount++;
     if (offset < 0) earlyCount++;
     const jitter = Math.abs(offset) / grid.stepLength;
-    if (jitter > LARGEST_JITTER) strayCount++;
+    if (jitter > jitterLimit) strayCount++;
     else largestJitter = Math.max(largestJitter, jitter);
     totalJitter += jitter;
   }

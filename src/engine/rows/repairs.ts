@@ -75,6 +75,15 @@ export function spikeRepair(count: number): Repair[] {
   );
 }
 
+function combinedRepair({ targetAggregation }: ModelSpec, count: number): Repair[] {
+  const advice = targetAggregation === 'MEAN' ? ": for totals, set 'aggregation_target': 'SUM'" : '';
+  return repair(
+    'NOTICE',
+    count,
+    `{row was|rows were} combined with another in the same step, as their ${targetAggregation}${advice}`,
+  );
+}
+
 function emptyStepRepair(spec: ModelSpec, placement: Placement, count: number): Repair[] {
   if (count === 0) return [];
   if (spec.targetAggregation === 'SUM')
@@ -116,7 +125,7 @@ export function listRepairs(spec: ModelSpec, placement: Placement, trimmed: Trim
   return [
     trimRepairs(trimmed),
     repair('NOTICE', movedCount, '{timestamp was|timestamps were} moved to the nearest step'),
-    repair('NOTICE', placement.sharedCount, '{row was|rows were} combined with another in the same step'),
+    combinedRepair(spec, placement.sharedCount),
     emptyStepRepair(spec, placement, filled.empty),
     repair('NOTICE', filled.unknown, 'NULL {target was|targets were} filled in'),
     repair(

@@ -119,3 +119,17 @@ export function distinct(sorted: Float64Array): Float64Array {
   for (let start = 0; start < sorted.length; start = endOfRun(sorted, start)) values[count++] = sorted[start];
   return values.subarray(0, count);
 }
+
+export type DistinctRows = Pick<SeriesRows, 'times' | 'target'>;
+
+/** Each time once, with the sum of its targets. */
+export function distinctRows(rows: SortedRows): DistinctRows {
+  if (rows.duplicateTime === null) return rows;
+  const times = distinct(rows.times);
+  const target = new Float64Array(times.length);
+  for (let row = 0, index = 0; row < rows.target.length; row++) {
+    if (rows.times[row] > times[index]) index++;
+    target[index] += rows.target[row];
+  }
+  return { times, target };
+}

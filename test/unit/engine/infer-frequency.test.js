@@ -103,7 +103,7 @@ test('random events never pass for a grid', () => {
   fc.assert(fc.property(fc.integer({ min: 10, max: 500 }), fc.nat(1e5), fc.constantFrom(1e5, 1e7), fails), runs(100));
 });
 
-test('fixed days of the month are refused rather than made to drift, in every type of column', () => {
+test('fixed days of the month are kept if two, and otherwise refused rather than made to drift, in every type of column', () => {
   const specs = [{ timestampKind: 'date' }, {}, { ...NEW_YORK, timeZone: 'Europe/Paris' }];
   for (const days of [
     [1, 15],
@@ -117,8 +117,11 @@ test('fixed days of the month are refused rather than made to drift, in every ty
       return Math.min(Date.UTC(2020, month, days[index % days.length]) * 1000, monthEnd(month));
     };
     for (let count = 8; count < 60; count++) {
-      for (const spec of specs)
-        assert.throws(() => gridOf(range(count, dateAt), spec), /no regular step/, `${days}: ${count}`);
+      for (const spec of specs) {
+        const next = () => gridOf(range(count, dateAt), spec).nextTimes[0];
+        if (days.length === 2) assert.equal(next(), dateAt(count), `${days}: ${count}`);
+        else assert.throws(next, /no regular step/, `${days}: ${count}`);
+      }
     }
   }
 });
