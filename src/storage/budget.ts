@@ -29,10 +29,24 @@ export class Budget {
 
   /** For what we make of it: trained models, and results. */
   charge(bytes: number): void {
+    const limit = this.limits.totalInputBytes;
+    // What is refused is not counted, or one huge request would fail everyone else's until its statement ends.
+    if (heldByAll + bytes > limit)
+      throw limitExceeded('totalInputBytes', limit, 'running statements hold too much data');
     this.held += bytes;
     heldByAll += bytes;
-    const limit = this.limits.totalInputBytes;
-    if (heldByAll > limit) throw limitExceeded('totalInputBytes', limit, 'running statements hold too much data');
+  }
+
+  /** For what a worker holds while it runs a job. The job is not started unless there is room. */
+  async during<T>(bytes: number, job: () => Promise<T>): Promise<T> {
+    this.charge(bytes);
+    try {
+      return await job();
+    } finally {
+      const returned = Math.min(bytes, this.held);
+      this.held -= returned;
+      heldByAll -= returned;
+    }
   }
 
   /** For objects and strings, whose number the data decides. */

@@ -5,6 +5,7 @@ import type { RowBatch } from '../../workers/jobs.js';
 import type { Answer, Ask, OperationName } from '../../workers/local/operations.js';
 import { planBatches, runBatches, type SeriesFailure, seriesError, settleFailures } from '../batches.js';
 import type { Context } from '../context.js';
+import { BYTES_PER_FUTURE_STEP, futureRoom } from '../grid-room.js';
 import { RepairTally } from '../repair-tally.js';
 import { keyForErrors, type TrainedSeries } from './series.js';
 
@@ -35,7 +36,7 @@ export async function askSeries<Name extends OperationName>(
   context: Context,
   take: (answer: Answer<Name>, batch: number) => void,
 ): Promise<void> {
-  const { client, workers, limits } = context;
+  const { client, workers, limits, budget } = context;
   const { spec, algorithmVersion } = model.header;
   const { series } = request;
   const seriesCount = series.length + request.failures.length;
@@ -44,6 +45,7 @@ export async function askSeries<Name extends OperationName>(
   const sizeOf = (place: number): number => rowsPerStep * request.stepsOf(place);
   const allPlaces = await mapInSlices(series, client.signal, (_, place) => place);
   const batches = await planBatches(allPlaces, sizeOf, workers.predictor.threads, client.signal);
+  const room = futureRoom(spec, limits);
   const failed: SeriesFailure[][] = [];
   const notes = new RepairTally();
   await runBatches(batches, workers.predictor.threads, client.signal, async (places, batch, signal) => {
@@ -52,14 +54,16 @@ export async function askSeries<Name extends OperationName>(
       algorithmVersion,
       models: places.map((place) => series[place].outcome.value),
       rows: request.rows && (await request.rows(places, signal)),
-      maxGridSteps: limits.gridSteps,
+      maxGridSteps: room.steps,
       size: places.reduce((sum, place) => sum + sizeOf(place), 0),
       ask,
     };
-    const answer = await workers.predictor.run(operation, job, signal);
+    const answer = await budget.during(BYTES_PER_FUTURE_STEP * job.size, () =>
+      workers.predictor.run(operation, job, signal),
+    );
     failed[batch] = answer.failures.map(({ series: at, failure }) => ({
       key: keyForErrors(model, series[places[at]].key),
-      failure,
+      failure: room.explain(failure),
     }));
     notes.add(answer.notes);
     take(answer, batch);

@@ -5,6 +5,7 @@ import type { StoredSeries } from '../../storage/models/format.js';
 import type { TrainingOutcome, Warehouse } from '../../workers/types.js';
 import { planBatches, runBatches, type SeriesFailure, settleFailures } from '../batches.js';
 import type { Context } from '../context.js';
+import { historyRoom } from '../grid-room.js';
 import { RepairTally } from '../repair-tally.js';
 import type { Progress } from './progress.js';
 
@@ -29,6 +30,7 @@ async function trainAll(
   for (const [series, error] of input.failures) outcomes[series] = { failure: error.toFailure() };
   if (stopAtFailure && input.failures.size > 0) return outcomes;
 
+  const room = historyRoom(spec, context.limits);
   const usable: number[] = [];
   await forEachInSlices(outcomes, context.client.signal, (outcome, series) => outcome ?? usable.push(series));
   const batches = await planBatches(usable, (series) => input.rows.rowsOf(series), capacity, context.client.signal);
@@ -36,12 +38,9 @@ async function trainAll(
   await runBatches(batches, capacity, context.client.signal, async (batch, _index, signal) => {
     const rows = await input.rows.batch(batch, signal);
     const rowCount = rows.times.length;
-    const trained = await warehouse.train(
-      { spec, rows, maxGridSteps: context.limits.gridSteps, stopAtFailure },
-      signal,
-    );
+    const trained = await warehouse.train({ spec, rows, maxGridSteps: room.steps, stopAtFailure }, signal);
     trained.forEach((outcome, index) => {
-      outcomes[batch[index]] = outcome;
+      outcomes[batch[index]] = 'failure' in outcome ? { failure: room.explain(outcome.failure) } : outcome;
       if ('failure' in outcome) return;
       context.budget.charge(outcome.value.model.length);
       repairs.add(outcome.value.repairs);

@@ -1,0 +1,30 @@
+// Small inputs that ask a worker for gigabytes.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { useStack } from '../support/index.js';
+import { create, fails, forecastsOf, SALES } from '../support/sales.js';
+
+const stack = useStack({
+  flags: ['--max-input-bytes', '32MB', '--max-total-input-bytes', '64MB'],
+  setup: ({ rows }) => rows(`${SALES}; ${create('line')}`),
+});
+
+test('the steps that fill gaps count as input, with their features', async () => {
+  const features = Array.from({ length: 20 }, (_, index) => `n * ${index} % 7 AS f${index}`);
+  const input = `SELECT timestamp '2024-01-01' + n * interval '53 hours' AS day, n AS units, ${features} FROM generate_series(0, 99) n`;
+  const sparse = stack.rows(create('big', { input, config: "{'frequency': '1 second'}" }));
+  await fails(
+    sparse,
+    '54000',
+    /spans 18889201 steps of 1 second.* memory for 190650 steps: max-input-bytes is 33554432/,
+  );
+});
+
+test('a long horizon is refused before it is computed, and gives its share back', async () => {
+  await fails(stack.rows('CALL line!FORECAST(10000000)'), '54000', /max-total-input-bytes/);
+  const far = "TABLE(SELECT date '40000-01-01' AS day, 1 AS units), 'day'";
+  for (const call of [`FORECAST(${far})`, `SHOW_EVALUATION_METRICS(${far}, 'units')`]) {
+    await fails(stack.rows(`CALL line!${call}`), '54000', /steps after the history.*max-total-input-bytes/);
+  }
+  assert.deepEqual(forecastsOf(await stack.rows('CALL line!FORECAST(1)')), [160]);
+});
