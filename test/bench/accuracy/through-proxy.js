@@ -27,10 +27,12 @@ function forecastCall(set, level) {
 export async function forecastSet(client, set, method) {
   await load(client, set, 'train');
   await load(client, set, 'test');
+  // Such a set's series are cut-offs of one, so a later one's history holds an earlier one's test rows.
+  const apart = set.rolling_origin && { learn_across_series: 'never' };
   await client.query(
     `CREATE OR REPLACE FORECAST bench (INPUT_DATA => TABLE(train), SERIES_COLNAME => 'series',
       TIMESTAMP_COLNAME => 'ts', TARGET_COLNAME => 'y', CONFIG_OBJECT => $1)`,
-    [JSON.stringify({ method, evaluate: false })],
+    [JSON.stringify({ method, evaluate: false, ...apart })],
   );
   await client.query(`DROP TABLE IF EXISTS wide, narrow;
     CREATE UNLOGGED TABLE wide AS SELECT * FROM ${forecastCall(set, 0.95)};
