@@ -6,10 +6,11 @@ import { after, test } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import { runSample } from '../../dist/cli/serve/sample.js';
 import { JAVA_FLAGS, PYTHON } from '../support/clients/bridge.js';
-import { PASSWORD, startProcess, temporaryFolder, useStack } from '../support/index.js';
+import { outputOf, PASSWORD, temporaryFolder, useStack } from '../support/index.js';
 import { codeBlocks } from '../support/markdown.js';
 
-const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+/** From here Node finds both this folder's packages and the project's. */
+const PACKAGES = fileURLToPath(new URL('npm', import.meta.url));
 
 const stack = useStack({
   postgres: { hba: 'host all all 127.0.0.1/32 scram-sha-256' },
@@ -34,10 +35,9 @@ assert.ok(snippets.length > 0, 'no snippets were found');
 
 for (const { heading, language, code } of snippets) {
   test(`the snippet for ${heading} prints a week's forecast`, async () => {
-    const local = code.replace('6543', stack.proxy.port).replace('PASSWORD', PASSWORD);
+    const local = code.replace('6543', stack.proxy.port).replace(/PASSWORD(?!":)/, PASSWORD);
     const [command, ...args] = COMMANDS[language](local);
-    const { code: status, stdout, stderr } = await startProcess(command, args, { cwd: ROOT }).exited;
-    assert.equal(status, 0, stderr);
+    const stdout = await outputOf(command, args, { cwd: PACKAGES });
     const printed = stdout.match(/\d+(\.\d+)?/g).map(Number);
     const week = await stack.rows("CALL sample_model!FORECAST(SERIES_VALUE => 'seaside', FORECASTING_PERIODS => 7)");
     const missing = week.filter(({ forecast }) => !printed.some((number) => Math.abs(number - forecast) < 1e-9));

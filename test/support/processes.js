@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { reapOnDeath } from '../../dist/cli/embedded/reaper.js';
@@ -49,6 +50,13 @@ export function startProcess(command, args, options = {}) {
     kill,
     stop: () => kill('SIGINT'),
   };
+}
+
+/** Runs a program, which must succeed, and gives its standard output. */
+export async function outputOf(command, args, options) {
+  const { code, stdout, stderr } = await startProcess(command, args, options).exited;
+  assert.equal(code, 0, stderr || stdout);
+  return stdout;
 }
 
 export function startCli(args, options) {

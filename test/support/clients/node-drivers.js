@@ -6,8 +6,8 @@ import { QueryTypes, Sequelize } from 'sequelize';
 import { connect } from '../postgres.js';
 import { cancelRequest, int32, RawClient } from '../raw-client.js';
 
-const numbered = (n) => `$${n}`;
-const nameOf = (sql) => createHash('sha1').update(sql).digest('hex');
+export const numbered = (n) => `$${n}`;
+export const nameOf = (sql) => createHash('sha1').update(sql).digest('hex');
 
 /** Sends the CancelRequest for a node-postgres client. Neither it nor the ORMs above it has a public call for that. */
 export async function cancelStatementOf({ host, port, processID, secretKey }) {
@@ -22,7 +22,7 @@ export function transactionsBy(query) {
 }
 
 /** For ORMs, whose transaction is an object. */
-function transactionsFrom(start) {
+export function transactionsFrom(start) {
   let current;
   const end = (how) => async () => {
     await current[how]();
@@ -32,6 +32,19 @@ function transactionsFrom(start) {
     current = await start();
   };
   return { current: () => current, begin, commit: end('commit'), rollback: end('rollback') };
+}
+
+/** For clients with no fetch size. */
+export function pagesBy(query) {
+  return async (sql, values) => {
+    await query(`DECLARE pages CURSOR FOR ${sql}`, values);
+    const rows = [];
+    for (;;) {
+      const batch = await query('FETCH 2 FROM pages');
+      if (batch.length === 0) return rows;
+      rows.push(...batch);
+    }
+  };
 }
 
 export const nodePostgres = {
@@ -124,15 +137,7 @@ export const sequelizeRaw = {
       query,
       // Sequelize names no statement and has no fetch size.
       reuse: query,
-      async page(sql, values) {
-        await query(`DECLARE pages CURSOR FOR ${sql}`, values);
-        const rows = [];
-        for (;;) {
-          const batch = await query('FETCH 2 FROM pages');
-          if (batch.length === 0) return rows;
-          rows.push(...batch);
-        }
-      },
+      page: pagesBy(query),
       script: query,
       ...transactions,
       cancel: () => cancelStatementOf(client),
