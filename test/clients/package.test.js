@@ -9,12 +9,14 @@ import { startProcess, temporaryFolder } from '../support/index.js';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
-test('the lock file names no registry', () => {
-  const { packages } = readJson(join(ROOT, 'package-lock.json'));
-  assert.deepEqual(
-    Object.keys(packages).filter((name) => packages[name].resolved),
-    [],
-  );
+test('the lock files name no registry', () => {
+  for (const folder of ['.', 'test/clients/npm']) {
+    const { packages } = readJson(join(ROOT, folder, 'package-lock.json'));
+    assert.deepEqual(
+      Object.keys(packages).filter((name) => packages[name].resolved),
+      [],
+    );
+  }
 });
 
 /**
