@@ -14,6 +14,9 @@ export interface Query {
   readonly parameters: readonly Parameter[];
 }
 
+/** As text a table is twice its size, and it is held in pieces, joined and encoded. */
+const LITERAL_COPIES = 4;
+
 interface Filler {
   parameter(number: number): Promise<string> | string;
   table(table: Table): Promise<string>;
@@ -74,7 +77,10 @@ async function parameterLiteral(parameter: Parameter, { client }: Context): Prom
 export function renderInline(sql: Sql, context: Context): Promise<SqlText> {
   return fill(sql, context, {
     parameter: (number) => parameterLiteral(context.parameters[number - 1], context),
-    table: (table) => selectFromLiterals(table, context.client.signal),
+    table(table) {
+      context.budget.charge(LITERAL_COPIES * encodedBytes(table));
+      return selectFromLiterals(table, context.client.signal);
+    },
     text: (value) => typedLiteral(value, 'pg_catalog.text'),
   });
 }
