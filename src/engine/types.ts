@@ -41,8 +41,8 @@ export interface TrainedSeries {
   readonly repairs: readonly Repair[];
 }
 
-/** The next `periods` steps, or one step per future row (per step, where rows are combined). */
-export type Horizon = { readonly periods: number } | { readonly future: SeriesRows };
+/** The next `periods` steps, those up to and including a time, or one step per future row (per step, where rows are combined). */
+export type Horizon = { readonly periods: number } | { readonly until: number } | { readonly future: SeriesRows };
 
 export interface SeriesForecast {
   readonly times: Float64Array;

@@ -8,6 +8,10 @@ export const ARGUMENTS = {
   targetColumn: { name: 'TARGET_COLNAME', type: 'text' },
   seriesValue: { name: 'SERIES_VALUE', type: 'key' },
   periods: { name: 'FORECASTING_PERIODS', type: 'int4' },
+  until: { name: 'FORECASTING_UNTIL', type: 'time' },
+  per: { name: 'PER', type: 'text' },
+  seriesLevel: { name: 'SERIES_LEVEL', type: 'int4' },
+  paths: { name: 'PATHS', type: 'int4' },
   config: { name: 'CONFIG_OBJECT', type: 'jsonb' },
 } as const;
 
@@ -24,6 +28,7 @@ export interface Signature {
 
 const NO_ARGUMENTS: Signature = { slots: [], required: [] };
 const BY_PERIODS: Signature = { slots: ['seriesValue', 'periods', 'config'], required: ['periods'] };
+const BY_TIME: Signature = { slots: ['seriesValue', 'until', 'config'], required: ['until'] };
 const BY_FUTURE_ROWS: Signature = {
   slots: ['input', 'timestampColumn', 'seriesColumn', 'seriesValue', 'config'],
   required: ['input', 'timestampColumn'],
@@ -33,10 +38,26 @@ const WITH_TARGET: Signature = {
   required: ['input', 'timestampColumn', 'targetColumn'],
 };
 
+const TO_JUDGE: Signature = {
+  slots: ['input', 'timestampColumn', 'targetColumn', 'seriesColumn', 'config'],
+  required: ['input', 'timestampColumn', 'targetColumn'],
+};
+
+/** FORECAST's argument lists, with more. */
+function horizon(...named: Slot[]): Signature[] {
+  return [BY_PERIODS, BY_TIME, BY_FUTURE_ROWS].map((signature) => ({ ...signature, named }));
+}
+
 export const TRAINING: Signature = WITH_TARGET;
 
 export const METHODS = {
-  FORECAST: [BY_PERIODS, BY_FUTURE_ROWS],
+  FORECAST: horizon(),
+  FORECAST_TOTALS: horizon('per', 'seriesLevel'),
+  SIMULATE: horizon('paths'),
+  EXPLAIN_FORECAST: horizon(),
+  DETECT_ANOMALIES: [TO_JUDGE],
+  SHOW_BACKTEST: [NO_ARGUMENTS],
+  SHOW_ANOMALIES: [NO_ARGUMENTS],
   EXPLAIN_FEATURE_IMPORTANCE: [NO_ARGUMENTS],
   SHOW_EVALUATION_METRICS: [NO_ARGUMENTS, WITH_TARGET],
   SHOW_TRAINING_LOGS: [NO_ARGUMENTS],

@@ -60,9 +60,11 @@ function keys<Shape extends z.ZodRawShape>(shape: Shape, otherKeys: string): z.Z
 }
 
 const levelError = 'must be at least 0 and below 1, as in 0.95';
-const level = z
-  .preprocess(fromJsonText, z.number({ error: levelError }).min(0, { error: levelError }).lt(1, { error: levelError }))
-  .default(0.95);
+const anyLevel = z.preprocess(
+  fromJsonText,
+  z.number({ error: levelError }).min(0, { error: levelError }).lt(1, { error: levelError }),
+);
+const level = anyLevel.default(0.95);
 const onError = choice(['abort', 'skip']).default('abort');
 const bound = z.preprocess(fromJsonText, z.number({ error: 'must be a number' })).optional();
 const flag = z.preprocess(
@@ -112,6 +114,11 @@ export const trainingConfig = keys(
 /** For FORECAST, and for scoring on later data. */
 export const predictionConfig = keys(
   { prediction_interval: level, on_error: onError },
+  'Others, such as lower_bound, are given to CREATE.',
+);
+
+export const detectionConfig = keys(
+  { prediction_interval: anyLevel.default(0.99), on_error: onError },
   'Others, such as lower_bound, are given to CREATE.',
 );
 

@@ -2,6 +2,8 @@
 import { SqlError, SqlState } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { builtIn } from '../../common/sql-text.js';
+import { SECOND } from '../../engine/calendar/frequency.js';
+import type { TimestampKind } from '../../engine/types.js';
 import {
   describeInput,
   findColumn,
@@ -64,10 +66,26 @@ export async function evaluateText(value: Value, name: string, context: Context)
   return text;
 }
 
-export async function evaluatePeriods(value: Value, context: Context): Promise<number> {
-  const text = await evaluateText(value, 'FORECASTING_PERIODS', context);
-  if (/^\s*\+?\d+(\.0*)?\s*$/.test(text) && Number(text) >= 1) return Number(text);
-  throw badArgument(`FORECASTING_PERIODS must be a whole number of 1 or more, not ${text.slice(0, 60)}`, value);
+export async function evaluateCount(value: Value, name: string, least: number, context: Context): Promise<number> {
+  const text = await evaluateText(value, name, context);
+  if (/^\s*\+?\d+(\.0*)?\s*$/.test(text) && Number(text) >= least) return Number(text);
+  throw badArgument(`${name} must be a whole number of ${least} or more, not ${text.slice(0, 60)}`, value);
+}
+
+/** A time as a model of that kind counts them. Postgres reads it, under the caller's DateStyle and TimeZone. */
+export async function evaluateTime(value: Value, name: string, kind: TimestampKind, context: Context): Promise<number> {
+  const text = await evaluateText(value, name, context);
+  const notATime = badArgument(
+    `${name} must be a date or a timestamp, not ${text.slice(0, 60)}`,
+    value,
+    `Write it as in ${name} => '2030-12-31'.`,
+  );
+  // Postgres's own complaint would not name the argument.
+  if (!/^\s*(now|today|tomorrow|yesterday)\b|\d/i.test(text) || /^\s*-?\d{1,7}\s*$/.test(text)) throw notATime;
+  const time = kind === 'timestamptz' ? builtIn`$1::timestamptz` : builtIn`$1::timestamp`;
+  const [[seconds]] = await context.client.query(`SELECT extract(epoch FROM ${time})`, [text]);
+  if (!Number.isFinite(Number(seconds))) throw notATime;
+  return Math.round(Number(seconds) * SECOND);
 }
 
 export async function evaluateInput(input: Input, context: Context): Promise<InputQuery> {

@@ -1,5 +1,5 @@
 /** The result of a method whose operation gives each series some rows. */
-import { inSlices } from '../../common/slices.js';
+import { inSlices, sumInSlices } from '../../common/slices.js';
 import type { OpenModel } from '../../storage/models/reader.js';
 import type { AnswerRows, Labels } from '../../workers/jobs.js';
 import type { Answer, OperationName } from '../../workers/local/operations.js';
@@ -22,7 +22,7 @@ const HEAP_PER_TEXT = 8;
 /** A label as a string and as a Buffer. */
 const HEAP_PER_LABEL = 200;
 
-async function joinNumbers(pieces: readonly Float64Array[], signal: AbortSignal): Promise<Float64Array> {
+export async function joinNumbers(pieces: readonly Float64Array[], signal: AbortSignal): Promise<Float64Array> {
   if (pieces.length === 1) return pieces[0];
   const all = new Float64Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
   let at = 0;
@@ -48,6 +48,15 @@ function isNumberType(type: string): type is 'float8' | 'int4' | 'time' {
   return type === 'float8' || type === 'int4' || type === 'time';
 }
 
+/** Input rows may be combined into fewer steps, so those count only as they come, unless each makes many. */
+async function expectedRows(
+  { request, rowsPerStep = 1 }: Pick<Question<RowsOperation>, 'request' | 'rowsPerStep'>,
+  signal: AbortSignal,
+): Promise<number> {
+  if (request.rows && rowsPerStep <= 1) return 0;
+  return rowsPerStep * (await sumInSlices([...request.series.keys()], signal, request.stepsOf));
+}
+
 /** `question` is not called while describing. */
 export async function answerTable<Name extends RowsOperation>(
   model: OpenModel,
@@ -57,14 +66,19 @@ export async function answerTable<Name extends RowsOperation>(
 ): Promise<Table> {
   const asked = context.describing ? null : await question();
   const answers: AnswerRows[] = [];
-  let rowCount = 0;
   if (asked) {
+    let reserved = 0;
+    const reserve = (rows: number): void => {
+      checkResultRows(rows, context.limits);
+      context.budget.charge(BYTES_PER_VALUE * Object.keys(shape).length * Math.max(0, rows - reserved));
+      reserved = Math.max(reserved, rows);
+    };
+    reserve(await expectedRows(asked, context.client.signal));
+    let rowCount = 0;
     await askSeries(model, asked, context, (answer: AnswerRows, batch) => {
       answers[batch] = answer;
-      const added = answer.offsets[answer.offsets.length - 1];
-      rowCount += added;
-      checkResultRows(rowCount, context.limits);
-      context.budget.charge(BYTES_PER_VALUE * Object.keys(shape).length * added);
+      rowCount += answer.offsets[answer.offsets.length - 1];
+      reserve(rowCount);
     });
   }
 

@@ -22,19 +22,37 @@ export interface Request {
 export interface Question<Name extends OperationName> {
   readonly operation: Name;
   readonly request: Request;
-  readonly ask: Ask<Name>;
+  /**
+   * A function is for answers that are added up across jobs. The jobs are then cut and taken in one way whatever the
+   * number of threads, so that not even a sum's last bit depends on it.
+   */
+  readonly ask: Ask<Name> | ((places: readonly number[]) => Ask<Name>);
   /** Left out by a method that has no `on_error`. */
   readonly onError?: 'abort' | 'skip';
-  /** The work of one step, in rows of FORECAST. */
+  /** The fewest result rows for a step; 1 unless given. */
   readonly rowsPerStep?: number;
+  /** The work of a step, in rows of FORECAST; `rowsPerStep` unless given. */
+  readonly workPerStep?: number;
+  /** What a worker holds for each step of the series that it is at, besides what FORECAST would. */
+  readonly workingBytesPerStep?: number;
 }
+
+const THREADS_PLANNED_FOR_SUMS = 4;
 
 /** `take` gets each batch's answer as it comes, with the batch's number. */
 export async function askSeries<Name extends OperationName>(
   model: OpenModel,
-  { operation, request, ask, onError, rowsPerStep = 1 }: Question<Name>,
+  {
+    operation,
+    request,
+    ask,
+    onError,
+    rowsPerStep = 1,
+    workPerStep = rowsPerStep,
+    workingBytesPerStep = 0,
+  }: Question<Name>,
   context: Context,
-  take: (answer: Answer<Name>, batch: number) => void,
+  take: (answer: Answer<Name>, batch: number) => void | Promise<void>,
 ): Promise<void> {
   const { client, workers, limits, budget } = context;
   const { spec, algorithmVersion } = model.header;
@@ -42,13 +60,20 @@ export async function askSeries<Name extends OperationName>(
   const seriesCount = series.length + request.failures.length;
   if (onError === 'abort') settleFailures(request.failures, seriesCount, onError, context);
 
-  const sizeOf = (place: number): number => rowsPerStep * request.stepsOf(place);
+  const isSummed = typeof ask === 'function';
+  const { threads } = workers.predictor;
+  const sizeOf = (place: number): number => workPerStep * request.stepsOf(place);
   const allPlaces = await mapInSlices(series, client.signal, (_, place) => place);
-  const batches = await planBatches(allPlaces, sizeOf, workers.predictor.threads, client.signal);
+  const batches = await planBatches(allPlaces, sizeOf, isSummed ? THREADS_PLANNED_FOR_SUMS : threads, client.signal);
   const room = futureRoom(spec, limits);
   const failed: SeriesFailure[][] = [];
   const notes = new RepairTally();
-  await runBatches(batches, workers.predictor.threads, client.signal, async (places, batch, signal) => {
+  const run = async (
+    places: readonly number[],
+    batch: number,
+    signal: AbortSignal,
+    turn?: Promise<unknown>,
+  ): Promise<boolean> => {
     const job = {
       spec,
       algorithmVersion,
@@ -56,18 +81,25 @@ export async function askSeries<Name extends OperationName>(
       rows: request.rows && (await request.rows(places, signal)),
       maxGridSteps: room.steps,
       size: places.reduce((sum, place) => sum + sizeOf(place), 0),
-      ask,
+      ask: isSummed ? ask(places) : ask,
     };
-    const answer = await budget.during(BYTES_PER_FUTURE_STEP * job.size, () =>
-      workers.predictor.run(operation, job, signal),
-    );
+    const steps = places.map(request.stepsOf);
+    const workingBytes =
+      BYTES_PER_FUTURE_STEP * steps.reduce((sum, count) => sum + count, 0) + workingBytesPerStep * Math.max(...steps);
+    const answer = await budget.during(workingBytes, () => workers.predictor.run(operation, job, signal));
     failed[batch] = answer.failures.map(({ series: at, failure }) => ({
       key: keyForErrors(model, series[places[at]].key),
       failure: room.explain(failure),
     }));
     notes.add(answer.notes);
-    take(answer, batch);
+    await turn;
+    await take(answer, batch);
     return onError === 'skip' || answer.failures.length === 0;
+  };
+  let latest: Promise<boolean> | undefined;
+  await runBatches(batches, threads, client.signal, (places, batch, signal) => {
+    latest = run(places, batch, signal, isSummed ? latest : undefined);
+    return latest;
   });
 
   const failures = [...request.failures, ...failed.flat()];

@@ -34,7 +34,7 @@ export function checkResultRows(rows: number, { resultRows }: Limits): void {
 /** The `series` column, if the model has one. Series `i` has `rowCounts[i]` rows. */
 export function seriesColumn(
   model: OpenModel,
-  series: readonly StoredSeries[],
+  series: readonly Pick<StoredSeries, 'key'>[],
   rowCounts: Uint32Array | null,
 ): Column[] {
   const type = model.header.series?.type;

@@ -23,6 +23,8 @@ export function storedTable<Name extends StoredOperation>(
     operation,
     request: await everySeries(model, context),
     ask: null,
+    rowsPerStep: 0,
+    workPerStep: 1,
   }));
 }
 
@@ -49,6 +51,31 @@ const SUMMARY: Shape<'summary'> = {
 
 export function showSeries(model: OpenModel, _args: Arguments, context: Context): Promise<Table> {
   return storedTable(model, 'summary', SUMMARY, context);
+}
+
+const BACKTEST: Shape<'backtest'> = {
+  fold: ['fold', 'int4'],
+  ts: ['times', 'time'],
+  actual: ['actual', 'float8'],
+  forecast: ['forecast', 'float8'],
+  lower_bound: ['lower', 'float8'],
+  upper_bound: ['upper', 'float8'],
+  baseline: ['baseline', 'float8'],
+};
+
+export function showBacktest(model: OpenModel, _args: Arguments, context: Context): Promise<Table> {
+  return storedTable(model, 'backtest', BACKTEST, context);
+}
+
+const ANOMALIES: Shape<'anomalies'> = {
+  kind: ['kind', 'text'],
+  ts: ['times', 'time'],
+  last_ts: ['lastTimes', 'time'],
+  size: ['size', 'float8'],
+};
+
+export function showAnomalies(model: OpenModel, _args: Arguments, context: Context): Promise<Table> {
+  return storedTable(model, 'anomalies', ANOMALIES, context);
 }
 
 export async function showTrainingLogs(model: OpenModel, _args: Arguments, context: Context): Promise<Table> {

@@ -1,5 +1,6 @@
 import { fitForecaster } from '../fit/forecaster.js';
 import { clampBand, hasZeroFloor } from '../model/bounds.js';
+import type { TestedFold } from '../model/findings.js';
 import { type Band, bandOf } from '../model/forecaster.js';
 import { sliceFeatures } from '../rows/columns.js';
 import type { History } from '../rows/history.js';
@@ -8,6 +9,7 @@ import type { EvaluationSpec, ModelSpec } from '../types.js';
 import { FEWEST_TRAINING_STEPS, type Fold, planFolds } from './folds.js';
 import type { Evaluation } from './metrics.js';
 import { combineWindows, scoreWindow, type WindowScore } from './score.js';
+import { testedFold } from './tested-fold.js';
 
 /**
  * Forecasts a fold's test window with a model trained from scratch, so that no season, weight, width or floor is
@@ -35,17 +37,27 @@ export function forecastFold(spec: ModelSpec, history: History, fold: Fold, leve
   };
 }
 
+export interface CrossValidation {
+  readonly evaluation: Evaluation;
+  /** The rows that were scored. */
+  readonly backtest: readonly TestedFold[];
+}
+
 /** Rolling-origin cross-validation. */
-export function crossValidate(spec: ModelSpec, config: EvaluationSpec, history: History): Evaluation {
+export function crossValidate(spec: ModelSpec, config: EvaluationSpec, history: History): CrossValidation {
+  const { level } = config;
   const folds = planFolds(config, history.timeline.layout.frequency, history.values.length);
-  if (typeof folds === 'string') return folds;
+  if (typeof folds === 'string') return { evaluation: folds, backtest: [] };
   const windows: WindowScore[] = [];
-  for (const fold of folds) {
-    const band = forecastFold(spec, history, fold, config.level);
-    const actual = history.values.subarray(fold.testStart, fold.testEnd);
-    const score = band === null ? null : scoreWindow(actual, band, config.level);
-    if (score !== null) windows.push(score);
+  const backtest: TestedFold[] = [];
+  for (const [index, fold] of folds.entries()) {
+    const band = forecastFold(spec, history, fold, level);
+    const score = band && scoreWindow(history.values.subarray(fold.testStart, fold.testEnd), band, level);
+    if (!band || !score) continue;
+    windows.push(score);
+    backtest.push({ fold: index + 1, ...testedFold(history, fold, { band, score, level }) });
   }
-  if (windows.length > 0) return combineWindows(windows);
-  return `Too little data to evaluate: no fold has ${FEWEST_TRAINING_STEPS} known values to train on and one to test.`;
+  if (windows.length > 0) return { evaluation: combineWindows(windows), backtest };
+  const evaluation = `Too little data to evaluate: no fold has ${FEWEST_TRAINING_STEPS} known values to train on and one to test.`;
+  return { evaluation, backtest };
 }

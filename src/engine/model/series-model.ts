@@ -24,6 +24,8 @@ export interface SeriesModel extends Extent {
   readonly zeroFloor: boolean;
   /** Null when `evaluate` was off. */
   readonly evaluation: Evaluation | null;
+  /** For `decodeFindings`. Null for algorithm 1. */
+  readonly findings: Uint8Array | null;
   readonly forecaster: Forecaster;
 }
 
@@ -75,14 +77,26 @@ export function encodeSeriesModel(model: SeriesModel & { readonly forecaster: Pi
   writer.uint(model.unfinishedSteps);
   writer.boolean(model.zeroFloor);
   writeEvaluation(writer, model.evaluation);
+  writer.array(model.findings ?? new Uint8Array(0));
   model.forecaster.write(writer);
   return writer.finish();
 }
 
-export function decodeSeriesModel(spec: ModelSpec, bytes: Uint8Array): SeriesModel {
-  const reader = new ByteReader(bytes);
+function readVersion(reader: ByteReader): number {
   const version = reader.uint(FORECASTER_READERS.length);
   reader.check(version > 0, 'algorithm version');
+  return version;
+}
+
+/** Only the first few bytes are read. */
+export function decodeExtent(spec: ModelSpec, bytes: Uint8Array): Extent {
+  const reader = new ByteReader(bytes);
+  return readExtent(reader, spec, readVersion(reader));
+}
+
+export function decodeSeriesModel(spec: ModelSpec, bytes: Uint8Array): SeriesModel {
+  const reader = new ByteReader(bytes);
+  const version = readVersion(reader);
   const { grid, length, isNearest } = readExtent(reader, spec, version);
   const model = {
     grid,
@@ -93,6 +107,7 @@ export function decodeSeriesModel(spec: ModelSpec, bytes: Uint8Array): SeriesMod
     unfinishedSteps: reader.uint(1),
     zeroFloor: reader.boolean(),
     evaluation: readEvaluation(reader),
+    findings: version > 1 ? reader.array(Uint8Array) : null,
     forecaster: FORECASTER_READERS[version - 1](reader, spec.features.length),
   };
   reader.expectEnd();

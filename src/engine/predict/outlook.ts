@@ -3,15 +3,23 @@ import { badInput } from '../../common/errors.js';
 import { formatTime } from '../calendar/time-zone.js';
 import { clampBand } from '../model/bounds.js';
 import { type Band, bandOf, type Outlook } from '../model/forecaster.js';
-import type { SeriesModel } from '../model/series-model.js';
-import type { Future } from '../rows/future.js';
-import type { ModelSpec } from '../types.js';
+import { decodeSeriesModel, type SeriesModel } from '../model/series-model.js';
+import { tabulate } from '../numeric/statistics.js';
+import { buildFuture, type Future } from '../rows/future.js';
+import type { Horizon, ModelSpec } from '../types.js';
+
+const NO_STEPS: Outlook = {
+  forecast: new Float64Array(0),
+  quantiles: () => ({ lower: new Float64Array(0), upper: new Float64Array(0) }),
+  parts: () => [],
+};
 
 /**
  * The steps of `future`, before bounds and floors. The forecaster goes on from its own last step, so unfinished ones
  * are forecast too, with unknown features, and cut.
  */
 export function outlookOf({ forecaster, grid, unfinishedSteps }: SeriesModel, future: Future): Outlook {
+  if (future.length === 0) return NO_STEPS;
   const features = future.features.map(({ values }) => {
     const padded = new Float64Array(unfinishedSteps + values.length).fill(Number.NaN, 0, unfinishedSteps);
     padded.set(values, unfinishedSteps);
@@ -42,4 +50,28 @@ export function boundedBand(spec: ModelSpec, model: SeriesModel, outlook: Outloo
     );
   }
   return band;
+}
+
+/** A series, opened on a horizon. Step 0 is the first after its history. */
+export interface Prospect {
+  readonly spec: ModelSpec;
+  readonly model: SeriesModel;
+  /** These two have every step up to the last that was asked for. */
+  readonly outlook: Outlook;
+  readonly times: Float64Array;
+  /** The steps that were asked for, ascending. */
+  readonly wanted: Float64Array;
+}
+
+/** `maxGridSteps` limits how far ahead a future row may lie. The caller limits other horizons, as it does result rows. */
+export function prospectOf(spec: ModelSpec, bytes: Uint8Array, horizon: Horizon, maxGridSteps: number): Prospect {
+  const model = decodeSeriesModel(spec, bytes);
+  const future = buildFuture(spec, model, horizon, maxGridSteps);
+  return {
+    spec,
+    model,
+    outlook: outlookOf(model, future),
+    times: tabulate(future.length, (step) => model.grid.timeAt(model.length + step)),
+    wanted: future.wanted ?? tabulate(future.length, (step) => step),
+  };
 }

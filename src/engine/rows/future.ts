@@ -10,7 +10,7 @@ import { withoutClosedRows } from './closed-slots.js';
 import { featureColumns, firstSharedRow, renumber, targetColumn } from './columns.js';
 import { snapReadings } from './given-frequency.js';
 import { isOffGrid, type Placement, snap, truncate } from './placement.js';
-import { distinct, type SortedRows, sortRows } from './sort-rows.js';
+import { distinct, gather, type SortedRows, sortRows } from './sort-rows.js';
 import { trimUnknownEnds } from './trim.js';
 
 /** What a model remembers of its history's steps. */
@@ -99,6 +99,23 @@ function futureOfRows(spec: ModelSpec, extent: Extent, input: SeriesRows, maxSte
   return { length, features: featureColumns(spec, rows, placement), wanted: wanted.length < length ? wanted : null };
 }
 
+/** How many steps after the history are dated `until` or earlier, with those that a clock change skips. */
+export function stepsUntil({ grid, length }: Extent, until: number): number {
+  // `stepAt` goes by the wall clock, which may be an hour off, and by whole steps, which may be dated at their ends.
+  let last = Math.max(length - 1, grid.stepAt(until));
+  while (last >= length && grid.timeAt(last) > until) last--;
+  return last + 1 - length;
+}
+
+function periodsUntil(extent: Extent, until: number): number {
+  const steps = stepsUntil(extent, until);
+  let periods = steps;
+  for (let step = 0; extent.grid.skipsClosedSlots && step < steps; step++) {
+    if (extent.grid.isSkipped(extent.length + step)) periods--;
+  }
+  return periods;
+}
+
 function futureOfPeriods(spec: ModelSpec, extent: Extent, periods: number): Future {
   if (spec.features.length > 0) {
     const names = spec.features.map(({ name }) => `"${name}"`).join(', ');
@@ -118,9 +135,9 @@ function futureOfPeriods(spec: ModelSpec, extent: Extent, periods: number): Futu
 
 export function buildFuture(spec: ModelSpec, extent: Extent, horizon: Horizon, maxSteps: number): Future {
   const future =
-    'periods' in horizon
-      ? futureOfPeriods(spec, extent, horizon.periods)
-      : futureOfRows(spec, extent, horizon.future, maxSteps);
+    'future' in horizon
+      ? futureOfRows(spec, extent, horizon.future, maxSteps)
+      : futureOfPeriods(spec, extent, 'until' in horizon ? periodsUntil(extent, horizon.until) : horizon.periods);
   if (!isInRange(extent.grid.timeAt(extent.length + future.length - 1))) {
     const frequency = formatFrequency(extent.grid.layout.frequency);
     throw badInput(
@@ -138,4 +155,35 @@ export function buildLaterData(spec: ModelSpec, extent: Extent, input: SeriesRow
   const placement = placeAfterHistory(spec, extent, rows, maxSteps);
   const actual = targetColumn(spec, rows, placement);
   return { length: actual.length, features: featureColumns(spec, rows, placement), wanted: null, actual };
+}
+
+/** Later rows, each with its step. Where rows are combined, there is one for each step that has any. */
+export interface Observations extends Future {
+  readonly times: Float64Array;
+  readonly target: Float64Array;
+  /** NaN for a row at an hour or on a weekday that is closed, and so is no step. */
+  readonly steps: Float64Array;
+}
+
+export function buildObservations(spec: ModelSpec, extent: Extent, input: SeriesRows, maxSteps: number): Observations {
+  const all = sortRows(input);
+  const open = openRows(spec, extent, all);
+  const steps = new Float64Array(all.times.length).fill(Number.NaN);
+  const asGiven = { times: all.times, target: all.target, steps, wanted: null };
+  if (open.times.length === 0) return { ...asGiven, length: 0, features: [] };
+
+  const placement = placeAfterHistory(spec, extent, open, maxSteps);
+  const future = {
+    length: placement.steps[open.times.length - 1] + 1,
+    features: featureColumns(spec, open, placement),
+  };
+  if (spec.combineRows) {
+    const seen = distinct(placement.steps);
+    const target = gather(targetColumn(spec, open, placement), seen);
+    return { ...future, times: seen.map((step) => placement.grid.timeAt(step)), target, steps: seen, wanted: null };
+  }
+  for (let row = 0, next = 0; row < steps.length; row++) {
+    if (all.times[row] === open.times[next]) steps[row] = placement.steps[next++];
+  }
+  return { ...asGiven, ...future };
 }

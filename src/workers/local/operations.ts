@@ -1,10 +1,19 @@
 /** All that a worker can work out from stored series. Other files take their types from this table. */
+import { limitExceeded } from '../../common/limits.js';
+import type { Per } from '../../engine/calendar/periods.js';
+import { detectAnomalies } from '../../engine/predict/detect.js';
+import { explainSeries } from '../../engine/predict/explain.js';
 import { forecastSeries } from '../../engine/predict/forecast.js';
+import { anomaliesOf, backtestOf } from '../../engine/predict/history.js';
+import { type Prospect, prospectOf } from '../../engine/predict/outlook.js';
+import { simulateSeries } from '../../engine/predict/paths.js';
 import { scoreSeries } from '../../engine/predict/score.js';
 import { summarizeSeries } from '../../engine/predict/summary.js';
+import { addSums, isRagged, type Sum, type TotalRows, totalRows } from '../../engine/predict/sums.js';
+import { sumSeries } from '../../engine/predict/totals.js';
 import type { Horizon, Metric } from '../../engine/types.js';
 import type { ModelJob, Remarks } from '../jobs.js';
-import { type Asked, type Checkpoint, rowsPerSeries } from './each-series.js';
+import { type Asked, type Checkpoint, eachSeries, rowsPerSeries } from './each-series.js';
 
 /** Null where the job's rows are the horizon. */
 export interface AskAhead {
@@ -15,8 +24,22 @@ interface AskLevel {
   readonly level: number;
 }
 
+interface AskTotals extends AskAhead, AskLevel {
+  readonly per: Per;
+}
+
+/** A run of a job's series that are added up. One at either end of the job may go on in another job. */
+export type GroupTotals = { readonly group: number } & (
+  | { readonly sum: Sum }
+  | { readonly rows: TotalRows; readonly isRagged: boolean }
+);
+
 function horizonOf({ rows }: Asked, { horizon }: AskAhead): Horizon {
   return horizon ?? { future: rows };
+}
+
+function prospect(series: Asked, ask: AskAhead): Prospect {
+  return prospectOf(series.spec, series.model, horizonOf(series, ask), series.maxGridSteps);
 }
 
 function numbers<Row>(rows: readonly Row[], read: (row: Row, index: number) => number | null): Float64Array {
@@ -32,10 +55,53 @@ function metricRows(metrics: readonly Metric[]) {
   };
 }
 
+function groupTotals(
+  job: ModelJob<AskTotals & { readonly groups: readonly number[] }>,
+  checkpoint: Checkpoint,
+): Remarks & { readonly runs: GroupTotals[] } {
+  const { ask } = job;
+  const runs: GroupTotals[] = [];
+  const remarks = eachSeries(job, checkpoint, (series) => {
+    const group = ask.groups[series.index];
+    const sum = sumSeries(prospect(series, ask), { ...ask, isShared: true });
+    const last = runs.at(-1);
+    if (last && 'sum' in last && last.group === group) {
+      runs[runs.length - 1] = { group, sum: addSums(last.sum, sum) };
+      return;
+    }
+    if (last && 'sum' in last && runs.length > 1) {
+      runs[runs.length - 1] = {
+        group: last.group,
+        rows: totalRows(last.sum.totals, ask.level),
+        isRagged: isRagged(last.sum),
+      };
+    }
+    runs.push({ group, sum });
+  });
+  return { ...remarks, runs };
+}
+
 export const OPERATIONS = {
   forecast: rowsPerSeries((series, ask: AskAhead & AskLevel) =>
     forecastSeries(series.spec, series.model, horizonOf(series, ask), ask.level, series.maxGridSteps),
   ),
+  totals: rowsPerSeries((series, ask: AskTotals) =>
+    totalRows(sumSeries(prospect(series, ask), { ...ask, isShared: false }).totals, ask.level),
+  ),
+  groupTotals,
+  simulate: rowsPerSeries((series, ask: AskAhead & { readonly paths: number }) =>
+    simulateSeries(prospect(series, ask), ask.paths),
+  ),
+  explain: rowsPerSeries((series, ask: AskAhead & { readonly mostRows: number }) =>
+    explainSeries(prospect(series, ask), (rows) => {
+      if (rows > ask.mostRows) throw limitExceeded('resultRows', ask.mostRows, `the result would have ${rows} rows`);
+    }),
+  ),
+  detect: rowsPerSeries(({ spec, model, rows, maxGridSteps }, { level }: AskLevel) =>
+    detectAnomalies(spec, model, rows, level, maxGridSteps),
+  ),
+  backtest: rowsPerSeries(({ spec, model, notes }, _: null) => backtestOf(spec, model, notes)),
+  anomalies: rowsPerSeries(({ spec, model }, _: null) => anomaliesOf(spec, model)),
   score: rowsPerSeries(({ spec, model, rows, maxGridSteps }, { level }: AskLevel) =>
     metricRows(scoreSeries(spec, model, rows, level, maxGridSteps)),
   ),
