@@ -15,6 +15,11 @@ export interface Client extends Connection {
   notify(severity: 'NOTICE' | 'WARNING', message: string, hint?: string): void;
   /** Of text from the client, which may hold characters that only Postgres can read. */
   toUtf8(text: string): Promise<Buffer>;
+  /**
+   * Until it is given null, our pauses look like a running query: pg_stat_activity shows this text, and
+   * pg_cancel_backend fires `signal`. Queries may go on meanwhile.
+   */
+  setActivity(description: string | null): void;
   /** Aborts the statement after this long, counted from now; 0 is never. */
   setTimeout(milliseconds: number): void;
 }

@@ -1,7 +1,7 @@
 import { SqlError, SqlState } from '../common/errors.js';
 import { Budget } from '../storage/budget.js';
 import { type Parameter, PostgresError } from '../storage/connection.js';
-import type { MethodCall, Statement } from '../syntax/nodes.js';
+import type { MethodCall, Name, Statement } from '../syntax/nodes.js';
 import { nodesOf } from './arguments/parameters.js';
 import { type Context, type Environment, readSettings } from './context.js';
 import { isQuery } from './dispatch.js';
@@ -22,6 +22,13 @@ function kindOf(statement: Statement): string {
   return statement.kind === 'postgres'
     ? 'query'
     : statement.kind.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
+/** For pg_stat_activity. */
+function activityOf(statement: Statement, calls: readonly MethodCall[]): string {
+  const nameOf = ({ schema, name }: Name): string => (schema === null ? name : `${schema}.${name}`);
+  if (statement.kind === 'createModel') return `training model ${nameOf(statement.model)}`;
+  return calls.map(({ model, method }) => `${nameOf(model)}!${method}`).join(', ') || 'forecasting';
 }
 
 /**
@@ -49,6 +56,7 @@ export async function withScope<T>(
     const [settings, foundEarly] = await Promise.all([readSettings(client), findEarly(firstModel, client)]);
     role = settings.role;
     client.setTimeout(settings.timeoutMs);
+    client.setActivity(activityOf(statement, calls));
     const keep = (table: Table): void => {
       kept = table;
     };
@@ -72,6 +80,7 @@ export async function withScope<T>(
     throw error;
   } finally {
     client.setTimeout(0);
+    client.setActivity(null);
     budget.release();
   }
 }

@@ -112,6 +112,18 @@ function testWhatAlwaysHolds(chain) {
     chain.faults.release();
   });
 
+  test('a training is seen in pg_stat_activity, and pg_cancel_backend stops it', async () => {
+    const client = await chain.connect();
+    const cancel = `SELECT pg_cancel_backend(pid) FROM pg_stat_activity
+      WHERE query LIKE '%training model seen%' AND wait_event = 'PgSleep'`;
+    chain.faults.hangNext();
+    const cancelled = fails(client.query(create('seen')), '57014');
+    await waitFor(async () => (await chain.postgres.query(cancel)).length > 0);
+    await cancelled;
+    chain.faults.release();
+    assert.deepEqual(await forecasts(client, CALL), NORTH);
+  });
+
   test('RESULT_SCAN and the block work within a transaction', async () => {
     const client = await chain.connect('two');
     await client.query('BEGIN');

@@ -17,7 +17,7 @@ const PHASES = {
   },
   training: {
     sql: createByShop('kept', { input: 'noisy', config: "{'evaluation_config': {'n_splits': 100, 'test_size': 5}}" }),
-    activity: "query LIKE '%dense_rank%' AND wait_event = 'ClientRead' AND query_start < now() - interval '0.2 s'",
+    activity: "state = 'active' AND query LIKE '%training model kept%' AND wait_event = 'PgSleep'",
   },
 };
 
@@ -54,6 +54,16 @@ for (const [name, phase] of Object.entries(PHASES)) {
     await assertOldModelAndFreeWorkers();
   });
 
+  test(`pg_cancel_backend stops ${name}, and fails the transaction`, async (t) => {
+    const client = await start(t, phase, 'BEGIN; SAVEPOINT before');
+    await reach(client, phase);
+    await stack.direct.query('SELECT pg_cancel_backend($1)', [client.pid]);
+    const replies = await client.until('Z');
+    assert.deepEqual([errorOf(replies).C, replies.at(-1).body.toString()], ['57014', 'E']);
+    assert.equal(typesOf(await client.query('ROLLBACK TO before; CALL kept!FORECAST(1)')), 'CTDCZ');
+    await assertOldModelAndFreeWorkers();
+  });
+
   test(`statement_timeout stops ${name}, and fails the transaction`, async (t) => {
     const client = await start(t, phase, "BEGIN; SET statement_timeout = '1s'");
     const replies = await client.until('Z');
@@ -79,6 +89,29 @@ for (const [name, phase] of Object.entries(PHASES)) {
     await assertOldModelAndFreeWorkers();
   });
 }
+
+test('pg_cancel_backend stops a prediction in a read-only pipeline, whose unnamed statement is kept', async (t) => {
+  await stack.rows(createByShop('"a*/b"', { input: 'SELECT * FROM noisy WHERE shop <= 10' }));
+  const client = await start(t, { sql: 'SET default_transaction_read_only = on' });
+  await client.until('Z');
+  const { parse, bind, execute, sync } = frontend;
+  const long = parse({ name: 'long', text: 'CALL "a*/b"!FORECAST(1000000)' });
+  client.send(parse({ text: 'SELECT 1' }), long, bind({ statement: 'long' }), execute(), sync());
+  await reach(client, { activity: "query LIKE '%a?/b!FORECAST%' AND wait_event = 'PgSleep'" });
+  await stack.direct.query('SELECT pg_cancel_backend($1)', [client.pid]);
+  assert.equal(typesOf(await client.until('Z')), '11EZ');
+  client.send(bind(), execute(), sync());
+  assert.equal(typesOf(await client.until('Z')), '2DCZ');
+});
+
+test('a role that may not call pg_sleep still trains, and is seen to', async (t) => {
+  await stack.direct.query(`CREATE ROLE wakeful; GRANT SELECT ON noisy TO wakeful; CREATE SCHEMA AUTHORIZATION wakeful;
+    REVOKE EXECUTE ON FUNCTION pg_sleep FROM PUBLIC`);
+  const client = await start(t, PHASES.training, 'SET ROLE wakeful');
+  await reach(client, { activity: "state = 'active' AND query LIKE '%training model kept%'" });
+  await client.cancel();
+  assert.equal(errorOf(await client.until('Z')).C, '57014');
+});
 
 test('statement_timeout stops a long prediction', async () => {
   await stack.rows(createByShop('wide', { input: 'SELECT * FROM noisy WHERE shop <= 10' }));

@@ -7,6 +7,7 @@ import { CLOSE_PORTAL } from '../statements/own-messages.js';
 import { asBuffer, type LoanEvent, type LoanRequest, type ReplyUse } from '../statements/protocol.js';
 import { type Exchange, IGNORE_REPLIES, PASS_REPLIES, type ReplyHandler } from './exchange.js';
 import type { Loan } from './loan.js';
+import { Pulse } from './pulse.js';
 import { ReplyBatches } from './reply-batches.js';
 
 /** Replies that the client did not ask for. */
@@ -28,6 +29,7 @@ export class Lender {
   /** Null if the latest exchange was refused, so that no part of it may reach the backend. */
   private exchange: Exchange | null = null;
   private tag = '';
+  private pulse: Pulse | null = null;
 
   constructor(
     private readonly loan: Loan,
@@ -58,6 +60,9 @@ export class Lender {
       case 'toClient':
         relay.toClient(asBuffer(request.bytes));
         break;
+      case 'pulse':
+        if (!this.loan.signal.aborted) this.pulse ??= new Pulse(this.loan, asBuffer(request.bytes));
+        break;
       case 'block':
         this.loan.ownsBlock = request.isOurs;
         break;
@@ -66,15 +71,23 @@ export class Lender {
     }
   }
 
+  /** The task has succeeded. Throws if the backend was cancelled all the same. */
+  async finish(): Promise<void> {
+    await this.pulse?.finish();
+  }
+
   /** The task has ended. */
   release(): void {
     const { relay } = this.loan;
+    this.pulse?.stop();
     relay.diverted = null;
     relay.holdBackend(false);
   }
 
   private async runExchange(use: ReplyUse, types: readonly number[], bytes: Buffer): Promise<void> {
     const { loan } = this;
+    this.pulse?.stop();
+    this.pulse = null;
     this.exchange = null;
     this.tag = '';
     let error = null;

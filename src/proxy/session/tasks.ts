@@ -31,7 +31,9 @@ export class SessionTasks {
     const onAbort = (): void => tell({ kind: 'abort', reason: (signal.reason as SqlError).toFailure() });
     signal.addEventListener('abort', onAbort);
     try {
-      return (await result) as TaskResults[T['name']];
+      const value = await result;
+      await lender.finish();
+      return value as TaskResults[T['name']];
     } finally {
       signal.removeEventListener('abort', onAbort);
       lender.release();

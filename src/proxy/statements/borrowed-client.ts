@@ -147,6 +147,12 @@ export class BorrowedClient implements Client {
     return utf8;
   }
 
+  setActivity(description: string | null): void {
+    // Without a star nothing ends the comment, and what the encoding cannot carry is spelled in ASCII.
+    const comment = description && `/* pg-forecast: ${description.replace(/[*\0\p{Surrogate}]/gu, '?')} */ `;
+    this.loan.setActivity(comment ? this.codec.encodeMessage(comment) : null);
+  }
+
   setTimeout(milliseconds: number): void {
     this.loan.setTimeout(milliseconds);
   }

@@ -49,6 +49,8 @@ export type LoanRequest =
   | { readonly kind: 'consumed'; readonly bytes: Uint8Array }
   | { readonly kind: 'giveUp' }
   | { readonly kind: 'toClient'; readonly bytes: Uint8Array }
+  /** Keeps the backend running a statement that starts with this comment, until the next exchange. */
+  | { readonly kind: 'pulse'; readonly bytes: Uint8Array }
   /** Whether the open transaction block is ours, to be rolled back after a failure. */
   | { readonly kind: 'block'; readonly isOurs: boolean }
   | { readonly kind: 'timeout'; readonly milliseconds: number };

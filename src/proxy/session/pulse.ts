@@ -1,0 +1,93 @@
+/**
+ * Postgres ignores a cancel while it waits for its client. So while we compute, the backend runs one short sleep after
+ * another, which pg_stat_activity shows and pg_cancel_backend stops. One long sleep could be ended only by an error,
+ * and would outlive a proxy that died.
+ */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SqlError } from '../../common/errors.js';
+import { decodeDataRow } from '../../wire/backend.js';
+import { Backend, TEXT_FORMAT, TypeOid } from '../../wire/codes.js';
+import { Route } from '../../wire/framer.js';
+import type { Messages } from '../../wire/frontend.js';
+import { NAMED } from '../statements/own-messages.js';
+import { type Exchange, IGNORE_REPLIES, type ReplyHandler } from './exchange.js';
+import { connectionLost, type Loan } from './loan.js';
+
+/** The statement's next query waits for the sleep to end, so each is a small share of the time so far. */
+const SHARE_OF_WAIT = 0.02;
+const SHORTEST_BEAT_MS = 8;
+const LONGEST_BEAT_MS = 1000;
+/** Each sleep is sent a round trip before the last one ends, and this much more, so that no cancel falls between. */
+const MARGIN_MS = 2;
+
+/** A hardened database may have revoked it, and an error would fail the client's transaction. */
+const MAY_SLEEP = Buffer.from(
+  "SELECT pg_catalog.has_function_privilege('pg_catalog.pg_sleep(pg_catalog.float8)', 'EXECUTE')",
+);
+
+export class Pulse {
+  private isStopped = false;
+  private latest!: Exchange;
+
+  /** `comment` goes before each statement. No other exchange may be open. */
+  constructor(
+    private readonly loan: Loan,
+    private readonly comment: Buffer,
+  ) {
+    void this.beat();
+  }
+
+  /** Sends nothing more. Other messages may follow at once: they share the fate of the last sleep. */
+  stop(): void {
+    this.isStopped = true;
+  }
+
+  /** Stops, waits for the last sleep, and throws if that was cancelled. */
+  async finish(): Promise<void> {
+    this.stop();
+    await this.loan.finish(this.latest);
+  }
+
+  private get goesOn(): boolean {
+    return !this.isStopped && !this.loan.signal.aborted;
+  }
+
+  private async beat(): Promise<void> {
+    const startedAt = performance.now();
+    let maySleep = false;
+    await this.send(NAMED.query(MAY_SLEEP, [], TEXT_FORMAT), {
+      route: (type) => (type === Backend.dataRow ? Route.take : Route.skip),
+      take(row) {
+        maySleep = decodeDataRow(row)[0]?.toString() === 't';
+      },
+    });
+    const lead = Math.min(performance.now() - startedAt + MARGIN_MS, LONGEST_BEAT_MS / 2);
+    if (!maySleep && this.goesOn)
+      await this.send(NAMED.query(this.labelled('SELECT'), [], TEXT_FORMAT), IGNORE_REPLIES);
+
+    const sql = this.labelled('SELECT pg_catalog.pg_sleep($1)');
+    let previous: Promise<void> | undefined;
+    while (maySleep && this.goesOn) {
+      const share = SHARE_OF_WAIT * (performance.now() - startedAt);
+      const length = Math.min(Math.max(share, SHORTEST_BEAT_MS, 2 * lead), LONGEST_BEAT_MS);
+      const seconds = { type: TypeOid.float8, format: TEXT_FORMAT, bytes: Buffer.from((length / 1000).toFixed(3)) };
+      const current = this.send(NAMED.query(sql, [seconds], TEXT_FORMAT), IGNORE_REPLIES);
+      await previous;
+      previous = current;
+      await sleep(length - lead, undefined, { ref: false });
+    }
+  }
+
+  private labelled(sql: string): Buffer {
+    return Buffer.concat([this.comment, Buffer.from(sql)]);
+  }
+
+  private async send(messages: Messages, handler: ReplyHandler): Promise<void> {
+    const exchange = this.loan.start(messages, '', handler);
+    this.latest = exchange;
+    await exchange.finished;
+    if (exchange.succeeded) return;
+    const { C: code, M: message = '', D: detail, H: hint } = exchange.postgresError?.report ?? {};
+    void this.loan.abort(code ? new SqlError(code, message, { detail, hint }) : connectionLost());
+  }
+}
