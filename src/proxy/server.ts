@@ -5,6 +5,7 @@ import { CancelRouter } from './startup/cancel.js';
 import { type ClientTls, createClientContext } from './startup/client.js';
 import { Connection, type Gateway } from './startup/connection.js';
 import { describeFailure } from './startup/failure.js';
+import { ping } from './startup/ping.js';
 import { Roster } from './startup/roster.js';
 import { isLoopback } from './startup/trust-guard.js';
 import { Dialer, SOCKET_OPTIONS } from './startup/upstream.js';
@@ -16,7 +17,6 @@ export { parseUpstreamUrl, type Upstream } from './startup/upstream-url.js';
 
 /** The default of Postgres's authentication_timeout. */
 export const DEFAULT_AUTH_TIMEOUT_MS = 60_000;
-const UPSTREAM_CHECK_TIMEOUT_MS = 2000;
 
 const LISTEN_PROBLEMS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is already in use',
@@ -43,7 +43,7 @@ export interface Proxy {
   readonly address: { readonly host: string; readonly port: number };
   /** Clients that count against the limit: in a session, or logging in. */
   connectionCount(): number;
-  /** Whether Postgres takes a connection, with TLS as the URL asks. It does not log in, and never rejects. */
+  /** Whether Postgres takes clients, with TLS as the URL asks. It does not log in, and never rejects. */
   checkUpstream(): Promise<boolean>;
   /** Refuses new clients, lets open statements and transactions end for up to `timeoutMs`, then closes. */
   drain(timeoutMs: number): Promise<void>;
@@ -109,8 +109,7 @@ async function listen(server: Server, { host, port }: ProxyOptions): Promise<Add
 
 async function checkUpstream(dialer: Dialer, logger: Logger): Promise<boolean> {
   try {
-    const { socket } = await dialer.dial(AbortSignal.timeout(UPSTREAM_CHECK_TIMEOUT_MS));
-    socket.end();
+    await ping(dialer);
     return true;
   } catch (error) {
     logger.warn(describeFailure(error), 'Postgres is not reachable');

@@ -3,7 +3,7 @@ import type { SqlError } from '../common/errors.js';
 import { encodeReport } from './backend.js';
 import { Backend, HEADER_SIZE } from './codes.js';
 import { UTF8 } from './encoding.js';
-import { int32, message, NUL, name } from './fields.js';
+import { FieldReader, int32, message, NUL, name } from './fields.js';
 import { protocolViolation } from './startup-packets.js';
 
 const AUTHENTICATION_TYPE = 0x52;
@@ -17,6 +17,7 @@ export interface Message {
 /** The first field of an Authentication message, where the proxy tells them apart. */
 export const Authentication = { ok: 0, cleartextPassword: 3, sasl: 10, saslContinue: 11, saslFinal: 12 } as const;
 
+export const SCRAM = 'SCRAM-SHA-256';
 export const SCRAM_PLUS = 'SCRAM-SHA-256-PLUS';
 
 /** The size of the whole message, from its header. */
@@ -41,6 +42,12 @@ export function parseStrings(body: Buffer): string[] {
 
 export function parseMechanisms(data: Buffer): string[] {
   return parseStrings(data).filter((mechanism) => mechanism !== '');
+}
+
+/** Whether a SASLInitialResponse has SCRAM's flag `y`: the client can bind to a channel, but was not offered that. */
+export function couldHaveBound({ raw }: Message): boolean {
+  const fields = new FieldReader(raw);
+  return fields.name() === SCRAM && fields.value()?.toString('latin1', 0, 1) === 'y';
 }
 
 export function sqlStateOf(errorResponse: Message): string | undefined {

@@ -38,10 +38,17 @@ export function protocolViolation(message: string): SqlError {
   return new SqlError(SqlState.protocolViolation, message);
 }
 
+/** Postgres answers this with silence. node-postgres counts on that: ended early, it sends a Terminate and no packet. */
+export class BadPacketLength extends SqlError {
+  constructor(what: string) {
+    super(SqlState.protocolViolation, `invalid length of ${what}`);
+  }
+}
+
 /** The size of the whole packet, from its first four bytes. */
 export function packetLength(start: Buffer): number {
   const length = start.readUInt32BE(0);
-  if (length < HEADER_BYTES || length > MAX_PACKET_BYTES) throw protocolViolation('invalid length of startup packet');
+  if (length < HEADER_BYTES || length > MAX_PACKET_BYTES) throw new BadPacketLength('startup packet');
   return length;
 }
 
@@ -54,7 +61,7 @@ export function parseStartupPacket(raw: Buffer): StartupPacket {
   }
   if (code === CANCEL_REQUEST_CODE) {
     const secretBytes = body.length - PROCESS_ID_BYTES;
-    if (secretBytes < 1 || secretBytes > MAX_SECRET_BYTES) throw protocolViolation('invalid length of cancel key');
+    if (secretBytes < 1 || secretBytes > MAX_SECRET_BYTES) throw new BadPacketLength('cancel key');
     return { kind: 'cancel', key: body };
   }
   const major = code >>> 16;

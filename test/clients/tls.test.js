@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
+import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { after, before, test } from 'node:test';
 import tls from 'node:tls';
-import { makeCertificate } from '../support/certificates.js';
+import { certificateHash } from '../../dist/proxy/startup/certificate-hash.js';
+import { EC_KEY, makeCertificate } from '../support/certificates.js';
 import { startGateway } from '../support/gateway.js';
-import { PASSWORD, startPostgres, startProcess, temporaryFolder, waitFor } from '../support/index.js';
+import { connect, PASSWORD, startPostgres, startProcess, temporaryFolder, urlFor, waitFor } from '../support/index.js';
 import {
   cancelRequest,
   fieldsOf,
@@ -106,6 +108,48 @@ test('the password is asked for only inside TLS, and an empty one is refused', a
   const plain = await gateway.logIn();
   assert.deepEqual(plain.greeting[0].body, Buffer.concat([int32(10), Buffer.from('SCRAM-SHA-256\0\0')]));
   await assert.rejects((await openDirectTls(gateway)).logIn({ ...LOGIN, password: '' }), { code: '28P01' });
+});
+
+test('where the proxy runs SCRAM, every password works that works directly', async (t) => {
+  const gateway = await gatewayWith(t, 'sslmode=require', another);
+  const refusals = () => postgres.logs().split('password authentication failed').length;
+  // Unassigned in SASLprep's Unicode; mixed directions; a control; nothing left; a soft hyphen.
+  const usual = ['price²€₹', '²😀', 'ﬁשלום', '²\u0007', '\u00ad', 'a\u00adb²'];
+  for (const password of [...usual, 'ᴬ²', 'a\u0341', 'ℵa']) {
+    await postgres.query(`DROP ROLE IF EXISTS prepared; CREATE ROLE prepared LOGIN PASSWORD '${password}'`);
+    const before = refusals();
+    await legsOf(gateway, { user: 'prepared', password });
+    if (usual.includes(password)) assert.equal(refusals(), before, password);
+    await assert.rejects(legsOf(gateway, { user: 'prepared', password: `${password}!` }), /authentication failed/);
+    await waitFor(() => refusals() > before);
+  }
+});
+
+test("the proxy's SCRAM works with any signature on Postgres's certificate, bound to it where it can be", async (t) => {
+  const digests = ['sha1', 'sha224', 'sha384'];
+  const unbound = ['ed25519', `${EC_KEY} -sha3-256`];
+  const rsa = ['-sha512', '-sha3-256', '-sha3-512', '-sha384 -sigopt rsa_padding_mode:pss'].map(
+    (option) => `rsa:2048 ${option}`,
+  );
+  for (const key of [...digests.map((digest) => `${EC_KEY} -${digest}`), ...rsa, ...unbound]) {
+    const ssl = makeCertificate(folder.path, 'signed', { key });
+    assert.equal(certificateHash(new X509Certificate(ssl.cert).raw) === null, unbound.includes(key), key);
+    const server = await startPostgres({ hba: 'host all all 127.0.0.1/32 scram-sha-256', ssl });
+    t.after(() => server.stop());
+    const gateway = await startGateway(t, `${server.upstreamUrl}?sslmode=require`, { tls: another });
+    assert.deepEqual(await legsOf(gateway), { client: true, postgres: true }, key);
+  }
+});
+
+test('a plain client that could bind a channel gets in as it would directly, or is told what to set', async (t) => {
+  const open = ({ port }, user) => connect(urlFor(port, { user }), { enableChannelBinding: true });
+  const preferring = await gatewayWith(t, 'sslmode=prefer');
+  const client = await open(preferring, 'postgres');
+  assert.deepEqual((await client.query(BACKEND_HAS_TLS)).rows, [{ ssl: false }]);
+  await client.end();
+  const told = { code: '28000', hint: /enableChannelBinding/ };
+  await assert.rejects(open(preferring, 'tls_only'), told);
+  await assert.rejects(open(await gatewayWith(t, 'sslmode=require'), 'postgres'), told);
 });
 
 test('a server that skips its half of SCRAM is not believed', async (t) => {

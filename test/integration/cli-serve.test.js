@@ -5,7 +5,8 @@ import { CLI, PASSWORD, runCli, startProxy, useStack, waitFor } from '../support
 
 const stack = useStack({
   flags: ['--metrics-port', 0],
-  setup: "CREATE TABLE line AS SELECT date '2024-01-01' + i AS day, i AS y FROM generate_series(1, 20) AS i",
+  setup: `CREATE TABLE line AS SELECT date '2024-01-01' + i AS day, i AS y FROM generate_series(1, 20) AS i;
+    CREATE FUNCTION raises(code text) RETURNS int LANGUAGE plpgsql AS $$BEGIN RAISE USING ERRCODE = code; END$$`,
 });
 
 async function get({ metricsPort }, path) {
@@ -68,6 +69,24 @@ test('metrics and JSON logs count statements, and hold nothing that the user wro
 
   for (const line of stack.proxy.logs().trim().split('\n')) assert.ok(JSON.parse(line).level);
   assert.doesNotMatch(body + stack.proxy.logs(), /private_/);
+});
+
+test('the SQLSTATEs that users raise make a bounded number of labels', async () => {
+  for (let code = 100; code < 170; code++) {
+    await assert.rejects(stack.rows(`CALL private_name!FORECAST(raises('ZZ${code}'))`));
+  }
+  await assert.rejects(stack.rows('CALL private_name!FORECAST(0)'), { code: '22023' });
+  const { body } = await get(stack.proxy, '/metrics');
+  assert.equal(body.match(/sqlstate="ZZ/g).length, 50);
+  assert.match(body, /sqlstate="other"\} 20$/m);
+  assert.match(body, /sqlstate="22023"\} 1$/m);
+});
+
+test('channel_binding=require in the upstream URL is taken, with a word on what holds', async (t) => {
+  const proxy = await startProxy(`${stack.postgres.upstreamUrl}?channel_binding=require`);
+  t.after(() => proxy.kill());
+  assert.match(proxy.logs(), /channel_binding=require .* requires TLS/);
+  await assert.rejects(proxy.connect(), /could not set up TLS/);
 });
 
 async function proxyInTransaction(t, flags = []) {

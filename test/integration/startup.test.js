@@ -4,7 +4,7 @@ import { connect, createServer } from 'node:net';
 import { after, before, test } from 'node:test';
 import fc from 'fast-check';
 import { logIn, startGateway } from '../support/gateway.js';
-import { PASSWORD, startPostgres, temporaryFolder, waitFor } from '../support/index.js';
+import { PASSWORD, startPostgres, startProcess, temporaryFolder, urlFor, waitFor } from '../support/index.js';
 import {
   cancelRequest,
   fieldsOf,
@@ -15,6 +15,7 @@ import {
   PROTOCOL_3_0,
   PROTOCOL_3_2,
   packet,
+  RawClient,
   rowsOf,
   SSL_REQUEST,
   startupMessage,
@@ -70,11 +71,8 @@ test('start-up may arrive a byte at a time', async (t) => {
 });
 
 const BAD_OPENINGS = {
-  'an HTTP request': [Buffer.from('GET / HTTP/1.1\r\n\r\n'), '08P01'],
-  'a packet past the size limit': [int32(10_005), '08P01'],
   'a packet with no terminator': [packet(PROTOCOL_3_0, 'user\0postgres'), '08P01'],
   'protocol 2': [startupMessage({ user: 'postgres' }, 0x20000), '0A000'],
-  'a cancel key past the size limit': [cancelRequest(Buffer.alloc(261)), '08P01'],
   'a StartupMessage with no user': [startupMessage({ database: 'postgres' }), '28000'],
 };
 
@@ -87,6 +85,25 @@ for (const [name, [bytes, code]] of Object.entries(BAD_OPENINGS)) {
     assert.equal((await client.rest()).length, 0);
   });
 }
+
+test('an opening of an impossible length is closed in silence, as by Postgres', async (t) => {
+  const gateway = await startGateway(t, postgres.upstreamUrl);
+  const http = Buffer.from('GET / HTTP/1.1\r\n\r\n');
+  for (const bytes of [http, int32(10_005), frontend.end(), cancelRequest(Buffer.alloc(261))]) {
+    for (const server of [postgres, gateway]) {
+      const client = await RawClient.open(server);
+      client.send(bytes);
+      assert.equal((await client.rest()).length, 0);
+    }
+  }
+});
+
+test('a node-postgres program may end a client that is still connecting', async (t) => {
+  const { port } = await startGateway(t, postgres.upstreamUrl);
+  const program = `const client = new (require('pg').Client)('${urlFor(port)}'); client.connect().catch(() => {}); client.end();`;
+  const { code, stderr } = await startProcess(process.execPath, ['-e', program]).exited;
+  assert.equal(code, 0, stderr);
+});
 
 function withByte([piece, position, byte]) {
   const copy = Buffer.from(piece);
@@ -159,6 +176,7 @@ test('while Postgres is down clients get a FATAL, and afterwards they get in aga
   const halted = postgres.halt('SIGTERM');
   await waitFor(() => postgres.logs().includes('smart shutdown'));
   await assert.rejects(gateway.logIn(), { code: '57P03' });
+  assert.equal(await gateway.checkUpstream(), false);
   old.close();
   await halted;
 

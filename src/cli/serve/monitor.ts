@@ -32,7 +32,9 @@ export async function startMonitor(host: string, port: number, proxy: RunningPro
     upstreamCheck ??= proxy.checkUpstream().finally(() => {
       upstreamCheck = undefined;
     });
-    return (await upstreamCheck) ? { status: 200, body: 'ok\n' } : { status: 503, body: 'Postgres is not reachable\n' };
+    return (await upstreamCheck)
+      ? { status: 200, body: 'ok\n' }
+      : { status: 503, body: 'Postgres is not reachable, or takes no clients\n' };
   }
 
   async function reply(path: string): Promise<Reply> {

@@ -16,6 +16,9 @@ import type { StatementThreadSettings } from './statement-thread-main.js';
 import { readTlsFiles } from './tls-files.js';
 
 const STATEMENT_THREAD_ENTRY = new URL('./statement-thread-main.js', import.meta.url);
+const BINDING_NOT_ENFORCED =
+  'channel_binding=require in the upstream URL requires TLS to Postgres, but only the logins of clients with TLS can be ' +
+  'bound to its certificate; use sslmode=verify-full to authenticate Postgres';
 
 interface Service {
   readonly proxy: RunningProxy;
@@ -52,6 +55,7 @@ async function start(settings: ServeSettings, logger: Logger, cleanups: Cleanups
   const tls = readTlsFiles(settings);
   const database = settings.upstream ? undefined : await startDatabase(settings['data-dir'], logger, cleanups);
   const upstream = parseUpstreamUrl(database?.upstreamUrl ?? (settings.upstream as string));
+  if (upstream.wantsBinding) logger.warn(BINDING_NOT_ENFORCED);
 
   const threads = settings.threads ?? availableParallelism();
   const limits = limitsOf(settings);

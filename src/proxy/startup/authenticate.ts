@@ -1,13 +1,15 @@
 import { TLSSocket } from 'node:tls';
+import { SqlError, SqlState } from '../../common/errors.js';
 import {
   Authentication,
+  couldHaveBound,
   encodeSaslOffer,
   parseAuthentication,
   parseMechanisms,
   parseStrings,
   SCRAM_PLUS,
 } from '../../wire/startup-messages.js';
-import type { Exchange } from './exchange.js';
+import type { Login } from './login.js';
 import { runScramForClient } from './scram.js';
 import { unchallengedClient } from './trust-guard.js';
 
@@ -21,40 +23,51 @@ export interface BackendState {
  * Relays authentication, up to and including AuthenticationOk. Only answers to challenges reach the backend,
  * so a statement sent ahead of time cannot run for a client that is then refused.
  */
-export async function authenticate(exchange: Exchange, needsChallenge: boolean): Promise<void> {
+export async function authenticate(login: Login, needsChallenge: boolean): Promise<void> {
   let challenged = false;
   for (;;) {
-    const message = await exchange.nextFromBackend();
+    const message = await login.nextFromBackend();
     const { code, data } = parseAuthentication(message);
     if (code === Authentication.ok) {
       if (needsChallenge && !challenged) throw unchallengedClient();
-      exchange.client.socket.write(message.raw);
+      login.client.socket.write(message.raw);
       return;
     }
     challenged = true;
-    if (code === Authentication.saslFinal) exchange.client.socket.write(message.raw);
-    else if (code === Authentication.sasl) await offerSasl(exchange, message.raw, parseMechanisms(data));
-    else await relayChallenge(exchange, message.raw);
+    if (code === Authentication.saslFinal) login.client.socket.write(message.raw);
+    else if (code === Authentication.sasl) await offerSasl(login, message.raw, parseMechanisms(data));
+    else await relayChallenge(login, message.raw);
   }
 }
 
-async function relayChallenge(exchange: Exchange, request: Buffer): Promise<void> {
-  const answer = await exchange.challenge(request);
-  if (answer) exchange.backend.socket.write(answer.raw);
+async function relayChallenge(login: Login, request: Buffer): Promise<void> {
+  const answer = await login.challenge(request);
+  if (answer) login.backend.socket.write(answer.raw);
 }
 
 /** Channel binding ties SCRAM to the certificate that the client sees, which may not be Postgres's. */
-function offerSasl(exchange: Exchange, offer: Buffer, mechanisms: readonly string[]): Promise<void> {
-  const client = exchange.client.socket;
-  const backend = exchange.backend.socket;
-  if (!mechanisms.includes(SCRAM_PLUS)) return relayChallenge(exchange, offer);
-  if (!(client instanceof TLSSocket && backend instanceof TLSSocket)) {
-    // libpq gives up when it is offered channel binding without TLS.
-    return relayChallenge(exchange, encodeSaslOffer(mechanisms.filter((name) => name !== SCRAM_PLUS)));
-  }
-  if (haveSameCertificate(client, backend)) return relayChallenge(exchange, offer);
+function offerSasl(login: Login, offer: Buffer, mechanisms: readonly string[]): Promise<void> {
+  const client = login.client.socket;
+  const backend = login.backend.socket;
+  if (!mechanisms.includes(SCRAM_PLUS)) return relayChallenge(login, offer);
+  if (!(client instanceof TLSSocket && backend instanceof TLSSocket)) return offerUnbound(login, mechanisms);
+  if (haveSameCertificate(client, backend)) return relayChallenge(login, offer);
   // Cutting the offer is no help here: the client would say that it can bind, and Postgres would see a downgrade.
-  return runScramForClient(exchange, mechanisms);
+  return runScramForClient(login);
+}
+
+/** libpq gives up when it is offered channel binding without TLS, so that is cut from the offer. */
+async function offerUnbound(login: Login, mechanisms: readonly string[]): Promise<void> {
+  const answer = await login.challenge(encodeSaslOffer(mechanisms.filter((name) => name !== SCRAM_PLUS)));
+  if (!answer) return;
+  // The proof covers this flag, which Postgres takes for a downgrade. Without TLS, it is what the client would meet directly.
+  if (couldHaveBound(answer) && !(await login.restartSasl('none'))) {
+    const message = 'the client asks for channel binding without TLS, and pg-forecast must use TLS to reach Postgres';
+    throw new SqlError(SqlState.invalidAuthorizationSpecification, message, {
+      hint: 'Connect with TLS, which needs --tls-cert on the proxy, or turn off channel binding (enableChannelBinding in node-postgres).',
+    });
+  }
+  login.backend.socket.write(answer.raw);
 }
 
 function haveSameCertificate(client: TLSSocket, backend: TLSSocket): boolean {
@@ -63,14 +76,14 @@ function haveSameCertificate(client: TLSSocket, backend: TLSSocket): boolean {
 }
 
 /** Relays what follows AuthenticationOk, up to and including the first ReadyForQuery. */
-export async function awaitReady(exchange: Exchange): Promise<BackendState> {
-  const client = exchange.client.socket;
+export async function awaitReady(login: Login): Promise<BackendState> {
+  const client = login.client.socket;
   const parameters = new Map<string, string>();
   let cancelKey: Buffer | undefined;
   // A dozen or more small messages go out in one write. On a failure, ending the socket sends them.
   client.cork();
   for (;;) {
-    const { type, body, raw } = await exchange.nextFromBackend();
+    const { type, body, raw } = await login.nextFromBackend();
     client.write(raw);
     if (type === 'K') cancelKey = Buffer.from(body);
     if (type === 'S') {

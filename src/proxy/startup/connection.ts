@@ -9,9 +9,9 @@ import { authenticate, awaitReady } from './authenticate.js';
 import { relayBlindly } from './blind-relay.js';
 import type { CancelRouter } from './cancel.js';
 import { ClientGone, ClientLeg } from './client.js';
-import { Exchange } from './exchange.js';
 import { reportFailure } from './failure.js';
-import { greetBackend } from './greeting.js';
+import { greetAgain, greetBackend } from './greeting.js';
+import { Login } from './login.js';
 import type { Dialer } from './upstream.js';
 
 /** What the connections of one proxy share. */
@@ -100,11 +100,15 @@ export class Connection {
     gateway.admit(this);
     client.socket.once('close', () => this.refuse(new ClientGone()));
 
-    const { backend, negotiation } = await greetBackend(gateway.dialer, request, this.startup.signal);
-    if (negotiation) client.socket.write(negotiation.raw);
-    const exchange = new Exchange(client, backend);
-    await authenticate(exchange, !gateway.mayTrust(this.address));
-    const { parameters, cancelKey } = await awaitReady(exchange);
+    const { signal } = this.startup;
+    const greeting = await greetBackend(gateway.dialer, request, signal);
+    if (greeting.negotiation) client.socket.write(greeting.negotiation.raw);
+    const login = new Login(client, greeting.backend, (encryption) =>
+      greetAgain(gateway.dialer, request, encryption, signal),
+    );
+    await authenticate(login, !gateway.mayTrust(this.address));
+    const { parameters, cancelKey } = await awaitReady(login);
+    const { backend } = login;
 
     // The session would never hear of a close that has already happened.
     client.assertOpen();

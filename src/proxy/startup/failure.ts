@@ -2,8 +2,9 @@
 import type { Logger } from 'pino';
 import { SqlError, SqlState } from '../../common/errors.js';
 import { encodeFatal } from '../../wire/startup-messages.js';
+import { BadPacketLength } from '../../wire/startup-packets.js';
 import { ClientGone } from './client.js';
-import { BackendRefusal } from './exchange.js';
+import { BackendRefusal } from './login.js';
 
 /** Picks fields for a log. A whole error object may hold a certificate, or bytes from the wire. */
 export function describeFailure(error: unknown): { sqlState?: string; reason: string; cause?: string } {
@@ -27,6 +28,7 @@ export function reportFailure(error: unknown, logger: Logger): Buffer | undefine
   }
   if (error instanceof BackendRefusal || error instanceof SqlError) {
     logger.warn(describeFailure(error), 'connection refused');
+    if (error instanceof BadPacketLength) return undefined;
     return error instanceof SqlError ? encodeFatal(error) : error.response.raw;
   }
   logger.error({ stack: (error as Error).stack }, 'start-up failed');

@@ -36,6 +36,18 @@ export async function greetBackend(dialer: Dialer, startup: StartupMessage, sign
   return kept;
 }
 
+/** For a login that has to start again. Nothing, if the `sslmode` or pg_hba.conf rules this encryption out. */
+export async function greetAgain(
+  dialer: Dialer,
+  startup: StartupMessage,
+  encryption: Encryption,
+  signal: AbortSignal,
+): Promise<Peer | undefined> {
+  if (encryption === 'none' && dialer.upstream.sslMode !== 'prefer') return undefined;
+  const { backend, refused } = await greet(await dialer.dialWith(encryption, signal), startup);
+  return refused ? undefined : backend;
+}
+
 function secondChoice({ upstream }: Dialer, backend: Peer): Encryption | undefined {
   if (upstream.sslMode === 'allow') return 'required';
   return upstream.sslMode === 'prefer' && backend.socket instanceof TLSSocket ? 'none' : undefined;

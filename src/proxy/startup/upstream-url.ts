@@ -4,7 +4,8 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const;
-const PARAMETERS = ['host', 'port', 'sslmode', 'sslrootcert', 'connect_timeout'];
+const PARAMETERS = ['host', 'port', 'sslmode', 'sslrootcert', 'connect_timeout', 'channel_binding'];
+const CHANNEL_BINDINGS = ['disable', 'prefer', 'require'];
 /** Each client sends its own. They are let through so that an application's URL can be pasted as it is. */
 const CLIENT_PARAMETERS = ['user', 'password', 'dbname', 'application_name'];
 const DEFAULT_PORT = '5432';
@@ -26,6 +27,8 @@ export interface Upstream {
   readonly rootCertificates?: string;
   /** 0 waits for as long as the client's deadline allows. */
   readonly connectTimeoutMs: number;
+  /** The URL says `channel_binding=require`, of which only the need for TLS can be kept for every login. */
+  readonly wantsBinding?: boolean;
 }
 
 /** No message quotes the URL: a slip in its syntax can put the password in any part of it. */
@@ -45,11 +48,23 @@ export function parseUpstreamUrl(url: string): Upstream {
 
   const rootFile = settings.get('sslrootcert') || undefined;
   const modeName = settings.get('sslmode') ?? (rootFile === 'system' ? 'verify-full' : 'prefer');
-  const sslMode = SSL_MODES.find((mode) => mode === modeName);
-  if (!sslMode) throw invalid(`sslmode must be one of ${SSL_MODES.join(', ')}`);
+  const mode = SSL_MODES.find((known) => known === modeName);
+  if (!mode) throw invalid(`sslmode must be one of ${SSL_MODES.join(', ')}`);
   // As in libpq, a Unix socket never has TLS.
-  if (sslMode === 'disable' || host.startsWith('/')) return { host, port, sslMode: 'disable', connectTimeoutMs };
-  return { host, port, sslMode, rootCertificates: readRootCertificates(rootFile, sslMode), connectTimeoutMs };
+  const isPlain = mode === 'disable' || host.startsWith('/');
+  const wantsBinding = readChannelBinding(settings.get('channel_binding'), isPlain);
+  if (isPlain) return { host, port, sslMode: 'disable', connectTimeoutMs };
+  const sslMode = wantsBinding && !mode.startsWith('verify') ? 'require' : mode;
+  const rootCertificates = readRootCertificates(rootFile, sslMode);
+  return { host, port, sslMode, rootCertificates, connectTimeoutMs, wantsBinding };
+}
+
+function readChannelBinding(value: string | undefined, isPlain: boolean): boolean {
+  if (value !== undefined && !CHANNEL_BINDINGS.includes(value)) {
+    throw invalid(`channel_binding must be one of ${CHANNEL_BINDINGS.join(', ')}`);
+  }
+  if (value === 'require' && isPlain) throw invalid('channel_binding=require needs TLS');
+  return value === 'require';
 }
 
 /** WHATWG URLs will not do: they refuse `postgres://user@/db?host=/run`, and read `+` as a space. */

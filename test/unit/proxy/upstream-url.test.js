@@ -22,6 +22,9 @@ const ADDRESSES = [
   ['postgres://ann:p@s:s#@db/app', 'db', 5432, 'prefer'],
   ['postgres://%2Frun%2Fpostgresql:5433?sslmode=verify-full', '/run/postgresql', 5433, 'disable'],
   ['postgres://ann@/app?host=/run/a+b&port=5434', '/run/a+b', 5434, 'disable'],
+  ['postgres://db?sslmode=require&channel_binding=require', 'db', 5432, 'require'],
+  ['postgres://db?channel_binding=require', 'db', 5432, 'require'],
+  ['postgres://db?channel_binding=prefer', 'db', 5432, 'prefer'],
   ['postgres://db?sslrootcert=system', 'db', 5432, 'verify-full'],
 ];
 
@@ -43,6 +46,8 @@ const MISTAKES = [
   ['postgres://%zz', /percent-encoding/],
   ['postgres://ann:12/34@db', /percent-encode/],
   ['postgres://db?sslmode=on', /sslmode must be one of/],
+  ['postgres://db?channel_binding=yes', /channel_binding must be one of/],
+  ['postgres://db?sslmode=disable&channel_binding=require', /needs TLS/],
   ['postgres://db?sslmod=verify-full', /only parameters/],
   ['postgres://db?sslcert=client.crt', /only parameters/],
   ['postgres://db?connect_timeout=soon', /connect_timeout must be a number/],

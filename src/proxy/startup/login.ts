@@ -1,8 +1,9 @@
-import { type Message, sqlStateOf } from '../../wire/startup-messages.js';
+import { Authentication, type Message, parseAuthentication, sqlStateOf } from '../../wire/startup-messages.js';
 import { protocolViolation } from '../../wire/startup-packets.js';
 import { ClientGone } from './client.js';
 import { MAX_BACKEND_BODY_BYTES } from './greeting.js';
 import type { Peer } from './peer.js';
+import type { Encryption } from './upstream.js';
 
 /** Postgres's PG_MAX_AUTH_TOKEN_LENGTH. */
 const MAX_ANSWER_BYTES = 65_535;
@@ -18,11 +19,22 @@ export class BackendRefusal extends Error {
 }
 
 /** The two ends of one start-up. */
-export class Exchange {
+export class Login {
   constructor(
     readonly client: Peer,
-    readonly backend: Peer,
+    public backend: Peer,
+    /** Gives a new backend that has the same StartupMessage, or nothing if `sslmode` or Postgres will not have it so. */
+    private readonly greetAgain: (encryption: Encryption) => Promise<Peer | undefined>,
   ) {}
+
+  /** Leaves the backend for a new one, which has just offered SASL too. False if there is none. */
+  async restartSasl(encryption: Encryption): Promise<boolean> {
+    this.backend.socket.destroy();
+    const backend = await this.greetAgain(encryption);
+    if (!backend) return false;
+    this.backend = backend;
+    return parseAuthentication(await this.nextFromBackend()).code === Authentication.sasl;
+  }
 
   /** The backend's next message that needs a decision. Notices are passed on, and an error is thrown. */
   async nextFromBackend(): Promise<Message> {
