@@ -9,6 +9,7 @@ import { inSeconds, report } from './speed/harness.js';
 import { monthly } from './speed/monthly.js';
 import { others } from './speed/others.js';
 import { daily, panels } from './speed/panels.js';
+import { questions } from './speed/questions.js';
 import { relay, streaming } from './speed/relay.js';
 import { large, threads, training } from './speed/training.js';
 import { measureTreesFit, measureXgboostFit } from './speed/trees.js';
@@ -19,7 +20,20 @@ function trees({ xgboost }) {
   report("  training error over XGBoost's", ours.error / xgboost.error, 'times', { most: 1.01 });
 }
 
-const PARTS = { trees, training, threads, monthly, panels, forecasting, relay, streaming, others, large, daily };
+const PARTS = {
+  trees,
+  training,
+  threads,
+  monthly,
+  panels,
+  forecasting,
+  questions,
+  relay,
+  streaming,
+  others,
+  large,
+  daily,
+};
 
 const { values, positionals } = parseArgs({
   options: {

@@ -53,6 +53,27 @@ const SCENARIOS = {
     assert.deepEqual(forecastsOf(filtered), southFor(2));
   },
 
+  async 'totals, paths and explanations'({ query }, { $ }) {
+    const totals = `shops!FORECAST_TOTALS(FORECASTING_UNTIL => ${$(1)}::text, PER => ${$(2)}, SERIES_LEVEL => ${$(3)})`;
+    const [total, ...others] = await query(`CALL ${totals}`, ['2024-03-02', 'month', 0]);
+    assert.deepEqual([dayOf(total.last_ts), Number(total.steps), others], ['2024-03-02', 2, []]);
+    assert.deepEqual(forecastsOf([total]), [160 + 161 + 380 + 378]);
+    const paths = await query(`SELECT value AS forecast FROM TABLE(shops!SIMULATE('north', 2, PATHS => ${$(1)}))`, [2]);
+    assert.deepEqual(forecastsOf(paths), [...northFor(2), ...northFor(2)]);
+    const parts = await query("SELECT sum(contribution) AS forecast FROM TABLE(shops!EXPLAIN_FORECAST('south', 1))");
+    assert.deepEqual(forecastsOf(parts), southFor(1));
+  },
+
+  async 'the backtest and anomalies'({ query }, { $ }) {
+    const backtest = await query('CALL shops!SHOW_BACKTEST()');
+    assert.deepEqual([backtest.length, Number(backtest[11].actual)], [24, 159]);
+    assert.deepEqual(await query('CALL shops!SHOW_ANOMALIES()'), []);
+    const later = `SELECT shop, day + 60 AS day, 160 AS units FROM sales WHERE units = ${$(1)} OR units = 500`;
+    const judged = `shops!DETECT_ANOMALIES(TABLE(${later}), 'day', 'units')`;
+    const flagged = await query(`SELECT series FROM TABLE(${judged}) WHERE is_anomaly`, [100]);
+    assert.deepEqual(flagged, [{ series: 'south' }]);
+  },
+
   async 'parameters of the training input'({ query }, { $ }) {
     await query(train('chosen', `SELECT day, units FROM sales WHERE shop = ${$(1)}`), ['south']);
     assert.deepEqual(forecastsOf(await query(forecastOf('chosen', 2))), southFor(2));
