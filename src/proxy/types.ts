@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import type { StatementReport } from '../commands/context.js';
 import type { Limits } from '../common/limits.js';
-import type { StatementThread } from './statements/thread.js';
+import type { StatementThread } from './borrower/thread.js';
 
 export interface SessionOptions {
   readonly limits: Limits;

@@ -2,7 +2,7 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import type { Limits } from '../../common/limits.js';
 import { lowerPriority, STATEMENT_NICENESS } from '../../common/priority.js';
-import { hostStatements } from '../../proxy/statements/host.js';
+import { hostStatements } from '../../proxy/borrower/host.js';
 import { startWorkers, type WorkersOptions } from '../../workers/index.js';
 import { createLogger } from '../logger.js';
 

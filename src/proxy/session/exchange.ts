@@ -2,7 +2,7 @@ import type { SqlText } from '../../common/sql-text.js';
 import type { PostgresError } from '../../storage/connection.js';
 import type { Report } from '../../wire/backend.js';
 import { Route } from '../../wire/framer.js';
-import { postgresErrorIn } from '../statements/errors.js';
+import { postgresErrorIn } from '../borrower/errors.js';
 import type { ReplyListener } from './relay.js';
 
 /** What to do with the replies to a group of messages. Errors are not its concern. */

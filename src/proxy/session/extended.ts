@@ -14,9 +14,9 @@ import { Backend, BINARY_FORMAT, Frontend, HEADER_SIZE } from '../../wire/codes.
 import { FieldReader } from '../../wire/fields.js';
 import { Route } from '../../wire/framer.js';
 import { decodeBind, decodeParse, decodeTarget } from '../../wire/frontend.js';
-import { postgresErrorIn } from '../statements/errors.js';
-import { NAMED } from '../statements/own-messages.js';
-import type { PackedPrepared } from '../statements/protocol.js';
+import { postgresErrorIn } from '../borrower/errors.js';
+import { NAMED } from '../borrower/own-messages.js';
+import type { PackedPrepared } from '../borrower/protocol.js';
 import { IGNORE_REPLIES, PASS_REPLIES, type ReplyHandler } from './exchange.js';
 import type { Loan } from './loan.js';
 import type { SessionTasks } from './tasks.js';

@@ -4,8 +4,8 @@ import { PostgresError } from '../../storage/connection.js';
 import { encodeReport, type Report } from '../../wire/backend.js';
 import { Backend, TEXT_FORMAT } from '../../wire/codes.js';
 import { characterCount } from '../../wire/encoding.js';
-import { traceOf } from '../statements/errors.js';
-import { EXECUTE, NAMED } from '../statements/own-messages.js';
+import { traceOf } from '../borrower/errors.js';
+import { EXECUTE, NAMED } from '../borrower/own-messages.js';
 import { IGNORE_REPLIES } from './exchange.js';
 import type { Loan } from './loan.js';
 

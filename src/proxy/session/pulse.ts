@@ -9,7 +9,7 @@ import { decodeDataRow } from '../../wire/backend.js';
 import { Backend, TEXT_FORMAT, TypeOid } from '../../wire/codes.js';
 import { Route } from '../../wire/framer.js';
 import type { Messages } from '../../wire/frontend.js';
-import { NAMED } from '../statements/own-messages.js';
+import { NAMED } from '../borrower/own-messages.js';
 import { type Exchange, IGNORE_REPLIES, type ReplyHandler } from './exchange.js';
 import { connectionLost, type Loan } from './loan.js';
 

@@ -1,4 +1,4 @@
-import { type Claim, claimOf, passesScreen } from '../statements/claim.js';
+import { type Claim, claimOf, passesScreen } from '../borrower/claim.js';
 import type { SessionOptions } from '../types.js';
 import type { Relay } from './relay.js';
 

@@ -1,7 +1,7 @@
 import type { SqlError } from '../../common/errors.js';
 import { encodeNotice } from '../../wire/backend.js';
-import type { Task, TaskResults } from '../statements/protocol.js';
-import type { StatementThread } from '../statements/thread.js';
+import type { Task, TaskResults } from '../borrower/protocol.js';
+import type { StatementThread } from '../borrower/thread.js';
 import { Lender } from './lender.js';
 import type { Loan } from './loan.js';
 
