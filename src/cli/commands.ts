@@ -33,7 +33,11 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
       () => import('./worker.js'),
     ),
     chart: command(
-      { synopsis: 'URL --query SQL --out FILE.html', summary: 'Draw a forecast as a web page', settings: CHART },
+      {
+        synopsis: 'URL (--model NAME | --query SQL) [flags]',
+        summary: 'Draw a forecast as a web page',
+        settings: CHART,
+      },
       () => import('./chart/chart.js'),
     ),
     'install-compat': command(

@@ -2,9 +2,11 @@ import { SqlError, SqlState } from './errors.js';
 
 const MiB = 1024 * 1024;
 
-interface LimitDefinition {
+export interface LimitDefinition {
   readonly flag: string;
   readonly default: number;
+  /** The least that it can be set to, where that is not 1. */
+  readonly least?: number;
   readonly description: string;
 }
 
@@ -18,6 +20,12 @@ export const LIMITS = {
   gridSteps: { flag: 'max-grid-steps', default: 20_000_000, description: 'time steps in one series, gaps included' },
   features: { flag: 'max-features', default: 500, description: 'feature columns in one model' },
   resultRows: { flag: 'max-result-rows', default: 10_000_000, description: 'rows in the result of one method' },
+  adHocRows: {
+    flag: 'max-adhoc-rows',
+    default: 1_000_000,
+    least: 0,
+    description: 'input rows of a forecast with no model; 0 turns such forecasts off',
+  },
   nesting: { flag: 'max-nesting', default: 64, description: 'depth of nested forecast syntax' },
   statementBytes: { flag: 'max-statement-bytes', default: MiB, description: 'length of a forecast statement' },
   preparedBytes: {

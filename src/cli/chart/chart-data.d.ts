@@ -2,8 +2,38 @@
 
 export type TimeKind = 'date' | 'timestamp' | 'timestamptz';
 export type ValueColumn = 'actual' | 'forecast' | 'lower_bound' | 'upper_bound';
+export type Values = (number | null)[];
 
-export interface ChartSeries extends Record<ValueColumn, (number | null)[]> {
+export type Backtest = Record<ValueColumn | 'baseline', Values> & { readonly ts: number[] };
+
+export interface Part {
+  readonly name: string;
+  /** At the times of `Parts.ts`. */
+  readonly values: number[];
+  /** Where it adds up several components, the names of those at work in each step. */
+  readonly labels?: string[];
+}
+
+export interface Parts {
+  readonly ts: number[];
+  readonly parts: readonly Part[];
+}
+
+export interface Anomaly {
+  readonly kind: string;
+  readonly from: number;
+  readonly to: number;
+  readonly size: number | null;
+}
+
+/** What only a model can tell. Each is left out where the model has no answer. */
+export interface Details {
+  readonly backtest?: Backtest;
+  readonly parts?: Parts;
+  readonly anomalies?: readonly Anomaly[];
+}
+
+export interface ChartSeries extends Record<ValueColumn, Values>, Details {
   readonly name: string;
   /** Ascending seconds since 1970. A time without a zone is taken as UTC. */
   readonly ts: number[];
@@ -15,4 +45,6 @@ export interface ChartData {
   readonly timeZone: string;
   readonly hasSeriesColumn: boolean;
   readonly series: readonly ChartSeries[];
+  /** For the chart of a model: what it lacks, and why. */
+  readonly notes?: readonly string[];
 }

@@ -13,7 +13,8 @@ type Point = Partial<Record<ValueColumn, number>>;
 const VALUE_COLUMNS: readonly ValueColumn[] = ['actual', 'forecast', 'lower_bound', 'upper_bound'];
 const COLUMNS = ['series', 'ts', ...VALUE_COLUMNS];
 const EXPECTED = 'the chart takes [series,] ts, actual, forecast, lower_bound, upper_bound';
-const TIME_KINDS: Readonly<Record<number, TimeKind>> = { 1082: 'date', 1114: 'timestamp', 1184: 'timestamptz' };
+export const NULL_SERIES = '(NULL)';
+export const TIME_KINDS: Readonly<Record<number, TimeKind>> = { 1082: 'date', 1114: 'timestamp', 1184: 'timestamptz' };
 const ISO_TIME = /^(\d{4,6})-(\d\d)-(\d\d)(?: (\d\d:\d\d:[\d.]+))?(?:([+-])([\d:]+))?( BC)?$/;
 
 /** Where each column is, or an error that says how to rename it. */
@@ -72,7 +73,7 @@ function toSeries(name: string | null, points: ReadonlyMap<number, Point>): Char
   const ts = [...points.keys()].sort((a, b) => a - b);
   const valuesOf = (column: ValueColumn): (number | null)[] => ts.map((time) => points.get(time)?.[column] ?? null);
   return {
-    name: name ?? '(NULL)',
+    name: name ?? NULL_SERIES,
     ts,
     actual: valuesOf('actual'),
     forecast: valuesOf('forecast'),

@@ -12,6 +12,8 @@ export interface Setting<Value = unknown> {
   readonly default?: string;
   /** Given without a flag. A command has at most one. */
   readonly positional?: boolean;
+  /** Its schema gets every value given, in place of the last. */
+  readonly repeats?: boolean;
 }
 
 /** Keyed by the flag's name. */
@@ -26,13 +28,13 @@ export function labelOf(name: string, setting: Setting): string {
   return setting.positional ? name.toUpperCase() : `--${name}`;
 }
 
-function readArguments(table: SettingTable, args: readonly string[]): Map<string, string> {
+function readArguments(table: SettingTable, args: readonly string[]): Map<string, string | string[]> {
   const positional = Object.keys(table).find((name) => table[name].positional);
   const flags = Object.keys(table).filter((name) => name !== positional);
   const options = Object.fromEntries(
     flags.map((name) => [name, { type: table[name].placeholder ? 'string' : 'boolean' } as const]),
   );
-  const given = new Map<string, string>();
+  const given = new Map<string, string | string[]>();
   for (const token of parseArgs({ args: [...args], options, strict: false, tokens: true }).tokens) {
     if (token.kind === 'positional') {
       if (!positional || given.has(positional)) {
@@ -47,7 +49,8 @@ function readArguments(table: SettingTable, args: readonly string[]): Map<string
       // SQL may start with a comment, so only a lone word after two dashes is taken for the next flag.
       const lacksValue = token.value === undefined || (!token.inlineValue && /^--[\w-]+(=|$)/.test(token.value));
       if (table[token.name].placeholder && lacksValue) throw new UsageError(`${token.rawName} needs a value`);
-      given.set(token.name, token.value ?? 'true');
+      const value = token.value ?? 'true';
+      given.set(token.name, table[token.name].repeats ? [given.get(token.name) ?? [], value].flat() : value);
     }
   }
   return given;

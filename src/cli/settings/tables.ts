@@ -1,8 +1,9 @@
-import { LIMITS, type LimitName, type Limits } from '../../common/limits.js';
+import { LIMITS, type LimitDefinition, type LimitName, type Limits } from '../../common/limits.js';
 import type { Setting, SettingTable, ValuesOf } from './parse.js';
-import { byteSize, formatBytes, logLevel, onOrOff, port, seconds, text, urlOf, wholeNumber } from './values.js';
+import { byteSize, formatBytes, logLevel, onOrOff, port, seconds, text, texts, urlOf, wholeNumber } from './values.js';
 
 const MAX_THREADS = 1024;
+const MAX_PERIODS = 1_000_000;
 
 const redisUrl = urlOf('redis', 'rediss');
 
@@ -21,10 +22,10 @@ const COMPUTING = {
 } satisfies SettingTable;
 
 const LIMIT_SETTINGS = Object.fromEntries(
-  Object.values(LIMITS).map(({ flag, description, default: value }) => {
+  Object.values<LimitDefinition>(LIMITS).map(({ flag, description, default: value, least = 1 }) => {
     const setting = flag.endsWith('-bytes')
       ? { schema: byteSize, placeholder: 'SIZE', default: formatBytes(value) }
-      : { schema: wholeNumber(1), placeholder: 'N', default: String(value) };
+      : { schema: wholeNumber(least), placeholder: 'N', default: String(value) };
     return [flag, { ...setting, description }];
   }),
 ) as Record<(typeof LIMITS)[LimitName]['flag'], Required<Omit<Setting<number>, 'positional'>>>;
@@ -84,13 +85,30 @@ export const INSTALL_COMPAT = {
 
 export const CHART = {
   ...INSTALL_COMPAT,
+  model: { schema: text.optional(), placeholder: 'NAME', description: 'the model to draw, with no query' },
+  periods: {
+    schema: wholeNumber(1, MAX_PERIODS).optional(),
+    placeholder: 'N',
+    description: "steps to forecast (default: by the model's frequency, such as 28 days)",
+  },
+  future: { schema: text.optional(), placeholder: 'SQL', description: 'the future rows of a model with features' },
+  series: {
+    schema: texts.optional(),
+    placeholder: 'KEY',
+    repeats: true,
+    description: 'a series of the model to draw; repeat it, or put commas between keys',
+  },
   query: {
-    schema: text,
+    schema: text.optional(),
     placeholder: 'SQL',
     description: 'gives [series,] ts, actual, forecast, lower_bound, upper_bound',
   },
-  out: { schema: text, placeholder: 'FILE', description: 'the HTML file to write' },
-  title: { schema: text, placeholder: 'TEXT', default: 'Forecast', description: "the page's heading" },
+  out: { schema: text, placeholder: 'FILE', default: 'forecast.html', description: 'the HTML file to write' },
+  title: {
+    schema: text.optional(),
+    placeholder: 'TEXT',
+    description: "the page's heading (default: the model, or Forecast)",
+  },
 } satisfies SettingTable;
 
 export type ServeSettings = ValuesOf<typeof SERVE>;

@@ -9,6 +9,9 @@ const MAX_SECONDS = 2_000_000;
 
 export const text = z.string('is required').min(1, 'must not be empty');
 
+/** The values of a flag that may be repeated. */
+export const texts = z.preprocess((given) => [given].flat(), z.array(z.string()));
+
 export function wholeNumber(min: number, max?: number): z.ZodType<number, string> {
   const message = `must be a whole number ${max === undefined ? `of ${min} or more` : `from ${min} to ${max}`}`;
   const inRange = (value: number): boolean => value >= min && value <= (max ?? Number.MAX_SAFE_INTEGER);
