@@ -156,6 +156,7 @@ export interface ReplaceTable {
   readonly rest: Sql;
   /** True for `... AS query`, which may read the table that it replaces. */
   readonly fromQuery: boolean;
+  readonly copyGrants: boolean;
 }
 
 /** `BEGIN statement; ...`, with no semicolon after BEGIN. */

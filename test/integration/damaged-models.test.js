@@ -26,9 +26,9 @@ const setData = (ordinal, data) =>
 const forgeHeader = (changes) => async () => setData(0, encodeHeader({ ...(await header()), ...changes }));
 const keyOfType = (type) => ({ series: { column: 'shop', type: { schema: 'public', modifier: '', ...type } } });
 
-test('a truncated or edited table is an error', async () => {
+test('an edited table is an error', async () => {
   const edits = [
-    `TRUNCATE ${TABLE}`,
+    `DELETE FROM ${TABLE} WHERE ordinal = 0`,
     `DELETE FROM ${TABLE} WHERE ordinal = 2`,
     `UPDATE ${TABLE} SET data = substr(data, 1, 30) WHERE ordinal = 0`,
     `UPDATE ${TABLE} SET data = set_byte(data, 20, get_byte(data, 20) # 1) WHERE ordinal = 1`,

@@ -49,7 +49,10 @@ test('it lets the role create nothing else, and touch no model of another', asyn
     'CALL lab.anas!FORECAST(1)',
   ];
   for (const sql of attempts) await fails(as.ben(sql), '42501');
-  await fails(as.ben(`SELECT lab."forecast!create"('lab', 'plain_table')`), '42602');
+  const call = (name, ...values) => as.ben({ text: `SELECT "lab"."forecast!${name}"($1, $2)`, values });
+  await fails(call('create', 'lab', 'plain_table'), '42602');
+  await fails(call('create', 'vault', 'x!forecast'), '42501');
+  for (const table of ['precious', 'anas!forecast']) await fails(call('drop', 'lab', table), '42501', /to drop/);
   await fails(as.ana('ALTER TABLE lab."anas!forecast" ADD extra int'), '42501');
 });
 

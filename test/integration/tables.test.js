@@ -149,7 +149,7 @@ test('CREATE OR REPLACE TABLE swaps atomically, and never cascades', async () =>
   await fails(rows('CREATE OR REPLACE TABLE swapped AS SELECT n / 0 AS n FROM swapped'), '22012');
   await fails(rows('CREATE OR REPLACE TABLE swapped (n no_such_type)'), '42704');
   await rows('CREATE VIEW dependent AS TABLE swapped');
-  await fails(rows('CREATE OR REPLACE TABLE swapped (n int)'), '2BP01');
+  await fails(rows('CREATE OR REPLACE TABLE swapped (n text)'), '2BP01', /view "dependent"/);
   await rows(
     'CREATE SCHEMA first; SET LOCAL search_path = first, public; CREATE OR REPLACE TABLE swapped (other text)',
   );

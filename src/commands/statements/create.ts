@@ -1,15 +1,31 @@
 import { SqlError, SqlState } from '../../common/errors.js';
+import { lockName } from '../../storage/locks.js';
 import {
+  type FoundModel,
   findModel,
   findSchema,
   locationOf,
   type ModelLocation,
   type SchemaRights,
 } from '../../storage/models/catalog.js';
+import { reinstallHint } from '../../storage/models/definers.js';
+import { takeStrayWrites } from '../../storage/models/exposure.js';
 import { damaged } from '../../storage/models/format.js';
-import { alreadyExists, createTable, emptyTable, lockName, notYours, writeRows } from '../../storage/models/writer.js';
+import { checkReadable } from '../../storage/models/header.js';
+import { peekHeader } from '../../storage/models/peek.js';
+import {
+  alreadyExists,
+  checkWritable,
+  createTable,
+  emptyTable,
+  notYours,
+  unlessTaken,
+  writeRows,
+} from '../../storage/models/writer.js';
 import type { CreateModel } from '../../syntax/nodes.js';
+import type { Client } from '../client.js';
 import { type Completion, type Context, checkDatabase } from '../context.js';
+import { listOf, warnOfOutdatedFunctions, warnOfPublications, warnOfSecuredInput } from './storage-warnings.js';
 import { trainModel } from './train-model.js';
 
 function checkMayCreate(schema: SchemaRights, { settings }: Context): void {
@@ -23,19 +39,53 @@ function checkMayCreate(schema: SchemaRights, { settings }: Context): void {
   });
 }
 
-/** What to do about a model that has the name already. */
+/** The table whose rows are to be replaced, if there is one and it is not to be kept. */
 async function decide(
   statement: CreateModel,
   model: ModelLocation,
-  context: Context,
-): Promise<'create' | 'replace' | 'keep'> {
-  const existing = await findModel(context.client, model.schema, model.name);
-  if (existing === null) return 'create';
-  if (statement.ifNotExists) return 'keep';
-  if (!statement.orReplace) throw alreadyExists(model.name);
+  client: Client,
+): Promise<FoundModel | 'new' | 'keep'> {
+  const existing = await findModel(client, model.schema, model.name);
+  if (existing === null) return 'new';
+  if ((await peekHeader(client, existing)) !== 'empty') {
+    if (statement.ifNotExists) return 'keep';
+    if (!statement.orReplace) throw alreadyExists(model.name);
+  }
   if (!existing.mayManage) throw notYours(model.name);
   if (!existing.wellFormed) throw damaged(model.name, `${model.sql} is not a model's table, and must be dropped first`);
-  return 'replace';
+  checkReadable(existing);
+  await checkWritable(client, existing.sql);
+  return existing;
+}
+
+/** An event trigger may have changed the new table. */
+async function checkNewTable(model: ModelLocation, client: Client): Promise<void> {
+  const table = await findModel(client, model.schema, model.name);
+  if (table?.wellFormed && !table.isHidden) return;
+  const advice = table?.wellFormed
+    ? {
+        detail: "An event trigger enabled row security, which the schema's functions predate.",
+        hint: reinstallHint(model.schema),
+      }
+    : {
+        detail: 'An event trigger gave it a policy, a check or an index on an expression, or changed its columns.',
+        hint: "Have the trigger pass over tables whose names hold '!forecast'. Row security alone is fine.",
+      };
+  const message = `model "${model.name}" could not be read from the table that this database made for it`;
+  throw new SqlError(SqlState.objectNotInPrerequisiteState, message, advice);
+}
+
+async function makeTable(model: ModelLocation, schema: SchemaRights, client: Client): Promise<void> {
+  await unlessTaken(model.name, createTable(client, model, schema.mayCreateTables));
+  await checkNewTable(model, client);
+  await warnOfPublications(client, model.schema, model.table);
+}
+
+async function clearTable(model: FoundModel, client: Client): Promise<void> {
+  const writers = model.isOwner ? await takeStrayWrites(client, model.sql) : [];
+  if (writers.length > 0)
+    client.notify('NOTICE', `${listOf('role', writers)} can no longer write to model "${model.name}"`);
+  await emptyTable(client, model.sql);
 }
 
 /** Trains first and writes last, so that no lock is held on a model while it trains. */
@@ -46,16 +96,17 @@ export async function createModel(statement: CreateModel, context: Context): Pro
   checkDatabase(database, context, offset);
   const schema = await findSchema(client, statement.model.schema);
   checkMayCreate(schema, context);
+  await warnOfOutdatedFunctions(client, [schema.name]);
   const model = locationOf(schema.name, name);
-  if ((await decide(statement, model, context)) === 'keep') return kept;
+  if ((await decide(statement, model, client)) === 'keep') return kept;
 
   const { header, series } = await trainModel(statement, context);
 
   await lockName(client, model.sql);
-  const action = await decide(statement, model, context);
-  if (action === 'keep') return kept;
-  if (action === 'create') await createTable(client, model, schema.mayCreateTables);
-  else await emptyTable(client, model);
-  await writeRows(client, model, header, series);
+  const existing = await decide(statement, model, client);
+  if (existing === 'keep') return kept;
+  await (existing === 'new' ? makeTable(model, schema, client) : clearTable(existing, client));
+  await unlessTaken(model.name, writeRows(client, model, header, series));
+  await warnOfSecuredInput(client, model);
   return { tag: 'SELECT 1', status: `Instance ${display} successfully created.` };
 }

@@ -1,8 +1,10 @@
+import { lockName } from '../../storage/locks.js';
 import { findModel } from '../../storage/models/catalog.js';
-import { dropTable, lockName, notYours } from '../../storage/models/writer.js';
+import { dropTable, notYours } from '../../storage/models/writer.js';
 import type { DropModel } from '../../syntax/nodes.js';
 import type { Completion, Context } from '../context.js';
 import { lookUpModel, missingModel } from '../models.js';
+import { warnOfOutdatedFunctions } from './storage-warnings.js';
 
 export async function dropModel({ model: name, ifExists }: DropModel, context: Context): Promise<Completion> {
   const { client } = context;
@@ -15,6 +17,7 @@ export async function dropModel({ model: name, ifExists }: DropModel, context: C
     if (!ifExists) throw missingModel(name);
     return { tag: 'SELECT 1', status: `Drop statement executed successfully (${name.display} already dropped).` };
   }
+  await warnOfOutdatedFunctions(client, [model.schema]);
   await dropTable(client, model);
   return { tag: 'SELECT 1', status: `Instance ${name.display} successfully dropped.` };
 }

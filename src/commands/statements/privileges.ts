@@ -1,17 +1,21 @@
 import { SqlError, SqlState } from '../../common/errors.js';
-import { findSchema } from '../../storage/models/catalog.js';
+import { type FoundModel, findSchema } from '../../storage/models/catalog.js';
+import { admitGrantees, takeStrayWrites } from '../../storage/models/exposure.js';
 import {
   grantCreate,
   grantUse,
   revokeCreate,
   revokeUse,
   roleHasOnSchema,
+  roleMayMake,
   roleMayUse,
 } from '../../storage/models/grants.js';
 import { notYours } from '../../storage/models/writer.js';
+import { grantsOn, rolesOf } from '../../storage/table-grants.js';
 import type { Name, Privilege } from '../../syntax/nodes.js';
 import { type Completion, type Context, checkDatabase } from '../context.js';
 import { requireModel } from '../models.js';
+import { listOf, warnOfOutdatedFunctions } from './storage-warnings.js';
 
 async function warnWithoutUsage(roles: readonly string[], schema: string, { client }: Context): Promise<void> {
   for (const role of roles) {
@@ -29,23 +33,35 @@ async function changeCreate({ action, roles }: Privilege, schemaName: string, co
     await grantCreate(client, schema, roles);
     return warnWithoutUsage(roles, schema.name, context);
   }
-  await revokeCreate(client, schema.name, roles);
+  await revokeCreate(client, schema, roles);
   for (const role of roles) {
     const still = `role "${role}" can still create models in schema "${schema.name}"`;
     if (await roleHasOnSchema(client, role, schema.name, 'CREATE')) {
       const hint = `REVOKE CREATE ON SCHEMA ${schema.name} from it, and from PUBLIC and the roles that it belongs to.`;
       client.notify('WARNING', `${still}, through CREATE on the schema`, hint);
-    } else if (await roleHasOnSchema(client, role, schema.name, 'CREATE FORECAST')) {
+    } else if (await roleMayMake(client, role, schema.name)) {
       client.notify('WARNING', `${still}, through a grant to PUBLIC or to a role that it belongs to`);
     }
   }
+}
+
+/** Row security that was enabled after the table was made lets nobody in, so a grant alone would give nothing. */
+async function admitUnderRowSecurity(model: FoundModel, { client }: Context): Promise<void> {
+  if (!model.isOwner || !(await admitGrantees(client, model.sql))) return;
+  await takeStrayWrites(client, model.sql);
+  const readers = rolesOf(await grantsOn(client, model.sql));
+  if (readers.length === 0) return;
+  const message = `row security no longer keeps ${listOf('role', readers)} from model "${model.name}"`;
+  client.notify('WARNING', message, 'Its grants alone decide. REVOKE FORECAST ROLE ends one.');
 }
 
 async function changeUse({ action, roles }: Privilege, name: Name, context: Context): Promise<void> {
   const { client } = context;
   const model = await requireModel(name, context);
   if (!model.mayManage) throw notYours(model.name);
+  await warnOfOutdatedFunctions(client, [model.schema]);
   if (action === 'grant') {
+    await admitUnderRowSecurity(model, context);
     await grantUse(client, model, roles);
     return warnWithoutUsage(roles, model.schema, context);
   }

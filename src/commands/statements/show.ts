@@ -4,22 +4,15 @@ import { type ListedModel, listModels } from '../../storage/models/list.js';
 import type { ShowModels } from '../../syntax/nodes.js';
 import { type Context, checkDatabase } from '../context.js';
 import { numberColumn, type Table, textColumn } from '../results/table.js';
+import { warnOfOutdatedFunctions } from './storage-warnings.js';
 
 async function matchingModels({ scope, like }: ShowModels, context: Context): Promise<ListedModel[]> {
   const { client } = context;
   checkDatabase(scope.database, context);
-  const models = await listModels(
-    client,
-    context.budget,
-    scope.kind === 'schema' ? (await findSchema(client, scope.schema)).name : null,
-  );
-  if (like === null) return models;
-  const matches = await client.query(
-    `SELECT place - 1 FROM pg_catalog.json_array_elements_text($1::json) WITH ORDINALITY AS names (name, place)
-      WHERE name ILIKE $2 ORDER BY place`,
-    [JSON.stringify(models.map((model) => model.name)), like],
-  );
-  return matches.map(([index]) => models[Number(index)]);
+  const schema = scope.kind === 'schema' ? (await findSchema(client, scope.schema)).name : null;
+  const models = await listModels(client, context.budget, schema, like);
+  await warnOfOutdatedFunctions(client, [...new Set(models.map((model) => model.schema))]);
+  return models;
 }
 
 export async function showModels(statement: ShowModels, context: Context): Promise<Table> {

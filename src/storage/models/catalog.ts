@@ -1,16 +1,17 @@
 /** Finds model tables, and what the caller may do with them, in Postgres's catalogs. */
 import { createHash } from 'node:crypto';
 import { SqlError, SqlState } from '../../common/errors.js';
-import { qualify } from '../../common/sql-text.js';
+import { builtIn, qualify } from '../../common/sql-text.js';
 import type { Connection } from '../connection.js';
+import { MAKER_FUNCTION } from './definers.js';
+import { IS_HIDDEN, IS_WELL_FORMED } from './table-checks.js';
 
 /** An unquoted name cannot hold "!", and the names that Postgres derives for indexes and types end otherwise. */
 export const TABLE_SUFFIX = '!forecast';
 const LONGEST_NAME_BYTES = 63;
 const HASH_LENGTH = 12;
-
-export const MAKER_FUNCTION = 'forecast!create';
-export const DROPPER_FUNCTION = 'forecast!drop';
+/** The end of a table's name that does not hold its model's whole name. */
+export const CUT_NAME_PATTERN = `~[0-9a-f]{${HASH_LENGTH}}${TABLE_SUFFIX}$`;
 
 export interface ModelLocation {
   readonly name: string;
@@ -21,11 +22,15 @@ export interface ModelLocation {
 }
 
 export interface FoundModel extends ModelLocation {
+  readonly oid: string;
   /** False for a view, or a table with other columns or with expressions on it, that has a model's name. */
   readonly wellFormed: boolean;
   readonly isOwner: boolean;
   /** The owner, or the role that made it under GRANT CREATE FORECAST. */
   readonly mayManage: boolean;
+  readonly mayRead: boolean;
+  /** Row security keeps its rows from the caller. */
+  readonly isHidden: boolean;
 }
 
 export interface SchemaRights {
@@ -58,51 +63,37 @@ export function noSuchModel(name: string, offset?: number): SqlError {
   });
 }
 
-/**
- * A condition on `c`, a row of pg_class. Reading anything but plain columns could run another role's code, and so could
- * planning the read: the planner evaluates the immutable functions in a table's checks, indexes and statistics.
- */
-export const IS_WELL_FORMED = `(c.relkind = 'r' AND NOT c.relrowsecurity AND c.relchecks = 0 AND NOT EXISTS (
-  SELECT FROM pg_catalog.pg_index i WHERE i.indrelid = c.oid AND (i.indexprs IS NOT NULL OR i.indpred IS NOT NULL)
-) AND NOT EXISTS (SELECT FROM pg_catalog.pg_statistic_ext s WHERE s.stxrelid = c.oid) AND ARRAY(
-  SELECT a.attname || ' ' || a.atttypid FROM pg_catalog.pg_attribute a
-   WHERE a.attrelid = c.oid AND a.attnum BETWEEN 1 AND 3 ORDER BY a.attnum
-) = '{ordinal 23,series 17,data 17}')`;
-
 /** A null schema means the first on `search_path` that has the model. */
 export async function findModel(
   connection: Connection,
   schema: string | null,
   name: string,
 ): Promise<FoundModel | null> {
-  const schemas = schema === null ? 'pg_catalog.current_schemas(true)' : 'ARRAY[$2::name]';
+  const schemas = schema === null ? builtIn`current_schemas(true)` : builtIn`ARRAY[$2::name]`;
   const rows = await connection.query(
-    `SELECT n.nspname, ${IS_WELL_FORMED}, pg_catalog.pg_has_role(c.relowner, 'USAGE'),
-            pg_catalog.has_table_privilege(c.oid, 'DELETE WITH GRANT OPTION')
-       FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
-      WHERE c.relname = $1::name AND pg_catalog.array_position(${schemas}, n.nspname) > 0
-      ORDER BY pg_catalog.array_position(${schemas}, n.nspname) LIMIT 1`,
+    builtIn`SELECT c.oid, n.nspname, ${IS_WELL_FORMED}, pg_has_role(c.relowner, 'USAGE'),
+            has_table_privilege(c.oid, 'DELETE WITH GRANT OPTION'),
+            has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE'), ${IS_HIDDEN}
+       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+      WHERE c.relname = $1::name AND array_position(${schemas}, n.nspname) > 0
+      ORDER BY array_position(${schemas}, n.nspname) LIMIT 1`,
     [tableNameOf(name), schema],
   );
   if (rows.length === 0) return null;
-  const [found, wellFormed, isOwner, mayManage] = rows[0];
-  return {
-    ...locationOf(found as string, name),
-    wellFormed: wellFormed === 't',
-    isOwner: isOwner === 't',
-    mayManage: mayManage === 't',
-  };
+  const [oid, found, ...flags] = rows[0] as string[];
+  const [wellFormed, isOwner, mayManage, mayRead, isHidden] = flags.map((flag) => flag === 't');
+  return { ...locationOf(found, name), oid, wellFormed, isOwner, mayManage, mayRead, isHidden };
 }
 
 /** A null schema means the one that CREATE TABLE would use. */
 export async function findSchema(connection: Connection, schema: string | null): Promise<SchemaRights> {
   const rows = await connection.query(
-    `SELECT n.nspname, pg_catalog.has_schema_privilege(n.oid, 'USAGE'), pg_catalog.has_schema_privilege(n.oid, 'CREATE'),
-            EXISTS (SELECT FROM pg_catalog.pg_proc p
+    builtIn`SELECT n.nspname, has_schema_privilege(n.oid, 'USAGE'), has_schema_privilege(n.oid, 'CREATE'),
+            EXISTS (SELECT FROM pg_proc p
                      WHERE p.pronamespace = n.oid AND p.proname = '${MAKER_FUNCTION}' AND p.prosecdef
-                       AND pg_catalog.has_function_privilege(p.oid, 'EXECUTE')),
-            pg_catalog.pg_has_role(n.nspowner, 'USAGE'), pg_catalog.pg_get_userbyid(n.nspowner)
-       FROM pg_catalog.pg_namespace n WHERE n.nspname = coalesce($1::name, pg_catalog.current_schema())`,
+                       AND has_function_privilege(p.oid, 'EXECUTE')),
+            pg_has_role(n.nspowner, 'USAGE'), pg_get_userbyid(n.nspowner)
+       FROM pg_namespace n WHERE n.nspname = COALESCE($1::name, current_schema())`,
     [schema],
   );
   if (rows.length === 0) {

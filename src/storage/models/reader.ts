@@ -1,59 +1,27 @@
-import { SqlError, SqlState } from '../../common/errors.js';
 import { forEachInSlices, mapInSlices } from '../../common/slices.js';
+import { builtIn } from '../../common/sql-text.js';
 import { TypeOid } from '../../wire/codes.js';
 import { int32 } from '../../wire/fields.js';
 import { type Budget, HEAP_PER_SERIES } from '../budget.js';
-import { type BinaryRow, binaryParameter, type Connection, type Parameter, PostgresError } from '../connection.js';
-import { checkKeyType, isBuiltIn, type KeyType, keysParameter, type SeriesKey, typedKeySql } from '../series-key.js';
-import { type FoundModel, type ModelLocation, noSuchModel } from './catalog.js';
+import { type BinaryRow, binaryParameter, type Connection, type Parameter } from '../connection.js';
 import {
-  damaged,
-  decodeHeader,
-  decodeSeries,
-  LARGEST_JSON_BYTES,
-  type ModelHeader,
-  type StoredSeries,
-} from './format.js';
+  checkKeyType,
+  equalKeysSql,
+  isBuiltIn,
+  type KeyType,
+  keysParameter,
+  type SeriesKey,
+  typedKeySql,
+} from '../series-key.js';
+import type { FoundModel, ModelLocation } from './catalog.js';
+import { damaged, decodeSeries, type ModelHeader, type StoredSeries } from './format.js';
+import { checkReadable, readHeader } from './header.js';
 
-/** Far above any real header or series, and checked by Postgres, so that a forged row is never sent. */
-export const HEADER_SQL = `CASE WHEN pg_catalog.octet_length(data) <= ${LARGEST_JSON_BYTES} THEN data END`;
-const SERIES_SQL = 'CASE WHEN pg_catalog.octet_length(data) <= 256 * 1024 * 1024 THEN data END';
+/** Far above any real series, and checked by Postgres, so that a forged row is never sent. */
+const SERIES_SQL = builtIn`CASE WHEN octet_length(data) <= ${256 * 1024 * 1024} THEN data END`;
 
 /** Another transaction replaced the model between our reading its header and its series. Start again. */
 export class ModelReplaced extends Error {}
-
-function explain(error: unknown, model: ModelLocation): unknown {
-  if (!(error instanceof PostgresError)) return error;
-  if (error.code === '42P01') return noSuchModel(model.name);
-  if (error.code !== SqlState.insufficientPrivilege) return error;
-  return new SqlError(SqlState.insufficientPrivilege, `permission denied for model "${model.name}"`, {
-    detail: error.message,
-    hint: `It takes USAGE on its schema, and GRANT SNOWFLAKE.ML.FORECAST ROLE ${model.name}!USER from its owner.`,
-  });
-}
-
-async function readHeader(connection: Connection, model: ModelLocation): Promise<ModelHeader> {
-  const found: (Buffer | null)[] = [];
-  try {
-    await connection.queryBinary(
-      `SELECT ${HEADER_SQL} FROM ONLY ${model.sql} WHERE ordinal = 0 LIMIT 1`,
-      [],
-      ([data]) => found.push(data),
-    );
-  } catch (error) {
-    throw explain(error, model);
-  }
-  if (found.length > 0) return decodeHeader(found[0] ?? Buffer.alloc(0), model.name);
-  // An old snapshot sees no rows in a table that was dropped and made again.
-  const newer = await connection.query(
-    'SELECT WHERE NOT EXISTS (SELECT FROM pg_catalog.pg_class WHERE oid = $1::regclass)',
-    [model.sql],
-  );
-  if (newer.length === 0) throw damaged(model.name, 'its table has no header');
-  throw new SqlError(SqlState.serializationFailure, `model "${model.name}" was created after this transaction began`, {
-    hint: 'Run the transaction again.',
-  });
-}
 
 function seriesSql(model: ModelLocation, condition: string): string {
   return `SELECT ordinal, series, ${SERIES_SQL} FROM ONLY ${model.sql} WHERE ${condition}`;
@@ -62,7 +30,7 @@ function seriesSql(model: ModelLocation, condition: string): string {
 /** The one row with this key, unchecked. It is asked for together with the header, whose query explains any failure. */
 async function readEarly(connection: Connection, model: ModelLocation, key: Buffer): Promise<BinaryRow | undefined> {
   const rows: BinaryRow[] = [];
-  const sql = `${seriesSql(model, 'series = $1')} LIMIT 2`;
+  const sql = `${seriesSql(model, builtIn`series = $1`)} LIMIT 2`;
   await connection.queryBinary(sql, [binaryParameter(TypeOid.bytea, key)], (row) => rows.push(row)).catch(() => {});
   return rows.length === 1 ? rows[0] : undefined;
 }
@@ -73,8 +41,8 @@ function mapKey(key: SeriesKey): string | null {
 
 /** Bind parameters inside [a, b] arrive as text, so that ["7", "a"] must find [7, "a"]. */
 function looseJson(value: string): string {
-  const elements = `ARRAY(SELECT pg_catalog.jsonb_array_elements_text(${value}))`;
-  return `CASE pg_catalog.jsonb_typeof(${value}) WHEN 'array' THEN ${elements} ELSE ARRAY[${value} #>> '{}'] END`;
+  const elements = builtIn`ARRAY(SELECT jsonb_array_elements_text(${value}))`;
+  return builtIn`CASE WHEN jsonb_typeof(${value}) = 'array' THEN ${elements} ELSE ARRAY[${value} #>> '{}'] END`;
 }
 
 /** A model whose header the caller has just read. That read is the privilege check, so nothing is ever cached. */
@@ -82,25 +50,25 @@ export class OpenModel {
   private constructor(
     private readonly connection: Connection,
     private readonly budget: Budget,
-    readonly location: ModelLocation,
+    readonly location: FoundModel,
     readonly header: ModelHeader,
     private readonly earlyRow: BinaryRow | undefined,
   ) {}
 
   /** `likelyKey` is that of a series which will probably be asked for. Reading it now saves a round trip. */
   static async open(connection: Connection, budget: Budget, model: FoundModel, likelyKey?: Buffer): Promise<OpenModel> {
-    if (!model.wellFormed) throw damaged(model.name, `${model.sql} is not a plain table of a model's columns alone`);
+    checkReadable(model);
     const [header, earlyRow] = await Promise.all([
       readHeader(connection, model),
       likelyKey && readEarly(connection, model, likelyKey),
     ]);
-    if (header.series) await checkKeyType(connection, header.series.type, header.series.column);
+    if (header.series) header.series.type = await checkKeyType(connection, header.series.type, header.series.column);
     return new OpenModel(connection, budget, model, header, earlyRow);
   }
 
   /** In the order of their keys. */
   async allSeries(): Promise<StoredSeries[]> {
-    const found = await this.read('ordinal > 0', []);
+    const found = await this.read(builtIn`ordinal > 0`, []);
     const { seriesCount } = this.header;
     if (found.length !== seriesCount) throw await this.wrongCount(found.length);
     const ordered = new Array<StoredSeries | undefined>(seriesCount).fill(undefined);
@@ -116,8 +84,8 @@ export class OpenModel {
     const { earlyRow } = this;
     if (keys.length === 1 && keys[0] && earlyRow?.[1]?.equals(keys[0])) return this.collect((onRow) => onRow(earlyRow));
     const { signal } = this.connection;
-    const nullKey = keys.includes(null) ? ' OR (series IS NULL AND ordinal > 0)' : '';
-    const exact = await this.read(`series = ANY ($1)${nullKey}`, [await keysParameter(keys, signal)]);
+    const nullKey = keys.includes(null) ? builtIn` OR (series IS NULL AND ordinal > 0)` : '';
+    const exact = await this.read(builtIn`series = ANY ($1)${nullKey}`, [await keysParameter(keys, signal)]);
     const byKey = new Map<string | null, StoredSeries>();
     await forEachInSlices(exact, signal, (series) => byKey.set(mapKey(series.key), series));
     const found = await mapInSlices(keys, signal, (key) => byKey.get(mapKey(key)));
@@ -140,21 +108,21 @@ export class OpenModel {
     const pairs = await this.connection.query(
       `SELECT wanted.place, pg_catalog.min(stored.ordinal)
          FROM pg_catalog.unnest($1) WITH ORDINALITY AS wanted (key, place)
-         JOIN ONLY ${this.location.sql} AS stored ON ${valueSql('stored.series')} = ${valueSql('wanted.key')}
+         JOIN ONLY ${this.location.sql} AS stored ON ${equalKeysSql(valueSql('stored.series'), valueSql('wanted.key'))}
         WHERE wanted.key IS NOT NULL AND stored.series IS NOT NULL
-        GROUP BY wanted.place HAVING pg_catalog.count(*) = 1`,
+        GROUP BY wanted.place HAVING ${builtIn`count(*) = 1`}`,
       [await keysParameter(missing, this.connection.signal)],
     );
     if (pairs.length === 0) return;
     const ordinals = Buffer.from(`{${pairs.map(([, ordinal]) => ordinal)}}`);
-    const rows = await this.read('ordinal = ANY ($1::int4[])', [binaryParameter(TypeOid.text, ordinals)]);
+    const rows = await this.read(builtIn`ordinal = ANY ($1::int4[])`, [binaryParameter(TypeOid.text, ordinals)]);
     const byOrdinal = new Map(rows.map((series) => [series.ordinal, series]));
     for (const [place, ordinal] of pairs) found[Number(place) - 1] = byOrdinal.get(Number(ordinal));
   }
 
   /** A series may seem unknown only because its row was deleted, or the model replaced. */
   private async checkCount(): Promise<void> {
-    const [[count]] = await this.connection.query(`SELECT pg_catalog.count(*) - 1 FROM ONLY ${this.location.sql}`);
+    const [[count]] = await this.connection.query(builtIn`SELECT count(*) - 1 FROM ONLY ${this.location.sql}`);
     if (Number(count) !== this.header.seriesCount) throw await this.wrongCount(Number(count));
     if (await this.wasReplaced()) throw new ModelReplaced();
   }

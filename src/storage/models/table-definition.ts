@@ -10,3 +10,11 @@ export const TABLE_DEFINITION: readonly string[] = [
   'CREATE INDEX ON %s USING hash (series)',
   "COMMENT ON TABLE %s IS 'A pg-forecast model. Change it only through CREATE and DROP SNOWFLAKE.ML.FORECAST.'",
 ];
+
+export const POLICY_NAME = 'forecast!granted';
+/** For a table under row security: its grants alone then say who may use it. */
+export const POLICY_DEFINITION = `CREATE POLICY "${POLICY_NAME}" ON %s USING (true)`;
+
+export function withTable(statement: string, table: string): string {
+  return statement.replace('%s', () => table);
+}

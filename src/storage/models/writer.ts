@@ -1,15 +1,27 @@
-import { createHash } from 'node:crypto';
 import { SqlError, SqlState } from '../../common/errors.js';
-import { qualify } from '../../common/sql-text.js';
+import { builtIn } from '../../common/sql-text.js';
+import { encodeByteaArray, encodeFloat8Array } from '../../wire/arrays.js';
+import { TypeOid } from '../../wire/codes.js';
 import { int32, uint16, value } from '../../wire/fields.js';
-import { type Connection, PostgresError } from '../connection.js';
+import { binaryParameter, type Connection, PostgresError } from '../connection.js';
 import { COPY_HEADER } from '../input/copy-decoder.js';
-import { DROPPER_FUNCTION, type FoundModel, MAKER_FUNCTION, type ModelLocation } from './catalog.js';
+import type { FoundModel, ModelLocation } from './catalog.js';
+import { callDefiner, DROPPER_FUNCTION, MAKER_FUNCTION } from './definers.js';
+import { closeNewTable } from './exposure.js';
 import { encodeHeader, encodeSeries, type ModelHeader, type StoredSeries } from './format.js';
-import { TABLE_DEFINITION } from './table-definition.js';
+import { codeRunByWriting } from './table-checks.js';
+import { TABLE_DEFINITION, withTable } from './table-definition.js';
 
-const CHUNK_BYTES = 128 * 1024;
-const DUPLICATE_TABLE_CODES = ['42P07', '23505'];
+interface Row {
+  readonly ordinal: number;
+  readonly key: Buffer | null;
+  readonly data: Buffer;
+}
+
+const MODEL_COLUMNS = 3;
+const COPY_CHUNK_BYTES = 128 * 1024;
+const INSERT_CHUNK_BYTES = 2 * 1024 * 1024;
+const DUPLICATE_CODES = ['42P07', '23505'];
 
 export function alreadyExists(name: string): SqlError {
   return new SqlError(SqlState.duplicateObject, `model "${name}" already exists`, {
@@ -21,70 +33,97 @@ export function notYours(name: string): SqlError {
   return new SqlError(SqlState.insufficientPrivilege, `must be owner of model "${name}"`);
 }
 
-/** Makes changes to one name take turns, until the transaction ends. Readers do not wait for it. */
-export async function lockName(connection: Connection, qualifiedName: string): Promise<void> {
-  const key = createHash('sha256').update(qualifiedName).digest().readBigInt64BE();
-  await connection.query('SELECT pg_catalog.pg_advisory_xact_lock($1::int8)', [String(key)]);
+/** Under REPEATABLE READ, an earlier check could not see a rival's table or rows. */
+export async function unlessTaken(name: string, work: Promise<unknown>): Promise<void> {
+  try {
+    await work;
+  } catch (error) {
+    throw error instanceof PostgresError && DUPLICATE_CODES.includes(error.code ?? '') ? alreadyExists(name) : error;
+  }
 }
 
 /** A role that cannot create tables goes through the function that GRANT CREATE FORECAST installed. */
 export async function createTable(connection: Connection, model: ModelLocation, directly: boolean): Promise<void> {
-  try {
-    if (!directly) await callFunction(connection, MAKER_FUNCTION, model);
-    else for (const statement of TABLE_DEFINITION) await connection.query(statement.replace('%s', () => model.sql));
-  } catch (error) {
-    // Under REPEATABLE READ, the check before this could not see a rival's table.
-    const isDuplicate = error instanceof PostgresError && DUPLICATE_TABLE_CODES.includes(error.code ?? '');
-    throw isDuplicate ? alreadyExists(model.name) : error;
-  }
+  if (!directly) return callDefiner(connection, model.schema, MAKER_FUNCTION, [model.table]);
+  await Promise.all(TABLE_DEFINITION.map((statement) => connection.query(withTable(statement, model.sql))));
+  await closeNewTable(connection, model.sql, true);
 }
 
-export async function emptyTable(connection: Connection, model: ModelLocation): Promise<void> {
+/** Refuses a table on which another role has put something that a write would run as the caller. */
+export async function checkWritable(connection: Connection, table: string, columns = MODEL_COLUMNS): Promise<void> {
+  const sql = builtIn`SELECT ${codeRunByWriting(columns)} FROM pg_class c WHERE c.oid = $1::regclass`;
+  const code = (await connection.query(sql, [table]))[0]?.[0];
+  if (!code) return;
+  throw new SqlError(SqlState.objectNotInPrerequisiteState, `cannot write to ${table}, because of ${code}`, {
+    detail: "It could run another role's code with your rights.",
+    hint: 'Remove it, or drop the model.',
+  });
+}
+
+export async function emptyTable(connection: Connection, table: string): Promise<void> {
   // TRUNCATE would block readers, and show those with an older snapshot an empty table.
-  await connection.query(`DELETE FROM ONLY ${model.sql}`);
+  await connection.query(`DELETE FROM ONLY ${table}`);
 }
 
 export async function dropTable(connection: Connection, model: FoundModel): Promise<void> {
   if (model.isOwner) await connection.query(`DROP TABLE ${model.sql}`);
-  else await callFunction(connection, DROPPER_FUNCTION, model);
+  else await callDefiner(connection, model.schema, DROPPER_FUNCTION, [model.table]);
 }
 
-async function callFunction(connection: Connection, name: string, model: ModelLocation): Promise<void> {
-  const qualified = qualify(model.schema, name);
-  // Someone else's function of this name must not run with the caller's rights.
-  const definers = await connection.query(
-    'SELECT FROM pg_catalog.pg_proc WHERE oid = pg_catalog.to_regprocedure($1) AND prosecdef',
-    [`${qualified}(text, text)`],
-  );
-  if (definers.length === 0) throw notYours(model.name);
-  await connection.query(`SELECT ${qualified}($1, $2)`, [model.schema, model.table]);
-}
-
-function copyRow(ordinal: number, key: Buffer | null, data: Buffer): Buffer[] {
-  return [uint16(3), ...value(int32(ordinal)), ...value(key), ...value(data)];
-}
-
-function* copyChunks(id: string, header: Buffer, allSeries: readonly StoredSeries[]): Generator<Buffer> {
-  let parts = [COPY_HEADER, ...copyRow(0, null, header)];
+function* rowBatches(id: string, first: Row, allSeries: readonly StoredSeries[], bytes: number): Generator<Row[]> {
+  let rows = [first];
   let size = 0;
   for (const series of allSeries) {
+    if (size >= bytes) {
+      yield rows;
+      rows = [];
+      size = 0;
+    }
     const data = encodeSeries(id, series);
-    parts.push(...copyRow(series.ordinal, series.key, data));
+    rows.push({ ordinal: series.ordinal, key: series.key, data });
     size += data.length + (series.key?.length ?? 0);
-    if (size < CHUNK_BYTES) continue;
-    yield Buffer.concat(parts);
-    parts = [];
-    size = 0;
   }
-  yield Buffer.concat([...parts, uint16(-1)]);
+  yield rows;
 }
 
-export function writeRows(
+function* copyChunks(batches: Iterable<Row[]>): Generator<Buffer> {
+  const copyRow = ({ ordinal, key, data }: Row): Buffer[] => [
+    uint16(MODEL_COLUMNS),
+    ...[int32(ordinal), key, data].flatMap(value),
+  ];
+  yield COPY_HEADER;
+  for (const rows of batches) yield Buffer.concat(rows.flatMap(copyRow));
+  yield uint16(-1);
+}
+
+async function insertRows(connection: Connection, model: ModelLocation, rows: readonly Row[]): Promise<void> {
+  const { signal } = connection;
+  const ordinals = Float64Array.from(rows, ({ ordinal }) => ordinal);
+  const [keys, data] = [rows.map((row) => row.key), rows.map((row) => row.data)];
+  await connection.query(
+    builtIn`INSERT INTO ${model.sql} (ordinal, series, data) SELECT unnest($1), unnest($2), unnest($3)`,
+    [
+      binaryParameter(TypeOid.float8Array, await encodeFloat8Array(ordinals, signal)),
+      binaryParameter(TypeOid.byteaArray, await encodeByteaArray(keys, null, signal)),
+      binaryParameter(TypeOid.byteaArray, await encodeByteaArray(data, null, signal)),
+    ],
+  );
+}
+
+export async function writeRows(
   connection: Connection,
   model: ModelLocation,
   header: ModelHeader,
   series: readonly StoredSeries[],
 ): Promise<void> {
+  const first = { ordinal: 0, key: null, data: encodeHeader(header) };
+  const batches = (bytes: number): Iterable<Row[]> => rowBatches(header.id, first, series, bytes);
+  const [[isSecured]] = await connection.query(builtIn`SELECT row_security_active($1)`, [model.sql]);
+  if (isSecured === 't') {
+    // Postgres refuses COPY there. Elsewhere it is better, since parameters may go to the server's log.
+    for (const rows of batches(INSERT_CHUNK_BYTES)) await insertRows(connection, model, rows);
+    return;
+  }
   const sql = `COPY ${model.sql} (ordinal, series, data) FROM STDIN (FORMAT binary)`;
-  return connection.copyIn(sql, copyChunks(header.id, encodeHeader(header), series));
+  await connection.copyIn(sql, copyChunks(batches(COPY_CHUNK_BYTES)));
 }
