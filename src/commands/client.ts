@@ -10,6 +10,8 @@ export interface Client extends Connection {
   relay(sql: SqlText, parameters: readonly Parameter[]): Promise<string>;
   /** Runs `sql`, and returns its command tag. The client gets nothing. */
   run(sql: SqlText, parameters: readonly Parameter[]): Promise<string>;
+  /** Whether the SQL that `relay` or `run` has just run returned any. */
+  readonly hadRows: boolean;
   /** Answers the statement ourselves: with a tag, and one row if there is a status. */
   complete(tag: string, status?: string): void;
   notify(severity: 'NOTICE' | 'WARNING', message: string, hint?: string): void;

@@ -54,7 +54,7 @@ function act(statement: ActionStatement, scope: Scope): Promise<Completion> | Co
     case 'useWarehouse':
       return useWarehouse(statement.name, scope);
     case 'let':
-      scope.state.setVariable(statement.name, scope.state.results.idAt(statement.position));
+      scope.state.setVariable(statement.name, scope.state.results.idAt(statement.position, scope.client));
       return { tag: 'SET' };
   }
 }

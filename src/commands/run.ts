@@ -48,7 +48,11 @@ export async function runStatement(
   }
 
   const plain = plainSql(statement);
-  if (plain !== null) return send(plain, options.parameters);
+  if (plain !== null) {
+    const completion = await send(plain, options.parameters);
+    if (client.hadRows) environment.state.results.noteOtherRows();
+    return completion;
+  }
   return withScope(statement, environment, { parameters: options.parameters, describing: false }, async (scope) => {
     checkParameterNumbers(parametersOf(statement), options.parameters.length);
     if (isQuery(statement)) {

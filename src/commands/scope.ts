@@ -24,6 +24,12 @@ function kindOf(statement: Statement): string {
     : statement.kind.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
+function labelOf(statement: Statement): string {
+  if (statement.kind === 'call') return `CALL ${statement.call.model.name}!${statement.call.method}`;
+  const [verb] = kindOf(statement).split('_');
+  return `the earlier ${verb.toUpperCase()}${'model' in statement ? ` of model "${statement.model.name}"` : ''}`;
+}
+
 /** For pg_stat_activity. */
 function activityOf(statement: Statement, calls: readonly MethodCall[]): string {
   const nameOf = ({ schema, name }: Name): string => (schema === null ? name : `${schema}.${name}`);
@@ -48,7 +54,7 @@ export async function withScope<T>(
   let role = '';
   let kept: Table | null = null;
   const record = (sqlState: string, table: Table | null): void => {
-    if (WITH_RESULTS.includes(statement.kind) || calls.length > 0) state.results.add(table, role);
+    if (WITH_RESULTS.includes(statement.kind) || calls.length > 0) state.results.add(table, role, labelOf(statement));
     environment.onStatement({ kind: kindOf(statement), sqlState, seconds: (performance.now() - startedAt) / 1000 });
   };
   try {

@@ -48,7 +48,8 @@ async function callMethod(call: MethodCall, context: Context): Promise<Table> {
 
 async function scannedId({ target, offset }: ResultScan, context: Context): Promise<string> {
   const { results } = context.state;
-  if (target.kind === 'position') return results.idAt(target.position);
+  const warned = context.describing ? undefined : context.client;
+  if (target.kind === 'position') return results.idAt(target.position, warned);
   if (target.kind === 'variable') return context.state.variable(target.name, offset);
   if (context.describing && parametersOf(target.value).length > 0) {
     // The shape is fixed before the value is known, so it is the latest result's. Bind checks that it still fits.
@@ -56,7 +57,7 @@ async function scannedId({ target, offset }: ResultScan, context: Context): Prom
     return results.idAt(-1);
   }
   const text = await evaluateText(target.value, 'the argument of RESULT_SCAN', context);
-  return /^-?\d+$/.test(text) ? results.idAt(Number(text)) : text;
+  return /^-?\d+$/.test(text) ? results.idAt(Number(text), warned) : text;
 }
 
 export async function tableOf(source: MethodCall | ResultScan, context: Context): Promise<Table> {

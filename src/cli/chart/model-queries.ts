@@ -8,6 +8,8 @@ import { NULL_SERIES, type TextResult } from './rows.js';
 
 /** More would make a page that is slow to open. */
 const MOST_SERIES = 1000;
+/** A call of its own costs about as much as forecasting this many series. */
+const SERIES_PER_CALL = 20;
 /** A model of an older release, a proxy of one, or an answer past the proxy's limits. */
 const LEAVES_A_GAP: readonly (string | undefined)[] = [
   SqlState.featureNotSupported,
@@ -35,6 +37,7 @@ export interface ModelAnswers {
 class ModelReader {
   readonly notes: string[] = [];
   hasSeriesColumn = false;
+  private seriesCount = 0;
   /** Null for all. */
   chosen: readonly string[] | null = null;
 
@@ -47,7 +50,9 @@ class ModelReader {
   async listSeries(): Promise<TextResult['rows']> {
     const { fields } = await this.query(`SELECT * FROM TABLE(${this.model}!SHOW_SERIES()) LIMIT 0`, []);
     this.hasSeriesColumn = fields[0].name === 'series';
-    return (await this.select('frequency', 'SHOW_SERIES()')).rows;
+    const { rows } = await this.select('frequency', 'SHOW_SERIES()');
+    this.seriesCount = rows.length;
+    return rows;
   }
 
   select(columns: string, call: string, values: readonly unknown[] = [], among = this.chosen): Promise<TextResult> {
@@ -57,9 +62,11 @@ class ModelReader {
     return this.query(text, among ? [...values, among] : values);
   }
 
-  /** Chosen series are asked one by one, so that the others are not even read. */
+  /** A few series of many are asked one by one, so that the others are not even read. */
   async selectAhead(columns: string, method: string, periods: number): Promise<TextResult> {
-    if (this.chosen === null) return this.select(columns, `${method}(FORECASTING_PERIODS => $1)`, [periods]);
+    if (this.chosen === null || this.chosen.length * SERIES_PER_CALL > this.seriesCount) {
+      return this.select(columns, `${method}(FORECASTING_PERIODS => $1)`, [periods]);
+    }
     const results: TextResult[] = [];
     for (const name of this.chosen) {
       const call = `${method}(FORECASTING_PERIODS => $1, SERIES_VALUE => $2)`;

@@ -1,11 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { badInput, SqlError, SqlState } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
+import type { Client } from '../client.js';
 import { heldBytes, type Table } from './table.js';
 
 interface Entry {
   readonly id: string;
   readonly role: string;
+  /** As a message names the statement. */
+  readonly label: string;
   /** The rows, or why they are not here. */
   result: Table | 'not kept' | 'too large';
   bytes: number;
@@ -16,15 +19,17 @@ export class ResultHistory {
   private entries: Entry[] = [];
   private forgotten = 0;
   private bytes = 0;
+  /** How many statements came before the latest ordinary query that returned rows. */
+  private overtaken = 0;
 
   constructor(private readonly limits: Limits) {}
 
   /** Null records a statement that failed, or whose rows Postgres made. */
-  add(table: Table | null, role: string): void {
+  add(table: Table | null, role: string, label = ''): void {
     const bytes = table ? heldBytes(table) : 0;
     const fits = bytes <= this.limits.keptResultBytes;
     const result = fits ? (table ?? 'not kept') : 'too large';
-    this.entries.push({ id: randomUUID(), role, result, bytes: fits ? bytes : 0 });
+    this.entries.push({ id: randomUUID(), role, label, result, bytes: fits ? bytes : 0 });
     if (fits) this.bytes += bytes;
 
     if (this.entries.length > this.limits.keptResults) {
@@ -40,8 +45,15 @@ export class ResultHistory {
     }
   }
 
-  /** -1 is the latest statement, and 1 the connection's first. */
-  idAt(position: number): string {
+  noteOtherRows(): void {
+    this.overtaken = this.forgotten + this.entries.length;
+  }
+
+  /**
+   * -1 is the latest statement, and 1 the connection's first. Snowflake counts every query, so a script of its may
+   * mean other rows: `client` is warned if such a query has come between.
+   */
+  idAt(position: number, client?: Pick<Client, 'notify'>): string {
     const total = this.forgotten + this.entries.length;
     const index = position < 0 ? total + position : position - 1;
     if (!(index >= 0 && index < total)) {
@@ -51,7 +63,15 @@ export class ResultHistory {
       });
     }
     if (index < this.forgotten) throw limitExceeded('keptResults', this.limits.keptResults, 'that result is too old');
-    return this.entries[index - this.forgotten].id;
+    const { id, label, result } = this.entries[index - this.forgotten];
+    if (position < 0 && index < this.overtaken && typeof result !== 'string') {
+      client?.notify(
+        'WARNING',
+        `result ${position} is that of ${label}, although another query has returned rows since`,
+        "Only forecast statements are counted. To keep an ordinary query's rows, use CREATE TABLE AS or a subquery.",
+      );
+    }
+    return id;
   }
 
   rowsOf(id: string, role: string): Table {

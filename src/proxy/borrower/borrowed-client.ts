@@ -67,6 +67,10 @@ export class BorrowedClient implements Client {
     return this.loan.text.standardConformingStrings;
   }
 
+  get hadRows(): boolean {
+    return this.loan.hadRows;
+  }
+
   get encoding(): string {
     return this.loan.text.clientEncoding;
   }

@@ -52,10 +52,11 @@ class Host {
     return state;
   }
 
-  private async perform(id: number, { session, task, text }: TaskStart): Promise<void> {
+  private async perform(id: number, { session, task, text, followsRows }: TaskStart): Promise<void> {
     const { port, limits, workers } = this;
     const loan = new RemoteLoan(text, (request) => post(port, { ...request, id }));
     this.loans.set(id, loan);
+    if (followsRows) this.stateOf(session).results.noteOtherRows();
     const environment: TaskEnvironment = {
       client: new BorrowedClient(loan, limits, task.name === 'run' ? 'simple' : 'extended'),
       state: this.stateOf(session),

@@ -69,6 +69,7 @@ export interface Settled {
   readonly bytes: Uint8Array;
   /** The command tag, for a statement in our portal. */
   readonly tag: string;
+  readonly hadRows: boolean;
   readonly error: PackedError | null;
   readonly text: TextSettings;
 }
@@ -76,6 +77,8 @@ export interface Settled {
 export interface TaskStart {
   readonly session: number;
   readonly task: Task;
+  /** Whether an ordinary query has returned rows since the session's last task. */
+  readonly followsRows: boolean;
   readonly text: TextSettings;
 }
 

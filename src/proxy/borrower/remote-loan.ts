@@ -12,6 +12,8 @@ const QUIET_PAUSE_MS = 20;
 
 /** The statement thread's hold on a borrowed connection, whose sockets stay with the relay. */
 export class RemoteLoan {
+  /** Whether the latest statement in our portal returned any. */
+  hadRows = false;
   private readonly controller = new AbortController();
   private current: RemoteExchange | null = null;
   private hasTimeout = false;
@@ -56,7 +58,10 @@ export class RemoteLoan {
   }
 
   receive(event: LoanEvent): void {
-    if (event.kind === 'settled') this.text = event.text;
+    if (event.kind === 'settled') {
+      this.text = event.text;
+      this.hadRows = event.hadRows;
+    }
     if (event.kind === 'abort') this.controller.abort(SqlError.from(event.reason));
     else this.current?.receive(event);
     if (event.kind === 'settled') this.schedulePulse();

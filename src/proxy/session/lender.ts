@@ -29,6 +29,7 @@ export class Lender {
   /** Null if the latest exchange was refused, so that no part of it may reach the backend. */
   private exchange: Exchange | null = null;
   private tag = '';
+  private hadRows = false;
   private pulse: Pulse | null = null;
 
   constructor(
@@ -90,6 +91,7 @@ export class Lender {
     this.pulse = null;
     this.exchange = null;
     this.tag = '';
+    this.hadRows = false;
     let error = null;
     try {
       // The statement thread may not have heard of a cancel yet.
@@ -102,7 +104,8 @@ export class Lender {
     } catch (thrown) {
       error = packError(thrown);
     }
-    this.tell({ kind: 'settled', bytes: this.batches.takeRest(), tag: this.tag, error, text: loan.relay.text });
+    const { tag, hadRows } = this;
+    this.tell({ kind: 'settled', bytes: this.batches.takeRest(), tag, hadRows, error, text: loan.relay.text });
   }
 
   private async write(bytes: Uint8Array): Promise<void> {
@@ -128,6 +131,7 @@ export class Lender {
     const results = this.loan.resultHandler(use === 'hide' ? Route.skip : Route.pass);
     return {
       route: (type, size, bytes, start, available) => {
+        if (type === Backend.dataRow) this.hadRows = true;
         if (type === Backend.commandComplete) {
           this.tag = decodeCommandTag(bytes.subarray(start, start + size));
           if (use === 'showRows') return Route.skip;

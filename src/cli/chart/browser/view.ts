@@ -30,7 +30,8 @@ function summarize(series: ChartSeries): string {
     wholeFormat.format(values.filter((value) => value !== null).length);
   const start = firstForecast(series);
   const parts = data.notes ? [] : [`${count(series.actual)} observed`];
-  if (start >= 0) parts.push(`${count(series.forecast)} forecast from ${formatTime(series.ts[start])}`);
+  const unit = data.notes ? ' steps' : '';
+  if (start >= 0) parts.push(`${count(series.forecast)}${unit} forecast from ${formatTime(series.ts[start])}`);
   if (data.timeKind === 'timestamptz') parts.push(`times in ${data.timeZone}`);
   return parts.join(' · ');
 }
