@@ -28,6 +28,23 @@ const evaluation = z
   })
   .readonly();
 
+const panel = z
+  .object({
+    /** Of the last row with a known target, strays aside. */
+    lastTime: z.number(),
+    /** The whole steps of all rows together, if they are needed and there are such. `layout` is bytes in base64. */
+    steps: z
+      .object({
+        layout: z.string(),
+        isNearest: z.boolean(),
+        length: count.min(1),
+        hasPartialFirst: z.boolean(),
+        hasPartialLast: z.boolean(),
+      })
+      .nullable(),
+  })
+  .readonly();
+
 export const specSchema = z
   .object({
     method: z.enum(['fast', 'best']),
@@ -44,6 +61,11 @@ export const specSchema = z
     /** Null when `evaluate` is off. */
     evaluation: evaluation.nullable(),
     learnAcrossSeries: z.enum(['auto', 'always', 'never']).default('never'),
+    alignSeries: z.boolean().default(false),
+    /** What training found of the input as a whole. Null with one series. */
+    panel: panel.nullable().default(null),
+    /** The holidays that series share, as calendar/holidays/book.ts encodes them. */
+    holidays: z.string().nullable().default(null),
   })
   .readonly();
 

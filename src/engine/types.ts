@@ -15,6 +15,8 @@ export interface SeriesRows {
   readonly target: Float64Array;
   /** In the order of `ModelSpec.features`. */
   readonly features: readonly Float64Array[];
+  /** In training: the series' holidays, as calendar/holidays/book.ts encodes them. */
+  readonly calendar?: string;
 }
 
 /** Something mended in a series' input. The statement sums them by `what`, for one notice each. */

@@ -12,6 +12,7 @@ export const ARGUMENTS = {
   per: { name: 'PER', type: 'text' },
   seriesLevel: { name: 'SERIES_LEVEL', type: 'int4' },
   paths: { name: 'PATHS', type: 'int4' },
+  customHolidays: { name: 'CUSTOM_HOLIDAYS', type: 'table' },
   config: { name: 'CONFIG_OBJECT', type: 'jsonb' },
 } as const;
 
@@ -48,7 +49,7 @@ function horizon(...named: Slot[]): Signature[] {
   return [BY_PERIODS, BY_TIME, BY_FUTURE_ROWS].map((signature) => ({ ...signature, named }));
 }
 
-export const TRAINING: Signature = WITH_TARGET;
+export const TRAINING: Signature = { ...WITH_TARGET, named: ['customHolidays'] };
 
 export const METHODS = {
   FORECAST: horizon(),

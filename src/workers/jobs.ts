@@ -9,6 +9,8 @@ export interface RowBatch {
   /** Empty for future rows. */
   readonly target: Float64Array;
   readonly features: readonly Float64Array[];
+  /** Each series' `calendar`, in training with holidays. */
+  readonly calendars?: readonly string[];
 }
 
 /** What came of one series. Remarks are data, because a thrown error loses its code between threads. */

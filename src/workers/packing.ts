@@ -31,7 +31,12 @@ export function seriesCount(rows: RowBatch): number {
 
 export function seriesAt(rows: RowBatch, index: number): SeriesRows {
   const cut = (column: Float64Array): Float64Array => column.subarray(rows.offsets[index], rows.offsets[index + 1]);
-  return { times: cut(rows.times), target: cut(rows.target), features: rows.features.map(cut) };
+  return {
+    times: cut(rows.times),
+    target: cut(rows.target),
+    features: rows.features.map(cut),
+    calendar: rows.calendars?.[index],
+  };
 }
 
 export function columnsOf(rows: RowBatch): Float64Array[] {

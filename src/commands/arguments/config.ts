@@ -7,6 +7,7 @@ import { AGGREGATIONS, type ModelSpec } from '../../engine/spec.js';
 import type { Value } from '../../syntax/nodes.js';
 import { TypeOid } from '../../wire/codes.js';
 import type { Context } from '../context.js';
+import { MOST_REGIONS_PER_SERIES, splitRegions } from '../holidays/regions.js';
 import { evaluate } from './values.js';
 
 export const CATEGORY_AGGREGATIONS = ['MODE', 'FIRST', 'LAST'] as const;
@@ -79,6 +80,14 @@ const frequency = z.string({ error: frequencyError }).transform((text, check) =>
   return parsed ?? z.NEVER;
 });
 
+const regionError = `must be a region or a list of up to ${MOST_REGIONS_PER_SERIES}, as in 'US' or ['US', 'DE-BY']`;
+const regions = z.preprocess(
+  (value) => (typeof value === 'string' && value.trim() !== '' ? splitRegions(value) : value),
+  z
+    .array(z.string({ error: regionError }), { error: regionError })
+    .max(MOST_REGIONS_PER_SERIES, { error: regionError }),
+);
+
 export const trainingConfig = keys(
   {
     method: choice(['best', 'fast']).default('best'),
@@ -95,6 +104,9 @@ export const trainingConfig = keys(
       'Others go outside evaluation_config.',
     ).prefault({}),
     learn_across_series: choice(['auto', 'always', 'never']).default('auto'),
+    align_series: flag.optional(),
+    holiday_region: regions.default([]),
+    holiday_region_colname: z.string({ error: "must be a column's name" }).optional(),
     frequency: frequency.optional(),
     lower_bound: bound,
     upper_bound: bound,
@@ -126,11 +138,14 @@ export type TrainingConfig = z.infer<typeof trainingConfig>;
 export type PredictionConfig = z.infer<typeof predictionConfig>;
 
 /** The part of a model's spec that its config decides. */
-export function settingsOf(config: TrainingConfig): Omit<ModelSpec, 'timestampKind' | 'timeZone' | 'features'> {
+export function settingsOf(
+  config: TrainingConfig,
+): Omit<ModelSpec, 'timestampKind' | 'timeZone' | 'features' | 'panel' | 'holidays'> {
   const { lower_bound: lowerBound = null, upper_bound: upperBound = null, evaluation_config: folds } = config;
   if (lowerBound !== null && upperBound !== null && lowerBound > upperBound) {
     throw badInput(`lower_bound (${lowerBound}) is above upper_bound (${upperBound})`);
   }
+  const targetAggregation = config.aggregation_target ?? config.aggregation_numeric ?? 'MEAN';
   const evaluation = {
     splits: folds.n_splits,
     testSize: folds.test_size ?? null,
@@ -144,7 +159,8 @@ export function settingsOf(config: TrainingConfig): Omit<ModelSpec, 'timestampKi
     combineRows: Object.entries(config).some(
       ([key, value]) => value !== undefined && /^(frequency|aggregation_)/.test(key),
     ),
-    targetAggregation: config.aggregation_target ?? config.aggregation_numeric ?? 'MEAN',
+    targetAggregation,
+    alignSeries: config.align_series ?? targetAggregation === 'SUM',
     lowerBound,
     upperBound,
     evaluation: config.evaluate ? evaluation : null,

@@ -13,7 +13,7 @@ import { readSeries } from '../input.js';
 import { warnOfRowNumbers, warnOfTwinKeys } from '../input-doubts.js';
 import { Progress } from './progress.js';
 import { train } from './train.js';
-import { planTraining, type TrainingPlan } from './training-plan.js';
+import { completeSpec, planTraining, type TrainingPlan } from './training-plan.js';
 
 export interface TrainedModel {
   readonly header: ModelHeader;
@@ -37,7 +37,7 @@ export async function trainModel(statement: CreateModel, context: Context): Prom
   const progress = new Progress(context.client);
   try {
     const input = await readSeries(plan.input, context);
-    const spec = { ...plan.spec, timestampKind: input.textTimeKind ?? plan.spec.timestampKind };
+    const spec = await completeSpec(plan, input, context);
     const column = plan.input.series;
     // Before training, which twins often make fail.
     if (column) await warnOfTwinKeys(column, input, context.client);

@@ -1,21 +1,27 @@
 /** From CREATE's arguments to what must be read, and what the model will be. */
 import { badInput } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
+import { OuterTimes } from '../../engine/rows/outer-times.js';
+import { findPanel } from '../../engine/rows/panel.js';
 import type { Aggregation, FeatureSpec, ModelSpec, TimestampKind } from '../../engine/types.js';
 import { findColumn, type InputColumn } from '../../storage/input/columns.js';
-import { featureField, featureKind, numberField, timeField } from '../../storage/input/fields.js';
-import type { InputPlan } from '../../storage/input/read.js';
+import { featureField, featureKind, labelField, numberField, timeField } from '../../storage/input/fields.js';
+import type { InputPlan, InputSeries } from '../../storage/input/read.js';
 import type { Arguments, Input, Value } from '../../syntax/nodes.js';
 import { TypeOid } from '../../wire/codes.js';
 import { CATEGORY_AGGREGATIONS, settingsOf, type TrainingConfig } from '../arguments/config.js';
 import { checkDistinct, evaluateColumn, evaluateInput, evaluateSeriesColumn } from '../arguments/values.js';
 import type { Context } from '../context.js';
+import { planCustomHolidays } from '../holidays/custom.js';
+import { attachHolidays, type HolidayPlan } from '../holidays/index.js';
+import { checkRegions, MOST_REGION_TEXTS } from '../holidays/regions.js';
 
 export interface TrainingPlan {
   readonly input: InputPlan;
-  /** For a text column of times, `timestampKind` is settled only by reading it. */
+  /** As far as the arguments settle it; `completeSpec` adds what the rows do. */
   readonly spec: ModelSpec;
   readonly featureColumns: readonly InputColumn[];
+  readonly holidays: HolidayPlan;
 }
 
 function featureSpecs(features: readonly InputColumn[], config: TrainingConfig): FeatureSpec[] {
@@ -51,20 +57,44 @@ export async function planTraining(args: Arguments, config: TrainingConfig, cont
   checkDistinct([series, time, target]);
   const fields = { time: timeField(time), target: numberField(target) };
 
-  const columns = query.columns.filter((column) => column !== series && column !== time && column !== target);
+  const { holiday_region: regions, holiday_region_colname: regionName } = config;
+  const region = regionName === undefined ? undefined : findColumn(query.columns, regionName, 'holiday_region_colname');
+  const custom = args.customHolidays ? await planCustomHolidays(args.customHolidays, series !== null, context) : null;
+  await checkRegions(regions, context.client.signal);
+
+  const columns = query.columns.filter((column) => ![series, time, target, region].includes(column));
   if (columns.length > context.limits.features) {
     throw limitExceeded('features', context.limits.features, `the input has ${columns.length} feature columns`);
   }
   const specs = featureSpecs(columns, config);
   const features = columns.map((column, index) => featureField(column, specs[index].kind));
   return {
-    input: { from: query.from, series, ...fields, features },
+    input: { from: query.from, series, ...fields, features, label: region && labelField(region, MOST_REGION_TEXTS) },
     spec: {
       ...settingsOf(config),
       timestampKind: timestampKindOf(time),
       timeZone: context.settings.timeZone,
       features: specs,
+      panel: null,
+      holidays: null,
     },
     featureColumns: columns,
+    holidays: { regions, regionColumn: region?.name ?? null, custom },
   };
+}
+
+async function panelOf(spec: ModelSpec, input: InputSeries, signal: AbortSignal): Promise<ModelSpec['panel']> {
+  if (input.keys.length < 2) return null;
+  const outer = new OuterTimes(spec.frequency);
+  await input.rows.forEachRow(signal, (_series, time, target) => {
+    if (Number.isFinite(time) && !Number.isNaN(target)) outer.add(time);
+  });
+  return findPanel(spec, outer);
+}
+
+/** Adds what only the rows can tell: the kind of times in a text column, the input's end and steps, and its holidays. */
+export async function completeSpec(plan: TrainingPlan, input: InputSeries, context: Context): Promise<ModelSpec> {
+  const spec = { ...plan.spec, timestampKind: input.textTimeKind ?? plan.spec.timestampKind };
+  const panel = await panelOf(spec, input, context.client.signal);
+  return { ...spec, panel, holidays: await attachHolidays(plan.holidays, input, context) };
 }

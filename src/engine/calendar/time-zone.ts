@@ -112,7 +112,7 @@ export function timeZoneNamed(name: string): TimeZone {
   return zone;
 }
 
-export function timeZoneOf(spec: ModelSpec): TimeZone {
+export function timeZoneOf(spec: Pick<ModelSpec, 'timestampKind' | 'timeZone'>): TimeZone {
   return spec.timestampKind === 'timestamptz' ? timeZoneNamed(spec.timeZone) : UTC;
 }
 

@@ -14,6 +14,14 @@ function countKnown({ target }: SortedRows): number {
   return target.reduce((count, value) => count + Number(!Number.isNaN(value)), 0);
 }
 
+/** The slots from the first row to the last that opening hours leave out. */
+export function countClosedSteps(placement: Placement): number {
+  const { grid, steps } = placement;
+  if (!grid.skipsClosedSlots) return 0;
+  const slots = (grid.wallTimeAt(steps[steps.length - 1]) - grid.wallTimeAt(steps[0])) / grid.stepLength + 1;
+  return Math.round(slots) - spanOf(placement);
+}
+
 /** Where the frequency was inferred, moves the rows to a grid of the open hours and weekdays alone. */
 export function skipClosedSlots(
   spec: ModelSpec,
@@ -25,10 +33,8 @@ export function skipClosedSlots(
   const rows = trimUnknownEnds(withoutClosedRows(grid, placed.rows));
   const placement = snap(grid, rows.times);
   if (placement === null || !(spanOf(placement) > 1)) return unchanged;
-  const { steps } = placement;
-  const slots = (grid.wallTimeAt(steps[steps.length - 1]) - grid.wallTimeAt(steps[0])) / grid.stepLength + 1;
   const closedRows = countKnown(placed.rows) - countKnown(rows);
-  return { rows, placement, closedSteps: Math.round(slots) - spanOf(placement), closedRows };
+  return { rows, placement, closedSteps: countClosedSteps(placement), closedRows };
 }
 
 /** A month's sum taken on its 17th day would read as a collapse in sales. */

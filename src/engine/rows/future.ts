@@ -13,6 +13,9 @@ import { isOffGrid, type Placement, snap, truncate } from './placement.js';
 import { distinct, gather, type SortedRows, sortRows } from './sort-rows.js';
 import { trimUnknownEnds } from './trim.js';
 
+/** Steps at the end of a history that were not learned from. Each is forecast at every call. */
+export const MOST_SKIPPED_STEPS = 100_000;
+
 /** What a model remembers of its history's steps. */
 export interface Extent {
   readonly grid: Grid;

@@ -1,19 +1,20 @@
-import { badInput, SqlError, SqlState } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
-import { isInRange, LAST_YEAR } from '../calendar/civil.js';
 import { formatFrequency } from '../calendar/frequency.js';
 import type { Grid } from '../calendar/grid.js';
+import type { SeriesCalendar } from '../calendar/holidays/book.js';
 import { formatTime } from '../calendar/time-zone.js';
 import type { RegularSeries } from '../regular-series.js';
-import type { ModelSpec, Repair, SeriesRows } from '../types.js';
-import { featureColumns, firstSharedRow, renumber, targetColumn } from './columns.js';
-import { dropPartialSums, skipClosedSlots } from './drop-steps.js';
-import { placeByFrequency } from './given-frequency.js';
-import { placeByInference } from './infer-frequency.js';
-import { type Placement, spanOf } from './placement.js';
-import { countFilled, listRepairs } from './repairs.js';
-import { type SortedRows, sliceRows, sortRows } from './sort-rows.js';
-import { countEarlyStrays, describeLongestGap, knownRange, rejectAbsurdGap, trimUnknownEnds } from './trim.js';
+import type { Aggregation, ModelSpec, Repair, SeriesRows } from '../types.js';
+import { featureColumns, renumber, targetColumn } from './columns.js';
+import { calendarFor } from './holidays.js';
+import { duplicates, type PlacedSeries } from './own-steps.js';
+import { placeSeries } from './panel-steps.js';
+import { spanOf } from './placement.js';
+import { type Reach, reachOf } from './reach.js';
+import { countFilled, listRepairs, reachRepairs } from './repairs.js';
+import { findResets } from './resets.js';
+import { sortRows } from './sort-rows.js';
+import { describeLongestGap } from './trim.js';
 
 /** A series' training rows, made regular. */
 export interface History extends RegularSeries {
@@ -22,61 +23,35 @@ export interface History extends RegularSeries {
   readonly isNearest: boolean;
   /** Steps that had no row, or no known value. */
   readonly filledCount: number;
-  /** Steps after `values` whose rows were too few to learn from. They are history, so they are not forecast either. */
+  /** Steps after `values` with too few rows to learn from, or none. They are history, so they are not forecast either. */
   readonly unfinishedSteps: number;
+  readonly calendar: SeriesCalendar;
+  /** Its periods, if it is a running total. The forecaster then learns from `additionsOf` it. */
+  readonly resets: Grid | null;
   readonly repairs: readonly Repair[];
 }
 
-function duplicates(which: string): SqlError {
-  return new SqlError(
-    SqlState.invalidParameterValue,
-    'Frequency cannot be inferred when duplicate timestamps are present.',
-    {
-      hint:
-        `${which} If the rows belong to different series, name that column in SERIES_COLNAME. To combine them, set ` +
-        "frequency or aggregation_target, as in CONFIG_OBJECT => {'aggregation_target': 'SUM'}.",
-    },
-  );
-}
-
-function singleObservation(spec: ModelSpec, time: number): SqlError {
-  return badInput(
-    `there is only one observation, at ${formatTime(spec, time)}, and a forecast needs at least 2`,
-    'Add history.',
-  );
-}
-
-function requireUsable(spec: ModelSpec, { times }: SortedRows): void {
-  if (times.length === 0) {
-    throw badInput('there is no row with a known target: every value is NULL or NaN', 'Check TARGET_COLNAME.');
-  }
-  const [first, last] = [times[0], times[times.length - 1]];
-  if (first === last) throw singleObservation(spec, first);
-  if (!isInRange(first) || !isInRange(last)) {
-    const time = formatTime(spec, isInRange(first) ? last : first);
-    throw badInput(`${time} is out of range`, `Times must lie between 4713 BC and the year ${LAST_YEAR}.`);
-  }
-}
-
-function placeRows(spec: ModelSpec, rows: SortedRows): Placement {
-  const { times } = rows;
-  rejectAbsurdGap(spec, times);
-  const placement =
-    spec.frequency === null ? placeByInference(spec, rows) : placeByFrequency(spec, spec.frequency, rows);
-  if (spanOf(placement) === 1) throw singleObservation(spec, placement.grid.timeAt(placement.steps[0]));
-  if (placement.sharedCount > 0 && !spec.combineRows) {
-    const row = firstSharedRow(placement);
-    throw duplicates(`${formatTime(spec, times[row - 1])} and ${formatTime(spec, times[row])} are the same step.`);
-  }
-  return placement;
-}
-
-function requireWithinLimit(spec: ModelSpec, placement: Placement, times: Float64Array, maxGridSteps: number): void {
-  const span = spanOf(placement);
+function requireWithinLimit(
+  spec: ModelSpec,
+  { rows, placement }: PlacedSeries,
+  reach: Reach,
+  maxGridSteps: number,
+): void {
+  const span = reach.zerosBefore + spanOf(placement) + reach.zerosAfter;
   if (span <= maxGridSteps) return;
   const frequency = formatFrequency(placement.grid.layout.frequency);
-  const gap = span > times.length ? `, and its longest gap is ${describeLongestGap(spec, times)}` : '';
-  throw limitExceeded('gridSteps', maxGridSteps, `the series spans ${span} steps of ${frequency}${gap}`);
+  const gap =
+    spanOf(placement) > rows.times.length ? `, and its longest gap is ${describeLongestGap(spec, rows.times)}` : '';
+  const aligned = span > spanOf(placement) ? ' under align_series' : '';
+  throw limitExceeded('gridSteps', maxGridSteps, `the series spans ${span} steps of ${frequency}${aligned}${gap}`);
+}
+
+/** The added steps have no row, and are what any such step is under `how`. */
+function padded(values: Float64Array, { zerosBefore, zerosAfter }: Reach, how: Aggregation): Float64Array {
+  if (zerosBefore + zerosAfter === 0) return values;
+  const longer = new Float64Array(zerosBefore + values.length + zerosAfter).fill(how === 'SUM' ? 0 : Number.NaN);
+  longer.set(values, zerosBefore);
+  return longer;
 }
 
 /** Sorts and trims a series' rows, finds their steps, and gives each step one value. */
@@ -85,35 +60,31 @@ export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: n
   if (sorted.duplicateTime !== null && !spec.combineRows) {
     throw duplicates(`The first is ${formatTime(spec, sorted.duplicateTime)}.`);
   }
-  const [start, end] = knownRange(sorted.target);
-  const known = sliceRows(sorted, start, end);
-  const strayCount = countEarlyStrays(spec, known.times);
-  const usable = trimUnknownEnds(sliceRows(known, strayCount, known.times.length));
-  requireUsable(spec, usable);
-
-  const open = skipClosedSlots(spec, { rows: usable, placement: placeRows(spec, usable) });
-  const whole = dropPartialSums(spec, open);
-  const { rows } = whole;
-  requireWithinLimit(spec, whole.placement, rows.times, maxGridSteps);
-  const placement = renumber(whole.placement, whole.placement.steps[0]);
+  const placed = placeSeries(spec, sorted);
+  const reach = reachOf(spec, sorted, placed);
+  requireWithinLimit(spec, placed, reach, maxGridSteps);
+  const { rows, trimmed } = placed;
+  const placement = renumber(placed.placement, placed.placement.steps[0]);
   const values = targetColumn(spec, rows, placement);
-  const trimmed = {
-    strays: strayCount,
-    leading: end - usable.times.length - strayCount,
-    trailing: sorted.times.length - end,
-    closedSteps: open.closedSteps,
-    closedRows: open.closedRows,
-    partialFirstSteps: whole.partialFirstSteps,
-    partialLastSteps: whole.partialLastSteps,
-  };
   const filled = countFilled(spec, placement, values);
+  const { calendar, repairs } = calendarFor(spec, input, placement.grid);
+  const series = {
+    timeline: placement.grid.startingAt(-reach.zerosBefore),
+    values: padded(values, reach, 'SUM'),
+    features: featureColumns(spec, rows, placement).map((feature, index) => ({
+      ...feature,
+      values: padded(feature.values, reach, spec.features[index].aggregation),
+    })),
+    holidays: calendar.holidays,
+  };
+  const resets = findResets(spec, series);
   return {
-    timeline: placement.grid,
-    values,
-    features: featureColumns(spec, rows, placement),
+    ...series,
+    calendar,
+    resets,
     isNearest: placement.isNearest,
-    filledCount: filled.empty + filled.unknown,
-    unfinishedSteps: whole.partialLastSteps,
-    repairs: listRepairs(spec, placement, trimmed, filled),
+    filledCount: filled.empty + filled.unknown + reach.zerosBefore + reach.zerosAfter,
+    unfinishedSteps: reach.unknownAfter + trimmed.partialLastSteps,
+    repairs: [...listRepairs(spec, { ...placed, placement }, reach, filled), ...reachRepairs(reach), ...repairs],
   };
 }

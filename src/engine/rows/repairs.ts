@@ -1,7 +1,10 @@
 import { DAY, HOUR } from '../calendar/frequency.js';
+import type { Grid } from '../calendar/grid.js';
 import type { ModelSpec, Repair } from '../types.js';
 import { findOpenGrid } from './closed-slots.js';
+import type { PlacedSeries, Trimmed } from './own-steps.js';
 import { longestGapOf, type Placement, spanOf } from './placement.js';
+import type { Reach } from './reach.js';
 import { countLateRows } from './trim.js';
 
 /** A last step is reported as incomplete when it has under this share of the usual number of rows. */
@@ -12,17 +15,6 @@ const SPARSE_SHARE = 0.15;
 const FEWEST_SPARSE_STEPS = 5;
 
 const SUM_ADVICE = "if no row means zero, set 'aggregation_target': 'SUM'";
-
-/** Counts of what was left out. */
-interface Trimmed {
-  readonly strays: number;
-  readonly leading: number;
-  readonly trailing: number;
-  readonly closedSteps: number;
-  readonly closedRows: number;
-  readonly partialFirstSteps: number;
-  readonly partialLastSteps: number;
-}
 
 /** Counts of steps that had no row, and that had only NULL targets. */
 interface Filled {
@@ -61,7 +53,7 @@ function isSparse(placement: Placement, emptyCount: number): boolean {
 }
 
 /** `phrase` gives each word that depends on the count as `{singular|plural}`. */
-function repair(severity: Repair['severity'], count: number, phrase: string): Repair[] {
+export function repair(severity: Repair['severity'], count: number, phrase: string): Repair[] {
   if (count === 0) return [];
   const choices = /\{(.*?)\|(.*?)\}/g;
   return [{ severity, what: phrase.replace(choices, '$2'), whatOfOne: phrase.replace(choices, '$1'), count }];
@@ -71,8 +63,14 @@ export function spikeRepair(count: number): Repair[] {
   return repair(
     'NOTICE',
     count,
-    'wild {value was|values were} taken for {a one-off|one-offs}, and filled in like {a gap|gaps}',
+    'wild {value was|values were} taken for {a one-off|one-offs}, and filled in like {a gap|gaps}: SHOW_ANOMALIES() lists {it|them}',
   );
+}
+
+export function resetRepair(resets: Grid | null): Repair[] {
+  if (resets === null) return [];
+  const taken = '{history was|histories were} taken for {a running total that starts|running totals that start}';
+  return repair('NOTICE', 1, `${taken} again every ${resets.describe().replace(/^1 /, '')}`);
 }
 
 function combinedRepair({ targetAggregation }: ModelSpec, count: number): Repair[] {
@@ -111,6 +109,11 @@ function trimRepairs(trimmed: Trimmed): Repair[] {
         'only the open ones, which SHOW_SERIES() lists, are forecast',
     ),
     repair('WARNING', trimmed.closedRows, `${rows} at hours or on weekdays that are otherwise closed ${leftOut}`),
+    repair(
+      'WARNING',
+      trimmed.wholeSeries,
+      '{forecast is|forecasts are} 0 because every row lies in a step that was left out',
+    ),
     repair('NOTICE', trimmed.partialFirstSteps, `incomplete first {step|steps} ${leftOut}`),
     repair(
       'NOTICE',
@@ -120,7 +123,35 @@ function trimRepairs(trimmed: Trimmed): Repair[] {
   ].flat();
 }
 
-export function listRepairs(spec: ModelSpec, placement: Placement, trimmed: Trimmed, filled: Filled): Repair[] {
+export function reachRepairs({ zerosBefore, zerosAfter, unknownAfter, endsEarly }: Reach): Repair[] {
+  const counted = '{was|were} counted as 0';
+  return [
+    repair(
+      'NOTICE',
+      zerosBefore,
+      `{step|steps} before a slow series' first row ${counted}, as align_series takes it to have been there`,
+    ),
+    repair(
+      'NOTICE',
+      zerosAfter,
+      `{step|steps} after a series' last row ${counted}, as align_series extended it to the input's last step`,
+    ),
+    repair(
+      'NOTICE',
+      unknownAfter,
+      "{step|steps} after a series' last value {was|were} left unknown, as align_series extended it to the input's last step",
+    ),
+    repair(
+      'NOTICE',
+      Number(endsEarly),
+      '{forecast starts|forecasts start} well before the input ends, since series end far apart: ' +
+        `for the same dates in all, set 'align_series': true and, ${SUM_ADVICE}`,
+    ),
+  ].flat();
+}
+
+export function listRepairs(spec: ModelSpec, placed: PlacedSeries, reach: Reach, filled: Filled): Repair[] {
+  const { placement, trimmed, panelLength } = placed;
   const movedCount = placement.isNearest ? placement.movedCount : 0;
   return [
     trimRepairs(trimmed),
@@ -135,12 +166,12 @@ export function listRepairs(spec: ModelSpec, placement: Placement, trimmed: Trim
     ),
     repair(
       'WARNING',
-      Number(endsInFewRows(spec, placement)),
+      Number(reach.zerosAfter === 0 && endsInFewRows(spec, placement)),
       'last {step has|steps have} far fewer rows than usual, so {its sum|their sums} may be incomplete',
     ),
     repair(
       'WARNING',
-      filled.empty === 0 ? 0 : countLateRows(placement.steps),
+      filled.empty === 0 || panelLength !== null ? 0 : countLateRows(placement.steps),
       'last {row comes|rows come} long after the rest, and the forecast starts after {it|them}: ' +
         'check last_ts in SHOW_SERIES() for a mistyped date',
     ),

@@ -74,6 +74,19 @@ export function countLateRows(steps: Float64Array): number {
   return gap >= SHORTEST_LATE_GAP && gap > LATE_GAP_RATIO * longestGapOf(steps.subarray(0, row)) ? count : 0;
 }
 
+/** How many of a whole input's last times stand apart, perhaps from each other too. `step` is 0 if unknown. */
+export function countLateStrays(times: Float64Array, step: number): number {
+  let longest = 0;
+  for (let row = 1; row < times.length; row++) {
+    const gap = times[row] - times[row - 1];
+    const usual = Math.max(step, (times[row - 1] - times[0]) / (row - 1));
+    const isNearEnd = row >= FEWEST_ROWS_WITH_STRAYS && times.length - row <= Math.max(MOST_LONE_ROWS, mostStrays(row));
+    if (isNearEnd && gap > SHORTEST_LATE_GAP * usual && gap > LATE_GAP_RATIO * longest) return times.length - row;
+    longest = Math.max(longest, gap);
+  }
+  return 0;
+}
+
 /** Late strays are never dropped: they might be the only current rows, and the forecast starts after the last. */
 export function rejectAbsurdGap(spec: ModelSpec, times: Float64Array): void {
   const row = rowAfterLongestGap(times);

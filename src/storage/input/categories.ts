@@ -26,11 +26,13 @@ export class CategoryList {
   isComplete = true;
   private lastCode = -1;
 
+  constructor(private readonly mostListed = MOST_LISTED) {}
+
   /** Returns the category's code. */
   add(bytes: Buffer, start: number, end: number): number {
     const code = categoryCode(bytes, start, end);
     if (this.isComplete && code !== this.lastCode && !this.textByCode.has(code)) {
-      this.isComplete = this.textByCode.size < MOST_LISTED;
+      this.isComplete = this.textByCode.size < this.mostListed;
       if (this.isComplete) this.textByCode.set(code, bytes.toString('utf8', start, Math.min(end, start + KEPT_BYTES)));
     }
     this.lastCode = code;

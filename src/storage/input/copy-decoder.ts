@@ -46,7 +46,7 @@ export class CopyDecoder {
   ) {
     this.encodings = Uint8Array.from(fields, (field) => field.encoding);
     this.timeText = new TimeTextParser(fields[0].column);
-    this.categories = fields.map(() => new CategoryList());
+    this.categories = fields.map(({ mostListed }) => new CategoryList(mostListed));
     if (!hasKey) this.keys.push(null);
   }
 

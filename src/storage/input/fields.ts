@@ -13,6 +13,8 @@ export interface Field {
   readonly column: string;
   readonly sql: string;
   readonly encoding: (typeof Encoding)[keyof typeof Encoding];
+  /** For a category whose every text is needed: how many there may be. */
+  readonly mostListed?: number;
 }
 
 const INTEGERS: readonly number[] = [TypeOid.int2, TypeOid.int4, TypeOid.int8];
@@ -62,6 +64,10 @@ export function featureField(column: InputColumn, kind: FeatureSpec['kind'], asB
     sql: builtIn`${column.alias}::text${asBoolean ? builtIn`::bool::text` : ''}`,
     encoding: Encoding.category,
   };
+}
+
+export function labelField(column: InputColumn, mostListed: number): Field {
+  return { ...featureField(column, 'categorical'), mostListed };
 }
 
 export function timeField(column: InputColumn): Field {

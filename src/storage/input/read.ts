@@ -21,6 +21,9 @@ export interface InputPlan {
   readonly time: Field;
   readonly target: Field | null;
   readonly features: readonly Field[];
+  /** A category that is read with the rows, but is no feature. */
+  readonly label?: Field;
+  readonly mayBeEmpty?: boolean;
 }
 
 /** The input, grouped by series. Series are numbered from 0, in the order of their keys. */
@@ -30,10 +33,12 @@ export interface InputSeries {
   readonly keyType: KeyType | null;
   readonly rows: RowStore;
   /** The series that hold a value that cannot be used. */
-  readonly failures: ReadonlyMap<number, SqlError>;
+  readonly failures: Map<number, SqlError>;
   readonly rowsWithoutTime: number;
   /** By feature. */
   readonly categories: readonly CategoryList[];
+  /** The texts of the plan's `label`. */
+  readonly labels: CategoryList | null;
   /** What a text column of times turned out to hold. */
   readonly textTimeKind: TimestampKind | null;
   /** How its dates were read, if some had two readings. */
@@ -66,8 +71,8 @@ async function keyTypeOf(connection: Connection, { series, modelKeyType, from }:
 export async function readInput(connection: Connection, plan: InputPlan, budget: Budget): Promise<InputSeries> {
   const { series } = plan;
   const keyType = await keyTypeOf(connection, plan);
-  const fields = [plan.time, ...(plan.target ? [plan.target] : []), ...plan.features];
-  const rows = new RowStore(plan.target !== null, fields.length);
+  const fields = [plan.time, plan.target, ...plan.features, plan.label].filter((field) => field != null);
+  const rows = new RowStore(plan.target !== null, fields.length, plan.label !== undefined);
   const decoder = new CopyDecoder(series !== null, fields, rows);
   await withSetting(connection, portableSetting(series?.keyType.name ?? ''), () =>
     connection.copyOut(copySql(connection, plan, fields), (chunk) => {
@@ -77,7 +82,7 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
       budget.chargeHeap(decoder.heapBytes - heapBytes);
     }),
   );
-  if (rows.rowCount === 0) {
+  if (rows.rowCount === 0 && !plan.mayBeEmpty) {
     const cause = decoder.rowsWithoutTime > 0 ? ` with a value in column "${plan.time.column}"` : '';
     throw badInput(`the input has no rows${cause}`, 'Run the input query by itself, to see what it gives this role.');
   }
@@ -93,7 +98,8 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
     rows,
     failures: new Map([...decoder.failures].map(([index, failure]) => [ranks[index], failure])),
     rowsWithoutTime: decoder.rowsWithoutTime,
-    categories: decoder.categories.slice(fields.length - plan.features.length),
+    categories: plan.features.map((field) => decoder.categories[fields.indexOf(field)]),
+    labels: plan.label ? decoder.categories[fields.length - 1] : null,
     textTimeKind: decoder.timeText.kind,
     dateOrder,
   };

@@ -7,13 +7,15 @@ const BLOCK_MASK = BLOCK_ROWS - 1;
 const VALUES_PER_SLICE = 32 * 1024;
 
 /**
- * Input rows as they arrive: `width` numbers each (time, target if any, features) and a series, in blocks that never
+ * Input rows as they arrive: `width` numbers each (time, target if any, features, label if any) and a series, in blocks that never
  * move. Grouping by series sorts only the row numbers, so the values are held once.
  */
 export class RowStore {
   rowCount = 0;
   /** Where the row that `add` began goes. */
   block = new Float64Array(0);
+  /** Each series' holidays, which go to the workers with its rows. Empty without any. */
+  readonly calendars: string[] = [];
   private seriesBlock = new Uint32Array(0);
   private readonly blocks: Float64Array[] = [];
   private seriesBlocks: Uint32Array[] = [];
@@ -24,6 +26,7 @@ export class RowStore {
   constructor(
     private readonly hasTarget: boolean,
     readonly width: number,
+    private readonly hasLabel = false,
   ) {}
 
   get bytesPerRow(): number {
@@ -76,6 +79,28 @@ export class RowStore {
     return Float64Array.from(rows, (row) => this.blocks[row >>> BLOCK_BITS][(row & BLOCK_MASK) * this.width + column]);
   }
 
+  /** Series by series. `target` and `label` are NaN where the rows have none. */
+  async forEachRow(
+    signal: AbortSignal,
+    visit: (series: number, time: number, target: number, label: number) => void,
+  ): Promise<void> {
+    const { blocks, order, starts, width, hasTarget, hasLabel } = this;
+    let series = 0;
+    await inSlices(this.rowCount, BLOCK_ROWS, signal, (start, end) => {
+      for (let at = start; at < end; at++) {
+        while (at >= starts[series + 1]) series++;
+        const block = blocks[order[at] >>> BLOCK_BITS];
+        const first = (order[at] & BLOCK_MASK) * width;
+        visit(
+          series,
+          block[first],
+          hasTarget ? block[first + 1] : Number.NaN,
+          hasLabel ? block[first + width - 1] : Number.NaN,
+        );
+      }
+    });
+  }
+
   rowsOf(series: number): number {
     return this.starts[series + 1] - this.starts[series];
   }
@@ -87,7 +112,10 @@ export class RowStore {
     series.forEach((one, index) => {
       offsets[index + 1] = offsets[index] + this.rowsOf(one);
     });
-    const columns = Array.from({ length: width }, () => new Float64Array(offsets[series.length]));
+    const columns = Array.from(
+      { length: width - Number(this.hasLabel) },
+      () => new Float64Array(offsets[series.length]),
+    );
     let index = 0;
     await inSlices(offsets[series.length], Math.ceil(VALUES_PER_SLICE / width), signal, (start, end) => {
       for (let at = start; at < end; at++) {
@@ -95,11 +123,12 @@ export class RowStore {
         const row = order[this.starts[series[index]] + at - offsets[index]];
         const block = blocks[row >>> BLOCK_BITS];
         const first = (row & BLOCK_MASK) * width;
-        for (let column = 0; column < width; column++) columns[column][at] = block[first + column];
+        for (let column = 0; column < columns.length; column++) columns[column][at] = block[first + column];
       }
     });
     const [times, ...values] = columns;
     if (!this.hasTarget) return { offsets, times, target: new Float64Array(0), features: values };
-    return { offsets, times, target: values[0], features: values.slice(1) };
+    const rows = { offsets, times, target: values[0], features: values.slice(1) };
+    return this.calendars.length === 0 ? rows : { ...rows, calendars: series.map((one) => this.calendars[one]) };
   }
 }

@@ -18,6 +18,9 @@ const SPEC: ModelSpec = {
   upperBound: null,
   evaluation: null,
   learnAcrossSeries: 'never',
+  alignSeries: false,
+  panel: null,
+  holidays: null,
 };
 
 /** Trains and forecasts a short series, so that the first statement finds the engine compiled. */

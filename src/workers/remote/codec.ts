@@ -14,6 +14,7 @@ const text = z.string().transform((value) => value.replaceAll('\0', '\uFFFD'));
 const jobHeader = z.object({
   spec: specSchema,
   rowCounts: z.array(count),
+  calendars: z.array(z.string()).optional(),
   maxGridSteps: count,
   stopAtFailure: z.boolean(),
 });
@@ -34,12 +35,12 @@ export function encodeJob({ rows, ...settings }: TrainingJob): Iterable<Buffer> 
   const { offsets } = rows;
   const rowCounts = Array.from({ length: seriesCount(rows) }, (_, index) => offsets[index + 1] - offsets[index]);
   const columns = columnsOf(rows).map((column) => column.subarray(offsets[0], offsets[rowCounts.length]));
-  return toChunks({ ...settings, rowCounts }, columns);
+  return toChunks({ ...settings, rowCounts, calendars: rows.calendars }, columns);
 }
 
 export function decodeJob(chunks: readonly Uint8Array[]): TrainingJob {
   const reader = new ChunkReader(chunks);
-  const { rowCounts, ...settings } = reader.header(jobHeader);
+  const { rowCounts, calendars, ...settings } = reader.header(jobHeader);
   const rowCount = rowCounts.reduce((sum, rows) => sum + rows, 0);
   const readColumn = (nullable: boolean): Float64Array => {
     const column = new Float64Array(reader.take(rowCount * Float64Array.BYTES_PER_ELEMENT));
@@ -50,7 +51,10 @@ export function decodeJob(chunks: readonly Uint8Array[]): TrainingJob {
   const target = readColumn(true);
   const features = settings.spec.features.map(() => readColumn(true));
   reader.expectEnd();
-  return { ...settings, rows: { offsets: offsetsOf(rowCounts), times, target, features } };
+  return {
+    ...settings,
+    rows: { offsets: offsetsOf(rowCounts), times, target, features, ...(calendars && { calendars }) },
+  };
 }
 
 function allFinite(column: Float64Array, nullable: boolean): boolean {

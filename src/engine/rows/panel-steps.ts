@@ -1,0 +1,96 @@
+/** Places a series on the steps of the whole input, which its own few rows may not show. */
+import { SqlError } from '../../common/errors.js';
+import type { ModelSpec } from '../types.js';
+import { withoutClosedRows } from './closed-slots.js';
+import { countClosedSteps } from './drop-steps.js';
+import { type PlacedSeries, placeAlone } from './own-steps.js';
+import { type PanelSteps, padsWithZeros, panelStepsOf } from './panel.js';
+import { isOffGrid, type Placement, snap, spanOf, truncate } from './placement.js';
+import { type SortedRows, sliceRows } from './sort-rows.js';
+import { knownRange, trimUnknownEnds } from './trim.js';
+
+/** Rows are readings at a step of their own when there are this many, and they skip few steps. */
+const FEWEST_EXACT_READINGS = 4;
+const FEWEST_READINGS = 8;
+const LEAST_FILL = 0.8;
+
+function place({ grid, isNearest }: PanelSteps, { times }: SortedRows): Placement {
+  return (isNearest ? snap(grid, times, times.length) : null) ?? truncate(grid, times);
+}
+
+/** For a series with no row in any whole step. */
+function zeroRow({ grid, length }: PanelSteps, { features }: SortedRows): SortedRows {
+  const times = Float64Array.of(grid.timeAt(length - 1));
+  return {
+    times,
+    target: Float64Array.of(0),
+    features: features.map(() => Float64Array.of(Number.NaN)),
+    duplicateTime: null,
+  };
+}
+
+/** Null if the series has no known row, or one that is on no step of the panel's or after them. */
+function placeInPanel(spec: ModelSpec, sorted: SortedRows, panel: PanelSteps): PlacedSeries | null {
+  const [start, end] = knownRange(sorted.target);
+  const known = sliceRows(sorted, start, end);
+  if (start === end || known.times[end - start - 1] > (spec.panel?.lastTime ?? 0)) return null;
+  const open = spec.frequency === null ? withoutClosedRows(panel.grid, known) : known;
+  const { steps } = place(panel, open);
+  const countBefore = (step: number): number => steps.reduce((count, each) => count + Number(each < step), 0);
+  const [strays, first, last] = [
+    countBefore(-Number(panel.hasPartialFirst)),
+    countBefore(0),
+    countBefore(panel.length),
+  ];
+  const whole = trimUnknownEnds(sliceRows(open, first, last));
+  const isEmpty = whole.times.length === 0;
+  if (isEmpty && !padsWithZeros(spec)) return null;
+  if (spec.frequency === null && whole.times.some((time) => isOffGrid(panel.grid, time))) return null;
+  const rows = isEmpty ? zeroRow(panel, sorted) : whole;
+  const placement = place(panel, rows);
+  const trimmed = {
+    strays,
+    leading: start,
+    trailing: sorted.times.length - end,
+    closedSteps: countClosedSteps(placement),
+    closedRows: known.times.length - open.times.length,
+    partialFirstSteps: Number(first > strays),
+    partialLastSteps: Number(panel.hasPartialLast),
+    wholeSeries: Number(isEmpty),
+  };
+  return { rows, placement, trimmed, panelLength: panel.length };
+}
+
+/** Whether the series is plainly on other steps than the panel's, as a monthly one among daily ones is. */
+function keepsOwnSteps(spec: ModelSpec, own: Placement, panel: PanelSteps): boolean {
+  const { grid, steps, sharedCount, movedCount, isNearest } = own;
+  const fewest = movedCount === 0 ? FEWEST_EXACT_READINGS : FEWEST_READINGS;
+  if (!isNearest || steps.length - sharedCount < Math.max(fewest, LEAST_FILL * spanOf(own))) return false;
+  // Taken together, the jittered readings of many series look like events.
+  if (spec.frequency !== null) return movedCount > 0 && !panel.isNearest;
+  return grid.stepSeconds > panel.grid.stepSeconds || grid.isDatedAtEnd !== panel.grid.isDatedAtEnd;
+}
+
+function tryAlone(spec: ModelSpec, sorted: SortedRows): PlacedSeries | SqlError {
+  try {
+    return placeAlone(spec, sorted);
+  } catch (error) {
+    if (error instanceof SqlError) return error;
+    throw error;
+  }
+}
+
+/** On the panel's steps where missing rows are zeros or one row must do; otherwise on the series' own. */
+export function placeSeries(spec: ModelSpec, sorted: SortedRows): PlacedSeries {
+  const panel = panelStepsOf(spec);
+  if (panel === null) return placeAlone(spec, sorted);
+  const own = tryAlone(spec, sorted);
+  const hasFailed = own instanceof SqlError;
+  if (!hasFailed && (!padsWithZeros(spec) || keepsOwnSteps(spec, own.placement, panel))) return own;
+  const shared = placeInPanel(spec, sorted, panel);
+  const isOneStep =
+    shared !== null && spanOf(shared.placement) === 1 && (spec.combineRows || shared.rows.times.length === 1);
+  if (shared !== null && (padsWithZeros(spec) || isOneStep)) return shared;
+  if (hasFailed) throw own;
+  return own;
+}
