@@ -7,14 +7,19 @@ import type { PastErrors } from './forecaster.js';
 
 /** In mean errors. One wild day must not decide what moves with what. */
 const LARGEST_ERROR = 4;
-/** The lasting part's share of the variance in the middle of the horizon, before a series' own evidence. */
-const PRIOR_LASTING = 0.3;
-const PRIOR_FADE = 0.15;
-/** The horizons of backtest at which a series' own evidence counts as much as the prior. */
-const PRIOR_HORIZONS = 4;
-/** Of the lasting variance in the middle of the horizon, this much is there from the first step. */
-const START_SHARE = 0.5;
+/** The power of the width by which a sum's variance ratio grows, before a series' own evidence: for short sums, and long. */
+const PRIOR_POWER = 0.3;
+const LONG_POWER = 0.6;
+/** How far toward the second it is drawn at each doubling. */
+const PULL = 0.2;
+/** The number of sums of a width, end to end in the backtest, at which their own evidence counts half. */
+const PRIOR_SUMS = 20;
+/** The lasting part's share of the variance in the middle of the horizon. No level is known exactly. */
+const LEAST_LASTING = 0.01;
 const MOST_LASTING = 0.97;
+const ROUNDS = 20;
+/** Of that part, this much is there from the first step. */
+const START_SHARE = 0.5;
 const MOST_FADE = 0.9;
 /** The quick movements' weight in the slow signature, whose own evidence is thin. */
 const QUICK_IN_SLOW = 0.3;
@@ -22,27 +27,49 @@ const QUICK_IN_SLOW = 0.3;
 const SLOW_REACHES = 4;
 const SEED_VALUES = 64;
 
-/** The correlations about 0 of one forecast's errors: at neighbouring steps, and on average between any two. */
-function correlations({ origins, horizon, errors }: PastErrors): { next: number; any: number } {
-  const next = { products: 0, squares: 0 };
-  const any = { products: 0, squares: 0 };
-  for (let origin = 0; origin < origins.length; origin++) {
-    let [count, total, squares, previous] = [0, 0, 0, Number.NaN];
-    for (const error of errors.subarray(origin * horizon, (origin + 1) * horizon)) {
-      if (!Number.isNaN(error * previous)) {
-        next.products += error * previous;
-        next.squares += (error * error + previous * previous) / 2;
-      }
-      previous = error;
-      if (Number.isNaN(error)) continue;
-      count++;
-      total += error;
-      squares += error * error;
+/** The mean square of sums of `width` neighbouring errors of one forecast, over what it would be if they were unrelated. */
+function varianceRatio({ origins, horizon, errors }: PastErrors, width: number, end: number): number {
+  let [ofSums, ofTerms] = [0, 0];
+  for (const [index, origin] of origins.entries()) {
+    let [sum, squares] = [0, 0];
+    for (let step = 0; step < Math.min(horizon, end - origin); step++) {
+      const entering = errors[index * horizon + step] || 0;
+      const leaving = step < width ? 0 : errors[index * horizon + step - width] || 0;
+      sum += entering - leaving;
+      squares += entering * entering - leaving * leaving;
+      if (step < width - 1) continue;
+      ofSums += sum * sum;
+      ofTerms += squares;
     }
-    any.products += total * total - squares;
-    any.squares += (count - 1) * squares;
   }
-  return { next: next.products / next.squares, any: any.products / any.squares };
+  return ofSums / ofTerms;
+}
+
+/** The correlations of one forecast's errors: at neighbouring steps, and on average between any two. */
+interface Correlations {
+  readonly next: number;
+  readonly any: number;
+}
+
+/**
+ * A sum's variance ratio grows as a power of its width: 0 for noise, 1 for an error that never changes. The backtest
+ * holds many short sums but few long ones, so the power at each doubling is drawn toward that at the one before.
+ */
+function correlations(past: PastErrors, horizon: number, span: number): Correlations {
+  const end = past.origins[0] + span;
+  let [power, ratio, seenRatio, next] = [PRIOR_POWER, 1, 1, 0];
+  for (let width = 1; width < horizon; ) {
+    const wider = 3 * width > horizon ? horizon : 2 * width;
+    const widerRatio = varianceRatio(past, wider, end);
+    const seen = Math.log(widerRatio / seenRatio) / Math.log(wider / width);
+    const trust = span / (span + PRIOR_SUMS * wider);
+    power += PULL * (LONG_POWER - power);
+    if (Number.isFinite(seen)) power = clamp(power + trust * (seen - power), 0, 1);
+    ratio *= (wider / width) ** power;
+    if (width === 1) next = ratio - 1;
+    [width, seenRatio] = [wider, widerRatio];
+  }
+  return { next, any: (ratio - 1) / (horizon - 1) };
 }
 
 type OverTime = Pick<Dependence, 'start' | 'walk' | 'fade'>;
@@ -56,7 +83,7 @@ function withLasting(lasting: number, fade: number, horizon: number): OverTime {
 }
 
 /** What `correlations` would find. */
-function implied({ start, walk, fade }: OverTime, horizon: number): { next: number; any: number } {
+function implied({ start, walk, fade }: OverTime, horizon: number): Correlations {
   let [next, any, lastingSoFar, passingSoFar, previousSize] = [0, 0, 0, 0, 0];
   for (let step = 1; step <= horizon; step++) {
     const lasting = start + step * walk;
@@ -70,18 +97,15 @@ function implied({ start, walk, fade }: OverTime, horizon: number): { next: numb
   return { next: next / (horizon - 1), any: (2 * any) / (horizon * (horizon - 1)) };
 }
 
-/** Matches the two correlations, each drawn toward the prior's. A total's variance follows from the second. */
+/** The parts that give the two correlations. A total's variance follows from the second. */
 function overTime(past: PastErrors, span: number): OverTime {
-  const horizon = Math.max(3, past.horizon);
-  const prior = implied(withLasting(PRIOR_LASTING, PRIOR_FADE, horizon), horizon);
-  const seen = correlations(past);
-  const trust = span / (span + PRIOR_HORIZONS * horizon);
-  const wanted = (name: 'next' | 'any'): number => prior[name] + (trust * (seen[name] - prior[name]) || 0);
-  let [lasting, fade] = [PRIOR_LASTING, PRIOR_FADE];
-  for (let round = 0; round < 12; round++) {
+  const horizon = Math.max(4, past.horizon);
+  const wanted = correlations(past, horizon, span);
+  let [lasting, fade] = [Math.min(wanted.any, MOST_LASTING), 0];
+  for (let round = 0; round < ROUNDS; round++) {
     const now = implied(withLasting(lasting, fade, horizon), horizon);
-    lasting = clamp(lasting + wanted('any') - now.any, 0, MOST_LASTING);
-    fade = clamp(fade + wanted('next') - now.next, 0, MOST_FADE);
+    lasting = clamp(lasting + wanted.any - now.any, LEAST_LASTING, MOST_LASTING);
+    fade = clamp(fade + wanted.next - now.next, 0, MOST_FADE);
   }
   return withLasting(lasting, fade, horizon);
 }
