@@ -1,5 +1,5 @@
--- "forecast!create"(schema_name, table_name), inside caller.sql. EXECUTE on it is the privilege to create a model.
--- It makes an empty model table and nothing else.
+-- "forecast!create" and "anomaly_detection!create"(schema_name, table_name), inside caller.sql. EXECUTE on one is the
+-- privilege to create a model of that class. It makes an empty model table and nothing else.
 DECLARE
   statement text;
 BEGIN

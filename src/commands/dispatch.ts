@@ -5,12 +5,14 @@ import { type Query, renderInline, renderQuery } from './render.js';
 import { encodedBytes, statusTable, type Table } from './results/table.js';
 import { selectFromParameters } from './results/table-sql.js';
 import type { Scope } from './scope.js';
+import { alterModel } from './statements/alter.js';
 import { createModel } from './statements/create.js';
 import { dropModel } from './statements/drop.js';
 import { changePrivilege } from './statements/privileges.js';
 import { replaceTable } from './statements/replace-table.js';
 import { showModels } from './statements/show.js';
 import { showWarehouses, useWarehouse } from './statements/warehouses.js';
+import { createView } from './views/create-view.js';
 
 export type QueryStatement = Extract<Statement, { kind: 'call' | 'showModels' | 'showWarehouses' | 'postgres' }>;
 export type ActionStatement = Exclude<Statement, QueryStatement | Block>;
@@ -20,7 +22,7 @@ export function isQuery(statement: Statement): statement is QueryStatement {
 }
 
 export function returnsStatus(statement: Statement): boolean {
-  return statement.kind === 'createModel' || statement.kind === 'dropModel';
+  return ['createModel', 'alterModel', 'dropModel'].includes(statement.kind);
 }
 
 function ownTable(statement: Exclude<QueryStatement, PostgresStatement>, scope: Scope): Promise<Table> {
@@ -45,6 +47,10 @@ function act(statement: ActionStatement, scope: Scope): Promise<Completion> | Co
   switch (statement.kind) {
     case 'createModel':
       return createModel(statement, scope);
+    case 'alterModel':
+      return alterModel(statement, scope);
+    case 'createView':
+      return createView(statement, scope);
     case 'dropModel':
       return dropModel(statement, scope);
     case 'privilege':

@@ -1,5 +1,10 @@
-import type { SqlError } from '../common/errors.js';
-import { type FoundModel, findModel, noSuchModel } from '../storage/models/catalog.js';
+import { SqlError, SqlState } from '../common/errors.js';
+import type { ModelClass } from '../common/model-class.js';
+import { lockName } from '../storage/locks.js';
+import { type FoundModel, findModel, noSuchModel, type SchemaRights } from '../storage/models/catalog.js';
+import { classOf } from '../storage/models/format.js';
+import { peekHeader } from '../storage/models/peek.js';
+import { notYours } from '../storage/models/writer.js';
 import type { Name } from '../syntax/nodes.js';
 import type { Client } from './client.js';
 import { type Context, checkDatabase } from './context.js';
@@ -23,4 +28,48 @@ export async function requireModel(name: Name, context: Context): Promise<FoundM
   const model = await lookUpModel(name, context);
   if (model === null) throw missingModel(name);
   return model;
+}
+
+/** A damaged model counts as either class, so that it can be dropped. */
+export async function checkClass(model: FoundModel, wanted: ModelClass, verb: string, client: Client): Promise<void> {
+  const header = await peekHeader(client, model);
+  if (header === null || header === 'empty' || classOf(header) === wanted) return;
+  throw new SqlError(
+    SqlState.wrongObjectType,
+    `model "${model.name}" is of the class ${classOf(header)}, not ${wanted}`,
+    {
+      hint: `Write ${verb} ${classOf(header)}.`,
+    },
+  );
+}
+
+/** The caller's own model, which no other transaction can now change; null if there is none. */
+export async function lockOwnModel(
+  name: Name,
+  modelClass: ModelClass,
+  verb: string,
+  context: Context,
+): Promise<FoundModel | null> {
+  const { client } = context;
+  const seen = await lookUpModel(name, context);
+  if (seen === null) return null;
+  if (!seen.mayManage) throw notYours(seen.name);
+  await lockName(client, seen.sql);
+  // Another transaction may have dropped or renamed it while we waited.
+  const model = await findModel(client, seen.schema, seen.name);
+  if (model) await checkClass(model, modelClass, verb, client);
+  return model;
+}
+
+export function checkNotReadOnly(action: string, { settings }: Context): void {
+  if (settings.isReadOnly)
+    throw new SqlError(SqlState.readOnlySqlTransaction, `cannot ${action} in a read-only transaction`);
+}
+
+export function checkMayCreate(schema: SchemaRights, modelClass: ModelClass, { settings }: Context): void {
+  if (schema.mayUse && schema.classes.includes(modelClass)) return;
+  const privilege = schema.mayUse ? `CREATE SNOWFLAKE.ML.${modelClass}` : 'USAGE';
+  throw new SqlError(SqlState.insufficientPrivilege, `permission denied to create a model in schema "${schema.name}"`, {
+    hint: `The schema's owner can GRANT ${privilege} ON SCHEMA ${schema.name} TO ${settings.role}.`,
+  });
 }

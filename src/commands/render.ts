@@ -2,7 +2,7 @@
 import type { SqlText } from '../common/sql-text.js';
 import type { Parameter } from '../storage/connection.js';
 import { printPortably } from '../storage/portable-text.js';
-import type { Piece, Sql } from '../syntax/nodes.js';
+import type { Piece, Sql, TablePiece } from '../syntax/nodes.js';
 import { TEXT_FORMAT, TypeOid } from '../wire/codes.js';
 import type { Context } from './context.js';
 import { encodedBytes, type Table } from './results/table.js';
@@ -19,8 +19,15 @@ const LITERAL_COPIES = 4;
 
 interface Filler {
   parameter(number: number): Promise<string> | string;
-  table(table: Table): Promise<string>;
+  /** A query for the source's rows. */
+  rows(source: TablePiece['source']): Promise<string>;
   text(value: string | null): string;
+}
+
+async function chargedTable(source: TablePiece['source'], context: Context): Promise<Table> {
+  const table = await context.tableOf(source, context);
+  context.budget.charge(encodedBytes(table));
+  return table;
 }
 
 async function fill(sql: Sql, context: Context, filler: Filler): Promise<SqlText> {
@@ -29,14 +36,12 @@ async function fill(sql: Sql, context: Context, filler: Filler): Promise<SqlText
     if (piece.kind === 'parameter') return filler.parameter(piece.number);
     if (piece.kind === 'queryId')
       return filler.text(context.describing ? null : context.state.results.idAt(piece.position));
-    const table = await context.tableOf(piece.source, context);
-    context.budget.charge(encodedBytes(table));
     const alias = piece.source.kind === 'method' ? piece.source.method.toLowerCase() : 'result_scan';
     // Postgres 15 wants an alias on every subquery, and refuses two that are the same.
     const isFirst = !aliases.has(alias);
     aliases.add(alias);
     const name = isFirst ? alias : `${alias}_${piece.offset}`;
-    return `(${await filler.table(table)})${piece.hasAlias ? '' : ` AS ${name} `}`;
+    return `(${await filler.rows(piece.source)})${piece.hasAlias ? '' : ` AS ${name} `}`;
   };
   const spans: SqlText[] = [];
   for (const piece of sql) {
@@ -55,7 +60,8 @@ export async function renderQuery(sql: Sql, context: Context): Promise<Query> {
       used.add(number - 1);
       return `$${number}`;
     },
-    table: (table) => selectFromParameters(table, parameters, context.client.signal),
+    rows: async (source) =>
+      selectFromParameters(await chargedTable(source, context), parameters, context.client.signal),
     text: (value) =>
       `$${parameters.push({ ...unused, bytes: value === null ? null : Buffer.from(value) })}::pg_catalog.text`,
   });
@@ -77,10 +83,20 @@ async function parameterLiteral(parameter: Parameter, { client }: Context): Prom
 export function renderInline(sql: Sql, context: Context): Promise<SqlText> {
   return fill(sql, context, {
     parameter: (number) => parameterLiteral(context.parameters[number - 1], context),
-    table(table) {
+    async rows(source) {
+      const table = await chargedTable(source, context);
       context.budget.charge(LITERAL_COPIES * encodedBytes(table));
       return selectFromLiterals(table, context.client.signal);
     },
+    text: (value) => typedLiteral(value, 'pg_catalog.text'),
+  });
+}
+
+/** For a view, which Postgres runs by itself: `rows` gives a query that needs nothing from us. */
+export function renderStored(sql: Sql, context: Context, rows: Filler['rows']): Promise<SqlText> {
+  return fill(sql, context, {
+    rows,
+    parameter: (number) => `$${number}`,
     text: (value) => typedLiteral(value, 'pg_catalog.text'),
   });
 }

@@ -15,7 +15,14 @@ export interface Scope extends Context {
 }
 
 /** RESULT_SCAN counts these, and any statement that calls a method. */
-const WITH_RESULTS: readonly Statement['kind'][] = ['createModel', 'dropModel', 'showModels', 'showWarehouses', 'call'];
+const WITH_RESULTS: readonly Statement['kind'][] = [
+  'createModel',
+  'alterModel',
+  'dropModel',
+  'showModels',
+  'showWarehouses',
+  'call',
+];
 
 function kindOf(statement: Statement): string {
   if (statement.kind === 'call') return statement.call.method.toLowerCase();

@@ -62,6 +62,8 @@ export const specSchema = z
     evaluation: evaluation.nullable(),
     learnAcrossSeries: z.enum(['auto', 'always', 'never']).default('never'),
     alignSeries: z.boolean().default(false),
+    /** Last rows whose target is not known are history too. They were labelled as anomalies, so they did happen. */
+    endsAtLastRow: z.boolean().optional(),
     /** What training found of the input as a whole. Null with one series. */
     panel: panel.nullable().default(null),
     /** The holidays that series share, as calendar/holidays/book.ts encodes them. */

@@ -1,6 +1,7 @@
 /** The views that read a table, and how to carry them over to another table of the same name. */
 import { builtIn, qualify, quoteIdentifier, quoteLiteral } from '../common/sql-text.js';
 import type { Connection } from './connection.js';
+import { withSetting } from './portable-text.js';
 
 export interface DependentView {
   readonly oid: string;
@@ -60,20 +61,28 @@ export async function columnsOf(connection: Connection, relation: string): Promi
   return (rows as string[][]).map(([name, type, collation]) => ({ name, type, collation }));
 }
 
+/** Postgres prints a view's names as short as `search_path` allows, and its own lookup of the view goes by it too. */
+function onFixedPath<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
+  return withSetting(connection, { name: 'search_path', value: 'pg_catalog, pg_temp' }, work);
+}
+
 /**
- * Gives the view a query with the same columns that reads nothing, and returns the statement that undoes this. The
- * view itself stays, and so do its grants and the views over it.
+ * Gives the view a query with the same columns that reads nothing, and returns a function that undoes this. The view
+ * itself stays, and so do its grants and the views over it.
  */
-export async function detachView(connection: Connection, view: DependentView): Promise<string> {
-  const [[[query]], options, columns] = await Promise.all([
-    connection.query(builtIn`SELECT pg_get_viewdef($1::oid)`, [view.oid]),
-    connection.query(builtIn`SELECT o.* FROM pg_class c, pg_options_to_table(c.reloptions) o WHERE c.oid = $1::oid`, [
-      view.oid,
-    ]),
-    columnsOf(connection, view.sql),
-  ]);
-  const nulls = columns.map(({ name, type, collation }) => `NULL::${type}${collation} AS ${quoteIdentifier(name)}`);
-  await connection.query(`CREATE OR REPLACE VIEW ${view.sql} AS SELECT ${nulls.join(', ')}`);
-  const settings = (options as string[][]).map(([name, value]) => `${name} = ${quoteLiteral(value)}`);
-  return `CREATE OR REPLACE VIEW ${view.sql} ${settings.length > 0 ? `WITH (${settings.join(', ')})` : ''} AS ${query}`;
+export function detachView(connection: Connection, view: DependentView): Promise<() => Promise<unknown>> {
+  return onFixedPath(connection, async () => {
+    const [[[query]], options, columns] = await Promise.all([
+      connection.query('SELECT pg_get_viewdef($1::oid)', [view.oid]),
+      connection.query('SELECT o.* FROM pg_class c, pg_options_to_table(c.reloptions) o WHERE c.oid = $1::oid', [
+        view.oid,
+      ]),
+      columnsOf(connection, view.sql),
+    ]);
+    const nulls = columns.map(({ name, type, collation }) => `NULL::${type}${collation} AS ${quoteIdentifier(name)}`);
+    await connection.query(`CREATE OR REPLACE VIEW ${view.sql} AS SELECT ${nulls.join(', ')}`);
+    const settings = (options as string[][]).map(([name, value]) => `${name} = ${quoteLiteral(value)}`);
+    const head = `CREATE OR REPLACE VIEW ${view.sql}${settings.length > 0 ? ` WITH (${settings.join(', ')})` : ''}`;
+    return () => onFixedPath(connection, () => connection.query(`${head} AS ${query}`));
+  });
 }

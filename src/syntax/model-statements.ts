@@ -1,30 +1,57 @@
 import { SqlState } from '../common/errors.js';
+import { MODEL_CLASSES, type ModelClass } from '../common/model-class.js';
+import { quoteLiteral } from '../common/sql-text.js';
 import { readArguments } from './arguments.js';
 import type { Cursor } from './cursor.js';
+import { applyEdits, type Edit, textEdit } from './edits.js';
 import { RESERVED, VALUE_WORDS } from './keywords.js';
-import type { CreateModel, DropModel, Privilege, ShowModels, Statement } from './nodes.js';
+import { Kind } from './lexer.js';
+import type { AlterModel, CreateModel, DropModel, Privilege, ShowModels, Sql, Statement } from './nodes.js';
 import { rejectIfNotExists } from './postgres-statements.js';
-import { METHODS, TRAINING } from './signatures.js';
+import { CREATE_SIGNATURES, METHODS } from './signatures.js';
 import { bangCallEnd, readMethodCall } from './table-functions.js';
 
 const SESSION_ROLES = new Set(['current_role', 'current_user', 'session_user']);
 
-function acceptClass(cursor: Cursor): boolean {
-  return cursor.accept('forecast') || cursor.accept('snowflake', '.', 'ml', '.', 'forecast');
+function readClass(cursor: Cursor): ModelClass | undefined {
+  return MODEL_CLASSES.find((name) => {
+    const word = name.toLowerCase();
+    return cursor.accept(word) || cursor.accept('snowflake', '.', 'ml', '.', word);
+  });
 }
 
-/** After CREATE or DROP, Postgres has no use for `SNOWFLAKE.`. */
-function rejectOtherClass(cursor: Cursor): void {
-  if (!cursor.sees('snowflake', '.')) return;
+/** After CREATE, ALTER or DROP, Postgres has no use for `SNOWFLAKE.`. */
+function readOnlyClass(cursor: Cursor): ModelClass | undefined {
+  const modelClass = readClass(cursor);
+  if (modelClass || !cursor.sees('snowflake', '.')) return modelClass;
   const name = cursor.slice(cursor.index).nameParts(3).join('.').toUpperCase();
-  const message = `the class ${name} is not supported; the only class is SNOWFLAKE.ML.FORECAST`;
-  throw cursor.error(SqlState.featureNotSupported, message, 'Write SNOWFLAKE.ML.FORECAST, or just FORECAST.');
+  const known = MODEL_CLASSES.map((each) => `SNOWFLAKE.ML.${each}`).join(' and ');
+  const message = `the class ${name} is not supported; the classes are ${known}`;
+  throw cursor.error(
+    SqlState.featureNotSupported,
+    message,
+    `Write one of those, or just ${MODEL_CLASSES.join(' or ')}.`,
+  );
 }
 
-function acceptOnlyClass(cursor: Cursor): boolean {
-  if (acceptClass(cursor)) return true;
-  rejectOtherClass(cursor);
-  return false;
+/** The text as it stands, but for parameters, and strings whose meaning depends on `standard_conforming_strings`. */
+function asWritten(inside: Cursor): Sql {
+  const { tokens } = inside;
+  const edits: Edit[] = [];
+  for (let at = inside.index; at < inside.end; at++) {
+    if (tokens.kind(at) === Kind.parameter) {
+      const piece = {
+        kind: 'parameter',
+        number: Number(tokens.text(at).slice(1)),
+        offset: tokens.offset(at),
+        untyped: false,
+      } as const;
+      edits.push({ from: at, to: at + 1, piece });
+    } else if (tokens.kind(at) === Kind.string && /^'.*\\/s.test(tokens.text(at))) {
+      edits.push(textEdit(tokens, at, at + 1, quoteLiteral(inside.slice(at).string())));
+    }
+  }
+  return applyEdits(inside, edits);
 }
 
 function readTags(inside: Cursor): Record<string, string> {
@@ -43,25 +70,58 @@ function readTags(inside: Cursor): Record<string, string> {
 export function readCreateModel(cursor: Cursor): CreateModel | null {
   cursor.expect('create');
   const orReplace = cursor.accept('or', 'replace');
-  if (!acceptOnlyClass(cursor)) return null;
+  const modelClass = readOnlyClass(cursor);
+  if (!modelClass) return null;
   if (orReplace) rejectIfNotExists(cursor);
   const ifNotExists = cursor.accept('if', 'not', 'exists');
   const model = cursor.name();
-  const given = readArguments(cursor.group(), 'CREATE FORECAST', [TRAINING]);
+  const inside = cursor.group();
+  const given = readArguments(inside.slice(inside.index), `CREATE ${modelClass}`, [CREATE_SIGNATURES[modelClass]]);
+  const argumentText = asWritten(inside);
   const tags = cursor.accept('with', 'tag') || cursor.accept('tag') ? readTags(cursor.group()) : {};
   let comment: string | null = null;
   if (cursor.accept('comment')) {
     cursor.expect('=');
     comment = cursor.string();
   }
-  return { kind: 'createModel', model, orReplace, ifNotExists, arguments: given, tags, comment };
+  return {
+    kind: 'createModel',
+    modelClass,
+    model,
+    orReplace,
+    ifNotExists,
+    arguments: given,
+    argumentText,
+    tags,
+    comment,
+  };
 }
 
 export function readDropModel(cursor: Cursor): DropModel | null {
   cursor.expect('drop');
-  if (!acceptOnlyClass(cursor)) return null;
+  const modelClass = readOnlyClass(cursor);
+  if (!modelClass) return null;
   const ifExists = cursor.accept('if', 'exists');
-  return { kind: 'dropModel', model: cursor.name(), ifExists };
+  const model = cursor.name();
+  const cascade = cursor.accept('cascade');
+  if (!cascade) cursor.accept('restrict');
+  return { kind: 'dropModel', modelClass, model, ifExists, cascade };
+}
+
+function readChange(cursor: Cursor): AlterModel['change'] {
+  if (cursor.accept('rename', 'to')) return { name: cursor.name() };
+  if (cursor.accept('unset', 'comment')) return { comment: null };
+  if (!cursor.accept('set', 'comment')) throw cursor.expected("RENAME TO name, SET COMMENT = 'text' or UNSET COMMENT");
+  cursor.expect('=');
+  return { comment: cursor.string() };
+}
+
+export function readAlterModel(cursor: Cursor): AlterModel | null {
+  cursor.expect('alter');
+  const modelClass = readOnlyClass(cursor);
+  if (!modelClass) return null;
+  const ifExists = cursor.accept('if', 'exists');
+  return { kind: 'alterModel', modelClass, ifExists, model: cursor.name(), change: readChange(cursor) };
 }
 
 function readScope(cursor: Cursor): ShowModels['scope'] {
@@ -73,11 +133,12 @@ function readScope(cursor: Cursor): ShowModels['scope'] {
 
 export function readShowModels(cursor: Cursor): ShowModels | null {
   cursor.expect('show');
+  const modelClass = readClass(cursor);
   // `SHOW forecast.horizon` reads a custom setting.
-  if (!acceptClass(cursor) || cursor.sees('.')) return null;
+  if (!modelClass || cursor.sees('.')) return null;
   cursor.accept('instances');
   const like = cursor.accept('like') ? cursor.string() : null;
-  return { kind: 'showModels', like, scope: readScope(cursor) };
+  return { kind: 'showModels', modelClass, like, scope: readScope(cursor) };
 }
 
 export function readCall(cursor: Cursor): Statement | null {
@@ -105,9 +166,7 @@ export function rejectSelectedCall(cursor: Cursor): null {
   throw tokens.error(model, SqlState.syntaxError, `${method} returns a table, so it cannot be in a select list`, hint);
 }
 
-function readPrivilegeObject(cursor: Cursor): Privilege['on'] | null {
-  const onSchema = cursor.accept('create');
-  if (!acceptClass(cursor)) return null;
+function readPrivilegeObject(cursor: Cursor, onSchema: boolean): Privilege['on'] | null {
   if (onSchema) {
     cursor.expect('on', 'schema');
     return { kind: 'schema', ...cursor.schemaName() };
@@ -122,8 +181,10 @@ function readPrivilegeObject(cursor: Cursor): Privilege['on'] | null {
 export function readPrivilege(cursor: Cursor): Privilege | null {
   const action = cursor.sees('grant') ? 'grant' : 'revoke';
   cursor.expect(action);
-  const on = readPrivilegeObject(cursor);
-  if (on === null) return null;
+  const onSchema = cursor.accept('create');
+  const modelClass = readClass(cursor);
+  const on = modelClass && readPrivilegeObject(cursor, onSchema);
+  if (!modelClass || !on) return null;
   cursor.expect(action === 'grant' ? 'to' : 'from');
   const roles: string[] = [];
   do {
@@ -134,5 +195,5 @@ export function readPrivilege(cursor: Cursor): Privilege | null {
     }
     roles.push(cursor.identifier());
   } while (cursor.accept(','));
-  return { kind: 'privilege', action, on, roles };
+  return { kind: 'privilege', modelClass, action, on, roles };
 }

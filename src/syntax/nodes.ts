@@ -1,4 +1,5 @@
 /** The syntax tree. Every `offset` is a zero-based UTF-16 index into the whole text that the client sent. */
+import type { ModelClass } from '../common/model-class.js';
 import type { MethodName, Slot, TableSlot } from './signatures.js';
 
 /** SQL for Postgres, as pieces: text, and holes that are filled when the statement runs. */
@@ -100,22 +101,42 @@ export interface ResultScan {
 
 export interface CreateModel {
   readonly kind: 'createModel';
+  readonly modelClass: ModelClass;
   readonly model: Name;
   readonly orReplace: boolean;
   readonly ifNotExists: boolean;
   readonly arguments: Arguments;
+  /** What stands between the parentheses, with no hole but its parameters. */
+  readonly argumentText: Sql;
   readonly tags: Readonly<Record<string, string>>;
   readonly comment: string | null;
 }
 
 export interface DropModel {
   readonly kind: 'dropModel';
+  readonly modelClass: ModelClass;
   readonly model: Name;
   readonly ifExists: boolean;
+  readonly cascade: boolean;
+}
+
+export interface AlterModel {
+  readonly kind: 'alterModel';
+  readonly modelClass: ModelClass;
+  readonly model: Name;
+  readonly ifExists: boolean;
+  readonly change: { readonly name: Name } | { readonly comment: string | null };
+}
+
+/** CREATE VIEW or CREATE MATERIALIZED VIEW, whose only holes are methods with constant arguments. */
+export interface CreateView {
+  readonly kind: 'createView';
+  readonly sql: Sql;
 }
 
 export interface ShowModels {
   readonly kind: 'showModels';
+  readonly modelClass: ModelClass;
   readonly like: string | null;
   /** Null names mean the current database or schema. With no IN clause, and for ACCOUNT, the scope is the database. */
   readonly scope:
@@ -126,6 +147,7 @@ export interface ShowModels {
 /** GRANT or REVOKE of CREATE FORECAST on a schema, or of a model's USER role. */
 export interface Privilege {
   readonly kind: 'privilege';
+  readonly modelClass: ModelClass;
   readonly action: 'grant' | 'revoke';
   readonly on:
     | { readonly kind: 'schema'; readonly database: string | null; readonly schema: string }
@@ -170,6 +192,8 @@ export interface Block {
 export type Statement =
   | CreateModel
   | DropModel
+  | AlterModel
+  | CreateView
   | ShowModels
   | Privilege
   | PostgresStatement

@@ -20,7 +20,7 @@ const STORED_OBJECTS = new Map([
 ]);
 
 /** Steps from CREATE to the kind of object, and returns the words between. */
-function readModifiers(cursor: Cursor): string[] {
+export function readModifiers(cursor: Cursor): string[] {
   const modifiers: string[] = [];
   for (cursor.index++; CREATE_MODIFIERS.has(cursor.word); cursor.index++) modifiers.push(cursor.word);
   return modifiers;

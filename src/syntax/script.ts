@@ -3,6 +3,7 @@ import { rejectFormsInDo } from './code-blocks.js';
 import { Cursor } from './cursor.js';
 import { BLOCK_VERBS } from './keywords.js';
 import {
+  readAlterModel,
   readCall,
   readCreateModel,
   readDropModel,
@@ -15,13 +16,15 @@ import { readPostgresStatement, readReplaceTable } from './postgres-statements.j
 import { readLet, readShowWarehouses, readUse } from './session-statements.js';
 import { splitStatements } from './split.js';
 import type { Tokens } from './tokens.js';
+import { readCreateView } from './view-statements.js';
 
 /** Gives null for a statement that is not its own, and throws only once Postgres is sure to refuse the text. */
 type Reader = (cursor: Cursor) => Statement | null;
 
 const READERS = new Map<string, readonly Reader[]>([
+  ['alter', [readAlterModel]],
   ['call', [readCall]],
-  ['create', [readCreateModel, readReplaceTable]],
+  ['create', [readCreateModel, readReplaceTable, readCreateView]],
   ['do', [rejectFormsInDo]],
   ['drop', [readDropModel]],
   ['grant', [readPrivilege]],

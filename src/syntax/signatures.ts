@@ -6,6 +6,7 @@ export const ARGUMENTS = {
   seriesColumn: { name: 'SERIES_COLNAME', type: 'text' },
   timestampColumn: { name: 'TIMESTAMP_COLNAME', type: 'text' },
   targetColumn: { name: 'TARGET_COLNAME', type: 'text' },
+  labelColumn: { name: 'LABEL_COLNAME', type: 'text' },
   seriesValue: { name: 'SERIES_VALUE', type: 'key' },
   periods: { name: 'FORECASTING_PERIODS', type: 'int4' },
   until: { name: 'FORECASTING_UNTIL', type: 'time' },
@@ -51,6 +52,14 @@ function horizon(...named: Slot[]): Signature[] {
 
 export const TRAINING: Signature = { ...WITH_TARGET, named: ['customHolidays'] };
 
+export const CREATE_SIGNATURES = {
+  FORECAST: TRAINING,
+  ANOMALY_DETECTION: {
+    ...TRAINING,
+    slots: ['input', 'seriesColumn', 'timestampColumn', 'targetColumn', 'labelColumn', 'config'],
+  },
+} as const satisfies Record<string, Signature>;
+
 export const METHODS = {
   FORECAST: horizon(),
   FORECAST_TOTALS: horizon('per', 'seriesLevel'),
@@ -63,6 +72,7 @@ export const METHODS = {
   SHOW_EVALUATION_METRICS: [NO_ARGUMENTS, WITH_TARGET],
   SHOW_TRAINING_LOGS: [NO_ARGUMENTS],
   SHOW_SERIES: [NO_ARGUMENTS],
+  SHOW_DEFINITION: [NO_ARGUMENTS],
 } as const satisfies Record<string, readonly Signature[]>;
 
 export type MethodName = keyof typeof METHODS;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { after, describe, test } from 'node:test';
 import { temporaryFolder, useStack } from '../support/index.js';
 import { DEBIAN_BIN, runTool } from '../support/postgres-tools.js';
-import { create, createByShop, fails, noisyShops, SALES } from '../support/sales.js';
+import { create, createByShop, fails, forecastsOf, noisyShops, SALES } from '../support/sales.js';
 
 const ROLES = 'CREATE ROLE maker LOGIN; CREATE ROLE reader LOGIN; CREATE ROLE stranger LOGIN;';
 const CALLS = [
@@ -24,11 +24,13 @@ const source = useStack({
     await client.query(`${ROLES} ${SALES}
       CREATE SCHEMA plans;
       GRANT USAGE ON SCHEMA plans TO maker, reader, stranger;
-      GRANT SELECT ON north TO PUBLIC;
+      GRANT SELECT ON north, south TO PUBLIC;
+      GRANT CREATE ON SCHEMA public TO maker;
       GRANT CREATE FORECAST ON SCHEMA plans TO maker;
       ${createByShop('plans.hourly', { input: noisyShops(2, 200), tail: " COMMENT = 'it''s hourly'" })};
       GRANT FORECAST ROLE plans.hourly!USER TO reader`);
-    await (await connect({ user: 'maker' })).query(create('plans.own'));
+    await (await connect({ user: 'maker' })).query(`${create('plans.own')};
+      CREATE VIEW next_days AS SELECT * FROM TABLE(plans.own!FORECAST(2)); GRANT SELECT ON next_days TO reader`);
   },
 });
 
@@ -68,12 +70,38 @@ for (const [kind, restore] of Object.entries(RESTORES)) {
       await fails(reader.query('DROP FORECAST plans.hourly'), '42501');
     });
 
+    test('a view has its rows, and still follows its model', async () => {
+      const [maker, reader] = [await target.connect({ user: 'maker' }), await target.connectDirect({ user: 'reader' })];
+      const shown = async () => forecastsOf((await reader.query('TABLE next_days')).rows);
+      assert.deepEqual(await shown(), [160, 161]);
+      await maker.query(create('plans.own', { input: 'south' }));
+      assert.deepEqual(await shown(), [380, 378]);
+    });
+
     test('GRANT CREATE FORECAST still lets a role manage its own models, and nothing else', async () => {
       const [maker, stranger] = [await target.connect({ user: 'maker' }), await target.connect({ user: 'stranger' })];
-      await maker.query(`${create('plans.own')}; ${create('plans.fresh')}; DROP FORECAST plans.own`);
+      await maker.query(`${create('plans.own')}; ${create('plans.fresh')}; DROP FORECAST plans.own CASCADE`);
       await fails(maker.query('CREATE TABLE plans.other ()'), '42501');
       await fails(maker.query('DROP FORECAST plans.hourly'), '42501');
       await fails(stranger.query(create('plans.other')), '42501');
     });
   });
 }
+
+describe('after a dump with no data is restored', () => {
+  const target = useStack({
+    async setup({ direct, postgres }) {
+      const file = join(folder.path, 'schema');
+      await direct.query(ROLES);
+      await runTool('pg_dump', '--schema-only', '--file', file, source.postgres.url);
+      await runTool('psql', '--no-psqlrc', '--set=ON_ERROR_STOP=1', '--file', file, postgres.url);
+    },
+  });
+
+  test('CREATE IF NOT EXISTS trains the model, and fills its view', async () => {
+    const maker = await target.connect({ user: 'maker' });
+    const input = "SELECT date '2024-01-01' + n AS day, n AS units FROM generate_series(1, 20) AS n";
+    await maker.query(create('plans.own', { input, verb: 'CREATE FORECAST IF NOT EXISTS' }));
+    assert.deepEqual(forecastsOf((await maker.query('TABLE next_days')).rows), [21, 22]);
+  });
+});

@@ -6,7 +6,7 @@ import { logIn } from '../support/roles.js';
 import { create, createByShop, forecastsOf, SALES } from '../support/sales.js';
 
 /** Gives each of pg_catalog's relations, types, functions and operators a twin that fails when it is used. */
-const SHADOWS = `CREATE SCHEMA shadow; GRANT USAGE ON SCHEMA shadow TO PUBLIC;
+const SHADOWS = `SET check_function_bodies = off; CREATE SCHEMA shadow; GRANT USAGE ON SCHEMA shadow TO PUBLIC;
   DO $do$ DECLARE item record; BEGIN
     FOR item IN SELECT typname FROM pg_type WHERE typnamespace = 11 AND typname !~ '^_' LOOP
       EXECUTE format('CREATE TYPE shadow.%I AS ()', item.typname);
@@ -61,7 +61,10 @@ test('models are made, called, listed, shared and dropped', async () => {
       assert.ok((await session(`CALL m!${method}()`)).length > 0);
     }
     assert.equal((await session("SHOW FORECAST LIKE 'M'; SELECT * FROM TABLE(RESULT_SCAN(-1))"))[0].name, 'm');
-    await session('REVOKE FORECAST ROLE m!USER FROM PUBLIC; DROP FORECAST m');
+    await session(`CREATE TEMP VIEW ahead_of_m AS SELECT * FROM m!FORECAST_TOTALS(FORECASTING_UNTIL => '2024-03-01');
+      ALTER FORECAST m RENAME TO n; ALTER FORECAST n SET COMMENT = 'renamed'; ${createByShop('n')}`);
+    assert.deepEqual(forecastsOf(await session('TABLE ahead_of_m')), [160, 380]);
+    await session('REVOKE FORECAST ROLE n!USER FROM PUBLIC; DROP FORECAST n CASCADE');
   }
   await as.keeper('REVOKE CREATE FORECAST ON SCHEMA lab FROM ana');
 });

@@ -25,8 +25,6 @@ test('a method stands wherever a table may', async () => {
   ];
   for (const query of queries) assert.deepEqual(forecastsOf(await rows(query)), [160, 161], query);
   assert.ok((await rows('EXPLAIN SELECT * FROM TABLE(line!FORECAST(2))')).length > 0);
-  const error = await fails(rows('CREATE VIEW v AS SELECT * FROM TABLE(line!FORECAST(2))'), '0A000');
-  assert.match(`${error.message} ${error.hint}`, /CREATE TABLE/);
 });
 
 test('COPY gives the rows that a query does, with keys intact', async () => {

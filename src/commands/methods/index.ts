@@ -3,6 +3,7 @@ import type { Arguments } from '../../syntax/nodes.js';
 import type { MethodName } from '../../syntax/signatures.js';
 import type { Context } from '../context.js';
 import type { Table } from '../results/table.js';
+import { showDefinition } from './definition.js';
 import { detectAnomalies } from './detect.js';
 import { explainForecast } from './explain.js';
 import { forecast } from './forecast.js';
@@ -23,4 +24,5 @@ export const METHODS: Record<MethodName, (model: OpenModel, args: Arguments, con
   SHOW_EVALUATION_METRICS: showEvaluationMetrics,
   SHOW_TRAINING_LOGS: showTrainingLogs,
   SHOW_SERIES: showSeries,
+  SHOW_DEFINITION: showDefinition,
 };

@@ -1,4 +1,5 @@
 import { SqlError, SqlState } from '../../common/errors.js';
+import type { ModelClass } from '../../common/model-class.js';
 import { lockName } from '../../storage/locks.js';
 import {
   type FoundModel,
@@ -10,7 +11,7 @@ import {
 } from '../../storage/models/catalog.js';
 import { reinstallHint } from '../../storage/models/definers.js';
 import { takeStrayWrites } from '../../storage/models/exposure.js';
-import { damaged } from '../../storage/models/format.js';
+import { classOf, damaged } from '../../storage/models/format.js';
 import { checkReadable } from '../../storage/models/header.js';
 import { peekHeader } from '../../storage/models/peek.js';
 import {
@@ -25,19 +26,11 @@ import {
 import type { CreateModel } from '../../syntax/nodes.js';
 import type { Client } from '../client.js';
 import { type Completion, type Context, checkDatabase } from '../context.js';
+import { writtenArguments } from '../methods/definition.js';
+import { checkMayCreate, checkNotReadOnly } from '../models.js';
+import { refreshViews } from '../views/upkeep.js';
 import { listOf, warnOfOutdatedFunctions, warnOfPublications, warnOfSecuredInput } from './storage-warnings.js';
 import { trainModel } from './train-model.js';
-
-function checkMayCreate(schema: SchemaRights, { settings }: Context): void {
-  if (settings.isReadOnly) {
-    throw new SqlError(SqlState.readOnlySqlTransaction, 'cannot create a model in a read-only transaction');
-  }
-  if (schema.mayUse && schema.mayCreateModels) return;
-  const privilege = schema.mayUse ? 'CREATE SNOWFLAKE.ML.FORECAST' : 'USAGE';
-  throw new SqlError(SqlState.insufficientPrivilege, `permission denied to create a model in schema "${schema.name}"`, {
-    hint: `The schema's owner can GRANT ${privilege} ON SCHEMA ${schema.name} TO ${settings.role}.`,
-  });
-}
 
 /** The table whose rows are to be replaced, if there is one and it is not to be kept. */
 async function decide(
@@ -47,7 +40,17 @@ async function decide(
 ): Promise<FoundModel | 'new' | 'keep'> {
   const existing = await findModel(client, model.schema, model.name);
   if (existing === null) return 'new';
-  if ((await peekHeader(client, existing)) !== 'empty') {
+  const header = await peekHeader(client, existing);
+  if (header !== 'empty') {
+    if (header && classOf(header) !== statement.modelClass) {
+      throw new SqlError(
+        SqlState.duplicateObject,
+        `model "${model.name}" already exists, in the class ${classOf(header)}`,
+        {
+          hint: `Choose another name, or first DROP ${classOf(header)} ${model.name}.`,
+        },
+      );
+    }
     if (statement.ifNotExists) return 'keep';
     if (!statement.orReplace) throw alreadyExists(model.name);
   }
@@ -59,9 +62,9 @@ async function decide(
 }
 
 /** An event trigger may have changed the new table. */
-async function checkNewTable(model: ModelLocation, client: Client): Promise<void> {
+async function checkNewTable(model: ModelLocation, client: Client): Promise<FoundModel> {
   const table = await findModel(client, model.schema, model.name);
-  if (table?.wellFormed && !table.isHidden) return;
+  if (table?.wellFormed && !table.isHidden) return table;
   const advice = table?.wellFormed
     ? {
         detail: "An event trigger enabled row security, which the schema's functions predate.",
@@ -75,10 +78,15 @@ async function checkNewTable(model: ModelLocation, client: Client): Promise<void
   throw new SqlError(SqlState.objectNotInPrerequisiteState, message, advice);
 }
 
-async function makeTable(model: ModelLocation, schema: SchemaRights, client: Client): Promise<void> {
-  await unlessTaken(model.name, createTable(client, model, schema.mayCreateTables));
-  await checkNewTable(model, client);
+async function makeTable(
+  model: ModelLocation,
+  modelClass: ModelClass,
+  schema: SchemaRights,
+  client: Client,
+): Promise<FoundModel> {
+  await unlessTaken(model.name, createTable(client, model, modelClass, schema.mayCreateTables));
   await warnOfPublications(client, model.schema, model.table);
+  return checkNewTable(model, client);
 }
 
 async function clearTable(model: FoundModel, client: Client): Promise<void> {
@@ -91,22 +99,27 @@ async function clearTable(model: FoundModel, client: Client): Promise<void> {
 /** Trains first and writes last, so that no lock is held on a model while it trains. */
 export async function createModel(statement: CreateModel, context: Context): Promise<Completion> {
   const { client } = context;
+  const { modelClass } = statement;
   const { display, database, name, offset } = statement.model;
   const kept = { tag: 'SELECT 1', status: `${display} already exists, statement succeeded.` };
   checkDatabase(database, context, offset);
   const schema = await findSchema(client, statement.model.schema);
-  checkMayCreate(schema, context);
+  checkNotReadOnly('create a model', context);
+  checkMayCreate(schema, modelClass, context);
   await warnOfOutdatedFunctions(client, [schema.name]);
   const model = locationOf(schema.name, name);
   if ((await decide(statement, model, client)) === 'keep') return kept;
 
   const { header, series } = await trainModel(statement, context);
+  const definition = { modelClass, arguments: await writtenArguments(statement, context) };
 
   await lockName(client, model.sql);
   const existing = await decide(statement, model, client);
   if (existing === 'keep') return kept;
-  await (existing === 'new' ? makeTable(model, schema, client) : clearTable(existing, client));
-  await unlessTaken(model.name, writeRows(client, model, header, series));
-  await warnOfSecuredInput(client, model);
+  const table = existing === 'new' ? await makeTable(model, modelClass, schema, client) : existing;
+  if (existing !== 'new') await clearTable(table, client);
+  await unlessTaken(model.name, writeRows(client, model, { ...header, ...definition }, series));
+  await refreshViews(table, context);
+  await warnOfSecuredInput(client, model, modelClass);
   return { tag: 'SELECT 1', status: `Instance ${display} successfully created.` };
 }

@@ -1,23 +1,30 @@
-import { lockName } from '../../storage/locks.js';
-import { findModel } from '../../storage/models/catalog.js';
-import { dropTable, notYours } from '../../storage/models/writer.js';
+import { SqlError, SqlState } from '../../common/errors.js';
+import { describeView } from '../../storage/dependent-views.js';
+import { dropTable } from '../../storage/models/writer.js';
 import type { DropModel } from '../../syntax/nodes.js';
 import type { Completion, Context } from '../context.js';
-import { lookUpModel, missingModel } from '../models.js';
+import { lockOwnModel, missingModel } from '../models.js';
+import { savedRowsOf } from '../views/upkeep.js';
 import { warnOfOutdatedFunctions } from './storage-warnings.js';
 
-export async function dropModel({ model: name, ifExists }: DropModel, context: Context): Promise<Completion> {
+export async function dropModel(statement: DropModel, context: Context): Promise<Completion> {
+  const { model: name, ifExists, cascade } = statement;
   const { client } = context;
-  const seen = await lookUpModel(name, context);
-  if (seen !== null && !seen.mayManage) throw notYours(seen.name);
-  if (seen !== null) await lockName(client, seen.sql);
-  // Another transaction may have dropped it while we waited.
-  const model = seen && (await findModel(client, seen.schema, seen.name));
+  const model = await lockOwnModel(name, statement.modelClass, 'DROP', context);
   if (model === null) {
     if (!ifExists) throw missingModel(name);
     return { tag: 'SELECT 1', status: `Drop statement executed successfully (${name.display} already dropped).` };
   }
   await warnOfOutdatedFunctions(client, [model.schema]);
-  await dropTable(client, model);
+  const savedRows = await savedRowsOf(model, client);
+  const views = [...new Set(savedRows.flatMap((saved) => saved.views.map(describeView)))];
+  if (views.length > 0 && !cascade) {
+    const message = `cannot drop model "${model.name}" because ${views.join(', ')} ${views.length === 1 ? 'depends' : 'depend'} on it`;
+    throw new SqlError(SqlState.dependentObjectsStillExist, message, {
+      hint: 'Use DROP ... CASCADE to drop the views too.',
+    });
+  }
+  for (const saved of savedRows) await dropTable(client, saved, cascade);
+  await dropTable(client, model, cascade);
   return { tag: 'SELECT 1', status: `Instance ${name.display} successfully dropped.` };
 }

@@ -14,7 +14,7 @@ import { notYours } from '../../storage/models/writer.js';
 import { grantsOn, rolesOf } from '../../storage/table-grants.js';
 import type { Name, Privilege } from '../../syntax/nodes.js';
 import { type Completion, type Context, checkDatabase } from '../context.js';
-import { requireModel } from '../models.js';
+import { checkClass, requireModel } from '../models.js';
 import { listOf, warnOfOutdatedFunctions } from './storage-warnings.js';
 
 async function warnWithoutUsage(roles: readonly string[], schema: string, { client }: Context): Promise<void> {
@@ -25,21 +25,25 @@ async function warnWithoutUsage(roles: readonly string[], schema: string, { clie
   }
 }
 
-async function changeCreate({ action, roles }: Privilege, schemaName: string, context: Context): Promise<void> {
+async function changeCreate(
+  { action, roles, modelClass }: Privilege,
+  schemaName: string,
+  context: Context,
+): Promise<void> {
   const { client } = context;
   const schema = await findSchema(client, schemaName);
   if (!schema.isOwner) throw new SqlError(SqlState.insufficientPrivilege, `must be owner of schema "${schema.name}"`);
   if (action === 'grant') {
-    await grantCreate(client, schema, roles);
+    await grantCreate(client, schema, modelClass, roles);
     return warnWithoutUsage(roles, schema.name, context);
   }
-  await revokeCreate(client, schema, roles);
+  await revokeCreate(client, schema, modelClass, roles);
   for (const role of roles) {
     const still = `role "${role}" can still create models in schema "${schema.name}"`;
     if (await roleHasOnSchema(client, role, schema.name, 'CREATE')) {
       const hint = `REVOKE CREATE ON SCHEMA ${schema.name} from it, and from PUBLIC and the roles that it belongs to.`;
       client.notify('WARNING', `${still}, through CREATE on the schema`, hint);
-    } else if (await roleMayMake(client, role, schema.name)) {
+    } else if (await roleMayMake(client, role, schema.name, modelClass)) {
       client.notify('WARNING', `${still}, through a grant to PUBLIC or to a role that it belongs to`);
     }
   }
@@ -55,10 +59,11 @@ async function admitUnderRowSecurity(model: FoundModel, { client }: Context): Pr
   client.notify('WARNING', message, 'Its grants alone decide. REVOKE FORECAST ROLE ends one.');
 }
 
-async function changeUse({ action, roles }: Privilege, name: Name, context: Context): Promise<void> {
+async function changeUse({ action, roles, modelClass }: Privilege, name: Name, context: Context): Promise<void> {
   const { client } = context;
   const model = await requireModel(name, context);
   if (!model.mayManage) throw notYours(model.name);
+  await checkClass(model, modelClass, action.toUpperCase(), client);
   await warnOfOutdatedFunctions(client, [model.schema]);
   if (action === 'grant') {
     await admitUnderRowSecurity(model, context);

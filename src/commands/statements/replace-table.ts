@@ -37,11 +37,11 @@ async function withViewsDetached<T>(
       fixed,
       'You cannot redefine it, so the new table must come from a query with the same columns.',
     );
-  const definitions: string[] = [];
-  for (const view of views) definitions.push(await detachView(client, view));
+  const restorers: (() => Promise<unknown>)[] = [];
+  for (const view of views) restorers.push(await detachView(client, view));
   const result = await swap();
   for (const [index, view] of views.entries()) {
-    await client.query(definitions[index]).catch((error: unknown) => {
+    await restorers[index]().catch((error: unknown) => {
       // Class 42 holds the missing columns and operators, and the changed types.
       if (!(error instanceof PostgresError && error.code?.startsWith('42'))) throw error;
       throw brokenView(table, view, `Over the new table: ${error.message}.`);

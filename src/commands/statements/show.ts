@@ -1,18 +1,19 @@
 import { findSchema } from '../../storage/models/catalog.js';
-import type { ModelHeader } from '../../storage/models/format.js';
+import { classOf, type ModelHeader } from '../../storage/models/format.js';
 import { type ListedModel, listModels } from '../../storage/models/list.js';
 import type { ShowModels } from '../../syntax/nodes.js';
 import { type Context, checkDatabase } from '../context.js';
 import { numberColumn, type Table, textColumn } from '../results/table.js';
 import { warnOfOutdatedFunctions } from './storage-warnings.js';
 
-async function matchingModels({ scope, like }: ShowModels, context: Context): Promise<ListedModel[]> {
+async function matchingModels({ scope, like, modelClass }: ShowModels, context: Context): Promise<ListedModel[]> {
   const { client } = context;
   checkDatabase(scope.database, context);
   const schema = scope.kind === 'schema' ? (await findSchema(client, scope.schema)).name : null;
   const models = await listModels(client, context.budget, schema, like);
   await warnOfOutdatedFunctions(client, [...new Set(models.map((model) => model.schema))]);
-  return models;
+  // A damaged model's class is unknown, and either DROP takes it.
+  return models.filter(({ header }) => header === null || classOf(header) === modelClass);
 }
 
 export async function showModels(statement: ShowModels, context: Context): Promise<Table> {

@@ -1,4 +1,5 @@
 /** What the owner of a model should know of the database round it. */
+import type { ModelClass } from '../../common/model-class.js';
 import { quoteIdentifier } from '../../common/sql-text.js';
 import type { ModelLocation } from '../../storage/models/catalog.js';
 import { reinstallHint, withOutdatedDefiners } from '../../storage/models/definers.js';
@@ -27,7 +28,7 @@ export async function warnOfPublications(client: Client, schema: string, table: 
   );
 }
 
-export async function warnOfSecuredInput(client: Client, model: ModelLocation): Promise<void> {
+export async function warnOfSecuredInput(client: Client, model: ModelLocation, modelClass: ModelClass): Promise<void> {
   const readers = await defaultReaders(client, model.sql);
   const tables = readers.length > 0 ? await securedTablesRead(client) : [];
   if (tables.length === 0) return;
@@ -35,6 +36,6 @@ export async function warnOfSecuredInput(client: Client, model: ModelLocation): 
   client.notify(
     'WARNING',
     `default privileges let ${listOf('role', readers)} read model "${model.name}", which holds values from ${listOf('table', tables)}, under row security`,
-    `Row security does not carry over to a model. REVOKE FORECAST ROLE ${name}!USER FROM ${roleList(readers)}.`,
+    `Row security does not carry over to a model. REVOKE ${modelClass} ROLE ${name}!USER FROM ${roleList(readers)}.`,
   );
 }

@@ -15,6 +15,7 @@ import type { Context } from '../context.js';
 import { planCustomHolidays } from '../holidays/custom.js';
 import { attachHolidays, type HolidayPlan } from '../holidays/index.js';
 import { checkRegions, MOST_REGION_TEXTS } from '../holidays/regions.js';
+import { evaluateLabel, withoutLabelled } from './labels.js';
 
 export interface TrainingPlan {
   readonly input: InputPlan;
@@ -54,15 +55,16 @@ export async function planTraining(args: Arguments, config: TrainingConfig, cont
   const series = await evaluateSeriesColumn(args.seriesColumn, query, context);
   const time = await evaluateColumn(args.timestampColumn as Value, 'TIMESTAMP_COLNAME', query, context);
   const target = await evaluateColumn(args.targetColumn as Value, 'TARGET_COLNAME', query, context);
-  checkDistinct([series, time, target]);
-  const fields = { time: timeField(time), target: numberField(target) };
+  const label = await evaluateLabel(args.labelColumn, query, context);
+  checkDistinct([series, time, target, label]);
+  const fields = { time: timeField(time), target: withoutLabelled(numberField(target), label) };
 
   const { holiday_region: regions, holiday_region_colname: regionName } = config;
   const region = regionName === undefined ? undefined : findColumn(query.columns, regionName, 'holiday_region_colname');
   const custom = args.customHolidays ? await planCustomHolidays(args.customHolidays, series !== null, context) : null;
   await checkRegions(regions, context.client.signal);
 
-  const columns = query.columns.filter((column) => ![series, time, target, region].includes(column));
+  const columns = query.columns.filter((column) => ![series, time, target, label, region].includes(column));
   if (columns.length > context.limits.features) {
     throw limitExceeded('features', context.limits.features, `the input has ${columns.length} feature columns`);
   }
@@ -75,6 +77,7 @@ export async function planTraining(args: Arguments, config: TrainingConfig, cont
       timestampKind: timestampKindOf(time),
       timeZone: context.settings.timeZone,
       features: specs,
+      ...(label && { endsAtLastRow: true }),
       panel: null,
       holidays: null,
     },

@@ -46,7 +46,7 @@ function lastOwnStep(spec: ModelSpec, { placement: { grid } }: PlacedSeries, las
   return grid.isDatedAtEnd || grid.stepLength <= finest ? grid.stepAt(lastTime) : grid.stepAt(lastTime + finest) - 1;
 }
 
-export function reachOf(spec: ModelSpec, sorted: SortedRows, placed: PlacedSeries): Reach {
+function reachInPanel(spec: ModelSpec, sorted: SortedRows, placed: PlacedSeries): Reach {
   const { placement, trimmed, panelLength } = placed;
   const none = { zerosBefore: 0, zerosAfter: 0, unknownAfter: 0, endsEarly: false };
   if (!spec.panel) return none;
@@ -70,4 +70,13 @@ export function reachOf(spec: ModelSpec, sorted: SortedRows, placed: PlacedSerie
     zerosBefore: padsWithZeros(spec) && panelLength !== null ? zerosBefore(spec, placed, panelLength) : 0,
     [isZero ? 'zerosAfter' : 'unknownAfter']: behind,
   };
+}
+
+export function reachOf(spec: ModelSpec, sorted: SortedRows, placed: PlacedSeries): Reach {
+  const reach = reachInPanel(spec, sorted, placed);
+  if (!spec.endsAtLastRow || placed.trimmed.trailing === 0) return reach;
+  const { grid, steps } = placed.placement;
+  const end = steps[steps.length - 1] + reach.zerosAfter + placed.trimmed.partialLastSteps;
+  const unknown = grid.stepAt(sorted.times[sorted.times.length - 1]) - end;
+  return unknown > reach.unknownAfter && unknown < MOST_SKIPPED_STEPS ? { ...reach, unknownAfter: unknown } : reach;
 }

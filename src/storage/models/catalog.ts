@@ -1,9 +1,10 @@
 /** Finds model tables, and what the caller may do with them, in Postgres's catalogs. */
 import { createHash } from 'node:crypto';
 import { SqlError, SqlState } from '../../common/errors.js';
+import { MODEL_CLASSES, type ModelClass } from '../../common/model-class.js';
 import { builtIn, qualify } from '../../common/sql-text.js';
 import type { Connection } from '../connection.js';
-import { MAKER_FUNCTION } from './definers.js';
+import { MAKER_FUNCTIONS } from './definers.js';
 import { IS_HIDDEN, IS_WELL_FORMED } from './table-checks.js';
 
 /** An unquoted name cannot hold "!", and the names that Postgres derives for indexes and types end otherwise. */
@@ -37,18 +38,24 @@ export interface SchemaRights {
   readonly name: string;
   readonly mayUse: boolean;
   readonly mayCreateTables: boolean;
-  readonly mayCreateModels: boolean;
+  /** The classes of model that the caller may create. */
+  readonly classes: readonly ModelClass[];
   readonly isOwner: boolean;
   readonly owner: string;
 }
 
-export function tableNameOf(model: string): string {
-  const fits = (name: string): boolean => Buffer.byteLength(name) <= LONGEST_NAME_BYTES;
-  if (fits(model + TABLE_SUFFIX)) return model + TABLE_SUFFIX;
-  const ending = `~${createHash('sha256').update(model).digest('hex').slice(0, HASH_LENGTH)}${TABLE_SUFFIX}`;
+/** The name, or its start and a hash, so that `room` more bytes still fit in a table's name. */
+export function fitName(model: string, room: number): string {
+  const fits = (name: string): boolean => Buffer.byteLength(name) + room <= LONGEST_NAME_BYTES;
+  if (fits(model)) return model;
+  const ending = `~${createHash('sha256').update(model).digest('hex').slice(0, HASH_LENGTH)}`;
   const characters = [...model].slice(0, LONGEST_NAME_BYTES);
   while (!fits(characters.join('') + ending)) characters.pop();
   return characters.join('') + ending;
+}
+
+export function tableNameOf(model: string): string {
+  return fitName(model, TABLE_SUFFIX.length) + TABLE_SUFFIX;
 }
 
 export function locationOf(schema: string, name: string): ModelLocation {
@@ -58,7 +65,7 @@ export function locationOf(schema: string, name: string): ModelLocation {
 
 export function noSuchModel(name: string, offset?: number): SqlError {
   return new SqlError(SqlState.undefinedObject, `model "${name}" does not exist`, {
-    hint: 'SHOW SNOWFLAKE.ML.FORECAST lists the models that you may use, with their schemas.',
+    hint: 'SHOW FORECAST and SHOW ANOMALY_DETECTION list the models that you may use, with their schemas.',
     offset,
   });
 }
@@ -85,14 +92,16 @@ export async function findModel(
   return { ...locationOf(found, name), oid, wellFormed, isOwner, mayManage, mayRead, isHidden };
 }
 
+function mayMakeSql(modelClass: ModelClass): string {
+  return builtIn`EXISTS (SELECT FROM pg_proc p WHERE p.pronamespace = n.oid AND p.proname = '${MAKER_FUNCTIONS[modelClass]}'
+                            AND p.prosecdef AND has_function_privilege(p.oid, 'EXECUTE'))`;
+}
+
 /** A null schema means the one that CREATE TABLE would use. */
 export async function findSchema(connection: Connection, schema: string | null): Promise<SchemaRights> {
   const rows = await connection.query(
     builtIn`SELECT n.nspname, has_schema_privilege(n.oid, 'USAGE'), has_schema_privilege(n.oid, 'CREATE'),
-            EXISTS (SELECT FROM pg_proc p
-                     WHERE p.pronamespace = n.oid AND p.proname = '${MAKER_FUNCTION}' AND p.prosecdef
-                       AND has_function_privilege(p.oid, 'EXECUTE')),
-            pg_has_role(n.nspowner, 'USAGE'), pg_get_userbyid(n.nspowner)
+            pg_has_role(n.nspowner, 'USAGE'), pg_get_userbyid(n.nspowner), ${MODEL_CLASSES.map(mayMakeSql).join(', ')}
        FROM pg_namespace n WHERE n.nspname = COALESCE($1::name, current_schema())`,
     [schema],
   );
@@ -100,12 +109,12 @@ export async function findSchema(connection: Connection, schema: string | null):
     const message = schema === null ? 'no schema has been selected to create in' : `schema "${schema}" does not exist`;
     throw new SqlError(SqlState.invalidSchemaName, message);
   }
-  const [name, mayUse, mayCreateTables, mayMake, isOwner, owner] = rows[0] as string[];
+  const [name, mayUse, mayCreateTables, isOwner, owner, ...mayMake] = rows[0] as string[];
   return {
     name,
     mayUse: mayUse === 't',
     mayCreateTables: mayCreateTables === 't',
-    mayCreateModels: mayCreateTables === 't' || mayMake === 't',
+    classes: MODEL_CLASSES.filter((_, index) => mayCreateTables === 't' || mayMake[index] === 't'),
     isOwner: isOwner === 't',
     owner,
   };

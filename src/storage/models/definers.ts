@@ -5,12 +5,17 @@ import { builtIn, qualify, quoteIdentifier, quoteLiteral } from '../../common/sq
 import type { Connection } from '../connection.js';
 import { POLICY_DEFINITION, TABLE_DEFINITION } from './table-definition.js';
 
-export const MAKER_FUNCTION = 'forecast!create';
+/** EXECUTE on one is the privilege to create models of that class. */
+export const MAKER_FUNCTIONS = { FORECAST: 'forecast!create', ANOMALY_DETECTION: 'anomaly_detection!create' } as const;
 export const DROPPER_FUNCTION = 'forecast!drop';
+export const ALTER_FUNCTION = 'forecast!alter';
 
+const ON_A_TABLE = ['schema_name', 'table_name'];
 const DEFINERS = {
-  [MAKER_FUNCTION]: { file: 'create-model.sql', parameters: ['schema_name', 'table_name'] },
-  [DROPPER_FUNCTION]: { file: 'drop-model.sql', parameters: ['schema_name', 'table_name'] },
+  [MAKER_FUNCTIONS.FORECAST]: { file: 'create-model.sql', parameters: ON_A_TABLE },
+  [MAKER_FUNCTIONS.ANOMALY_DETECTION]: { file: 'create-model.sql', parameters: ON_A_TABLE },
+  [DROPPER_FUNCTION]: { file: 'drop-model.sql', parameters: ON_A_TABLE },
+  [ALTER_FUNCTION]: { file: 'alter-model.sql', parameters: [...ON_A_TABLE, 'action', 'argument'] },
 } as const;
 export type Definer = keyof typeof DEFINERS;
 
@@ -56,7 +61,7 @@ export async function install(
 export async function withOutdatedDefiners(connection: Connection, schemas: readonly string[]): Promise<string[]> {
   const rows = await connection.query(
     builtIn`SELECT DISTINCT n.nspname FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
-      WHERE p.proname = ANY ('{${MAKER_FUNCTION},${DROPPER_FUNCTION}}') AND p.prosecdef AND NOT starts_with(p.prosrc, $1)`,
+      WHERE p.proname = ANY ('{${MAKER_FUNCTIONS.FORECAST},${DROPPER_FUNCTION}}') AND p.prosecdef AND NOT starts_with(p.prosrc, $1)`,
     [VERSION_MARK],
   );
   return rows.map(([schema]) => schema as string).filter((schema) => schemas.includes(schema));

@@ -10,6 +10,7 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { SqlError, SqlState } from '../../common/errors.js';
+import { MODEL_CLASSES, type ModelClass } from '../../common/model-class.js';
 import { specSchema } from '../../engine/spec.js';
 import { int32, uint16 } from '../../wire/fields.js';
 import type { Outcome } from '../../workers/types.js';
@@ -38,6 +39,10 @@ const headerSchema = z.object({
   createdOn: z.number().min(0).max(1e14),
   comment: name.nullable(),
   tags: z.record(z.string(), z.string()),
+  /** Release 1 had only FORECAST, and kept no arguments. */
+  modelClass: z.enum(MODEL_CLASSES).optional(),
+  /** CREATE's, as SQL that is only ever shown; null if they were too long. */
+  arguments: name.nullable().optional(),
   algorithmVersion: count,
   spec: specSchema,
   /** By feature: the codes that training saw, unless it is numeric or has many. */
@@ -67,6 +72,10 @@ export interface StoredSeries {
   readonly ordinal: number;
   readonly key: SeriesKey;
   readonly outcome: Outcome<Uint8Array>;
+}
+
+export function classOf(header: ModelHeader): ModelClass {
+  return header.modelClass ?? 'FORECAST';
 }
 
 export function damaged(model: string, cause: string): SqlError {
@@ -120,6 +129,12 @@ export function decodeHeader(bytes: Buffer, model: string): ModelHeader {
   const header = version === FORMAT_VERSION ? parseJson(headerSchema, body.subarray(PREFIX_SIZE)) : undefined;
   if (header === undefined) throw damaged(model, 'its header is not valid');
   return header;
+}
+
+/** From the stored JSON, so that fields which this release does not know are kept. */
+export function amendedHeader(bytes: Buffer, model: string, changes: Partial<ModelHeader>): Buffer {
+  decodeHeader(bytes, model);
+  return encodeHeader({ ...JSON.parse(bytes.subarray(PREFIX_SIZE, -CHECKSUM_SIZE).toString()), ...changes });
 }
 
 function identity(id: string, ordinal: number, key: SeriesKey): Buffer[] {

@@ -18,7 +18,7 @@ export function headerSql(table: string): string {
 function denied(model: ModelLocation, detail: string): SqlError {
   return new SqlError(SqlState.insufficientPrivilege, `permission denied for model "${model.name}"`, {
     detail,
-    hint: `It takes USAGE on its schema, and GRANT SNOWFLAKE.ML.FORECAST ROLE ${model.name}!USER from its owner.`,
+    hint: `It takes USAGE on its schema, and GRANT SNOWFLAKE.ML.FORECAST ROLE ${model.name}!USER from its owner (or ANOMALY_DETECTION, for that class).`,
   });
 }
 

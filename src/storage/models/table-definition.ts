@@ -3,7 +3,7 @@
  * can swap the rows and leave the table: its grants stay, and each reader's snapshot holds one whole model.
  */
 export const TABLE_DEFINITION: readonly string[] = [
-  'CREATE TABLE %s (ordinal int4 PRIMARY KEY, series bytea, data bytea NOT NULL)',
+  'CREATE TABLE %s (ordinal integer PRIMARY KEY, series pg_catalog.bytea, data pg_catalog.bytea NOT NULL)',
   // Models are dense already, and compressing them would take longer than training.
   'ALTER TABLE %s ALTER data SET STORAGE EXTERNAL',
   // A hash index takes keys of any length.

@@ -1,14 +1,16 @@
 import { SqlError, SqlState } from '../../common/errors.js';
-import { builtIn } from '../../common/sql-text.js';
+import type { ModelClass } from '../../common/model-class.js';
+import { builtIn, quoteIdentifier } from '../../common/sql-text.js';
 import { encodeByteaArray, encodeFloat8Array } from '../../wire/arrays.js';
 import { TypeOid } from '../../wire/codes.js';
 import { int32, uint16, value } from '../../wire/fields.js';
 import { binaryParameter, type Connection, PostgresError } from '../connection.js';
 import { COPY_HEADER } from '../input/copy-decoder.js';
-import type { FoundModel, ModelLocation } from './catalog.js';
-import { callDefiner, DROPPER_FUNCTION, MAKER_FUNCTION } from './definers.js';
+import { type FoundModel, type ModelLocation, TABLE_SUFFIX } from './catalog.js';
+import { ALTER_FUNCTION, callDefiner, DROPPER_FUNCTION, MAKER_FUNCTIONS } from './definers.js';
 import { closeNewTable } from './exposure.js';
-import { encodeHeader, encodeSeries, type ModelHeader, type StoredSeries } from './format.js';
+import { amendedHeader, encodeHeader, encodeSeries, type ModelHeader, type StoredSeries } from './format.js';
+import { readHeaderBytes } from './header.js';
 import { codeRunByWriting } from './table-checks.js';
 import { TABLE_DEFINITION, withTable } from './table-definition.js';
 
@@ -17,6 +19,9 @@ interface Row {
   readonly key: Buffer | null;
   readonly data: Buffer;
 }
+
+/** A model's table, or one of saved rows. */
+type OwnTable = Pick<FoundModel, 'schema' | 'table' | 'sql' | 'isOwner'>;
 
 const MODEL_COLUMNS = 3;
 const COPY_CHUNK_BYTES = 128 * 1024;
@@ -43,8 +48,13 @@ export async function unlessTaken(name: string, work: Promise<unknown>): Promise
 }
 
 /** A role that cannot create tables goes through the function that GRANT CREATE FORECAST installed. */
-export async function createTable(connection: Connection, model: ModelLocation, directly: boolean): Promise<void> {
-  if (!directly) return callDefiner(connection, model.schema, MAKER_FUNCTION, [model.table]);
+export async function createTable(
+  connection: Connection,
+  model: ModelLocation,
+  modelClass: ModelClass,
+  directly: boolean,
+): Promise<void> {
+  if (!directly) return callDefiner(connection, model.schema, MAKER_FUNCTIONS[modelClass], [model.table]);
   await Promise.all(TABLE_DEFINITION.map((statement) => connection.query(withTable(statement, model.sql))));
   await closeNewTable(connection, model.sql, true);
 }
@@ -65,9 +75,26 @@ export async function emptyTable(connection: Connection, table: string): Promise
   await connection.query(`DELETE FROM ONLY ${table}`);
 }
 
-export async function dropTable(connection: Connection, model: FoundModel): Promise<void> {
-  if (model.isOwner) await connection.query(`DROP TABLE ${model.sql}`);
-  else await callDefiner(connection, model.schema, DROPPER_FUNCTION, [model.table]);
+export async function dropTable(
+  connection: Connection,
+  { schema, table, sql, isOwner }: OwnTable,
+  cascade: boolean,
+): Promise<void> {
+  const behaviour = cascade ? 'CASCADE' : 'RESTRICT';
+  if (isOwner) await connection.query(`DROP TABLE ${sql} ${behaviour}`);
+  // A schema that release 1 set up has only this one.
+  else if (table.endsWith(TABLE_SUFFIX) && !cascade) await callDefiner(connection, schema, DROPPER_FUNCTION, [table]);
+  else await callDefiner(connection, schema, ALTER_FUNCTION, [table, 'drop', behaviour]);
+}
+
+export async function renameTable(
+  connection: Connection,
+  { schema, table, sql }: OwnTable,
+  to: string,
+  directly: boolean,
+): Promise<void> {
+  if (directly) await connection.query(`ALTER TABLE ${sql} RENAME TO ${quoteIdentifier(to)}`);
+  else await callDefiner(connection, schema, ALTER_FUNCTION, [table, 'rename', to]);
 }
 
 function* rowBatches(id: string, first: Row, allSeries: readonly StoredSeries[], bytes: number): Generator<Row[]> {
@@ -126,4 +153,16 @@ export async function writeRows(
   }
   const sql = `COPY ${model.sql} (ordinal, series, data) FROM STDIN (FORMAT binary)`;
   await connection.copyIn(sql, copyChunks(batches(COPY_CHUNK_BYTES)));
+}
+
+/** The model keeps its id, so its series stay valid. A maker may delete and insert, but not update. */
+export async function amendHeader(
+  connection: Connection,
+  model: ModelLocation,
+  changes: Partial<Pick<ModelHeader, 'name' | 'comment'>>,
+): Promise<void> {
+  const data = amendedHeader(await readHeaderBytes(connection, model), model.name, changes);
+  await checkWritable(connection, model.sql);
+  await connection.query(builtIn`DELETE FROM ONLY ${model.sql} WHERE ordinal = 0`);
+  await insertRows(connection, model, [{ ordinal: 0, key: null, data }]);
 }

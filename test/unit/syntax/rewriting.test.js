@@ -55,7 +55,7 @@ test('LAST_QUERY_ID is read only in a statement that is ours anyway', () => {
 
 test('SQL that is stored for later cannot hold a call', () => {
   for (const marked of [
-    'CREATE OR REPLACE TEMP VIEW v AS SELECT * FROM ^m!FORECAST(1)',
+    'CREATE OR REPLACE TEMP VIEW v AS SELECT * FROM ^m!FORECAST(TABLE(t), $$day$$)',
     'EXPLAIN CREATE MATERIALIZED VIEW v AS SELECT * FROM ^TABLE(RESULT_SCAN(-1))',
     'CREATE RULE r AS ON INSERT TO t DO (SELECT 1; SELECT * FROM ^m!FORECAST(1))',
     'CREATE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT 1; SELECT 1 FROM ^m!FORECAST(1); END',

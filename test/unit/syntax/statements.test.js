@@ -40,6 +40,7 @@ test('SHOW has a pattern and a scope', () => {
   ]) {
     assert.deepEqual(parseOne(`SHOW FORECAST INSTANCES LIKE 'r%' ${clause}`), {
       kind: 'showModels',
+      modelClass: 'FORECAST',
       like: 'r%',
       scope,
     });
@@ -51,6 +52,7 @@ test('SHOW has a pattern and a scope', () => {
 test('privileges, with a role named role', () => {
   assert.deepEqual(parseOne('GRANT CREATE FORECAST ON SCHEMA d.s TO ROLE Ann, role, ROLE role'), {
     kind: 'privilege',
+    modelClass: 'FORECAST',
     action: 'grant',
     on: { kind: 'schema', database: 'd', schema: 's' },
     roles: ['ann', 'role', 'role'],
@@ -171,7 +173,7 @@ test('common slips get a message that says what to write', () => {
   assertFails(`CALL m!FORECAST(3, {'method': ^"fast"})`, '42601', /single quotes/);
   assertFails('SELECT ^m!FORECAST(3);', '42601', /returns a table/);
   assertFails('CREATE ^SNOWFLAKE.ML.FORCAST m(1)', '0A000', /only class is SNOWFLAKE.ML.FORECAST/);
-  assertFails('DROP ^snowflake.ml.anomaly_detection m', '0A000', /ANOMALY_DETECTION is not supported/);
+  assertFails('DROP ^snowflake.ml.classification m', '0A000', /CLASSIFICATION is not supported/);
   assertFails('GRANT FORECAST ROLE m!USER TO ann, ^current_user', '42601', /CURRENT_USER cannot/);
 });
 
