@@ -65,7 +65,7 @@ export class Paths {
 }
 
 export function dependenceOf({ model }: Prospect): Dependence {
-  return decodeFindings(model, 'record of how its errors hang together').dependence;
+  return decodeFindings(model, 'record of its errors').dependence;
 }
 
 /** Path by path, from 1. A path is the same however many are asked for. */
