@@ -10,7 +10,7 @@ import type { Context } from '../context.js';
 import { type CustomHolidays, type CustomPlan, lastKnownDayOf, readCustomHolidays } from './custom.js';
 import { RegionCalendars, regionsOfSeries } from './regions.js';
 
-/** The book is in the header, which every call reads. That of every country takes under half of this. */
+/** The book is in the header, which every call reads. All countries together take a sixth of this. */
 const LARGEST_BOOK = 1024 * 1024;
 const NO_CUSTOM_HOLIDAYS: CustomHolidays = { forAll: [], bySeries: new Map() };
 
@@ -77,7 +77,7 @@ export async function attachHolidays(plan: HolidayPlan, input: InputSeries, cont
   const sharedByText = new Map<string | SqlError, Shared | SqlError>();
   for (const text of new Set(texts.filter((text) => typeof text === 'string'))) {
     const wanted = text === '' ? regions : text.split(',');
-    const found = await calendars.union(wanted);
+    const found = await calendars.holidaysOf(wanted);
     if (found instanceof SqlError) {
       sharedByText.set(text, found);
       continue;
@@ -91,6 +91,7 @@ export async function attachHolidays(plan: HolidayPlan, input: InputSeries, cont
       lastRegionDay,
     });
     await setImmediate();
+    client.signal.throwIfAborted();
   }
 
   const lastSharedDay = lastKnownDayOf(custom.forAll);

@@ -2,7 +2,6 @@
 import { badInput, SqlError } from '../../common/errors.js';
 import { mapInSlices } from '../../common/slices.js';
 import { dayOfTime, firstDayOfMonth, monthOfDay } from '../../engine/calendar/civil.js';
-import { mergeHolidays } from '../../engine/calendar/holidays/merge.js';
 import { toRegionCode } from '../../engine/calendar/holidays/region-names.js';
 import type { Holiday } from '../../engine/regular-series.js';
 import type { InputSeries } from '../../storage/input/read.js';
@@ -42,10 +41,11 @@ export class RegionCalendars {
     this.lastDay = firstDayOfMonth(12 * (this.years.lastYear + 1 - 1970)) - 1;
   }
 
-  async union(regions: readonly string[]): Promise<Holiday[] | SqlError> {
+  /** Not yet merged. */
+  async holidaysOf(regions: readonly string[]): Promise<Holiday[] | SqlError> {
     if (regions.length > MOST_REGIONS_PER_SERIES)
       return badInput(`there are over ${MOST_REGIONS_PER_SERIES} holiday regions`);
-    let holidays: Holiday[] = [];
+    const holidays: Holiday[] = [];
     for (const region of regions) {
       const code = toRegionCode(region);
       if (!this.found.has(code)) {
@@ -53,7 +53,7 @@ export class RegionCalendars {
         if ('failure' in outcome) return SqlError.from(outcome.failure);
         this.found.set(code, outcome.value);
       }
-      holidays = mergeHolidays([...holidays, ...(this.found.get(code) as Holiday[])]);
+      holidays.push(...(this.found.get(code) as Holiday[]));
     }
     return holidays;
   }

@@ -67,7 +67,7 @@ function keepsOwnSteps(spec: ModelSpec, own: Placement, panel: PanelSteps): bool
   const fewest = movedCount === 0 ? FEWEST_EXACT_READINGS : FEWEST_READINGS;
   if (!isNearest || steps.length - sharedCount < Math.max(fewest, LEAST_FILL * spanOf(own))) return false;
   // Taken together, the jittered readings of many series look like events.
-  if (spec.frequency !== null) return movedCount > 0 && !panel.isNearest;
+  if (spec.frequency !== null) return movedCount > 0;
   return grid.stepSeconds > panel.grid.stepSeconds || grid.isDatedAtEnd !== panel.grid.isDatedAtEnd;
 }
 
@@ -84,6 +84,9 @@ function tryAlone(spec: ModelSpec, sorted: SortedRows): PlacedSeries | SqlError 
 export function placeSeries(spec: ModelSpec, sorted: SortedRows): PlacedSeries {
   const panel = panelStepsOf(spec);
   if (panel === null) return placeAlone(spec, sorted);
+  // Nothing that the series shows alone could overrule these steps.
+  if (padsWithZeros(spec) && spec.frequency !== null && panel.isNearest)
+    return placeInPanel(spec, sorted, panel) ?? placeAlone(spec, sorted);
   const own = tryAlone(spec, sorted);
   const hasFailed = own instanceof SqlError;
   if (!hasFailed && (!padsWithZeros(spec) || keepsOwnSteps(spec, own.placement, panel))) return own;

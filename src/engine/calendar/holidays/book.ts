@@ -8,7 +8,7 @@ import { isInRange } from '../civil.js';
 import { DAY } from '../frequency.js';
 import { mergeHolidays } from './merge.js';
 
-/** Each is a few more columns in every regression. All of Europe's together are about half of it. */
+/** Each is a few more columns in every regression. No region has a tenth as many in a year. */
 export const MOST_HOLIDAYS_PER_SERIES = 500;
 
 export interface SeriesCalendar {
