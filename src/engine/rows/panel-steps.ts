@@ -5,6 +5,7 @@ import { withoutClosedRows } from './closed-slots.js';
 import { countClosedSteps } from './drop-steps.js';
 import { type PlacedSeries, placeAlone } from './own-steps.js';
 import { type PanelSteps, padsWithZeros, panelStepsOf } from './panel.js';
+import { countPartialRows } from './partial-steps.js';
 import { isOffGrid, type Placement, snap, spanOf, truncate } from './placement.js';
 import { type SortedRows, sliceRows } from './sort-rows.js';
 import { knownRange, trimUnknownEnds } from './trim.js';
@@ -16,6 +17,11 @@ const LEAST_FILL = 0.8;
 
 function place({ grid, isNearest }: PanelSteps, { times }: SortedRows): Placement {
   return (isNearest ? snap(grid, times, times.length) : null) ?? truncate(grid, times);
+}
+
+/** A busy series that was launched in the middle of a step has only part of that step's sum. */
+function countLaunchRows(panel: PanelSteps, rows: SortedRows): number {
+  return panel.isNearest ? 0 : countPartialRows('first', place(panel, rows), rows.times);
 }
 
 /** For a series with no row in any whole step. */
@@ -42,7 +48,9 @@ function placeInPanel(spec: ModelSpec, sorted: SortedRows, panel: PanelSteps): P
     countBefore(0),
     countBefore(panel.length),
   ];
-  const whole = trimUnknownEnds(sliceRows(open, first, last));
+  const within = trimUnknownEnds(sliceRows(open, first, last));
+  const launchRows = first === 0 ? countLaunchRows(panel, within) : 0;
+  const whole = trimUnknownEnds(sliceRows(within, launchRows, within.times.length));
   const isEmpty = whole.times.length === 0;
   if (isEmpty && !padsWithZeros(spec)) return null;
   if (spec.frequency === null && whole.times.some((time) => isOffGrid(panel.grid, time))) return null;
@@ -54,7 +62,7 @@ function placeInPanel(spec: ModelSpec, sorted: SortedRows, panel: PanelSteps): P
     trailing: sorted.times.length - end,
     closedSteps: countClosedSteps(placement),
     closedRows: known.times.length - open.times.length,
-    partialFirstSteps: Number(first > strays),
+    partialFirstSteps: Number(first > strays || launchRows > 0),
     partialLastSteps: Number(panel.hasPartialLast),
     wholeSeries: Number(isEmpty),
   };

@@ -84,6 +84,11 @@ test('whether the first and last steps are whole is judged by the whole input', 
   assert.match(late.notes, /every row lies in a step that was left out/);
 });
 
+test('a launch in the middle of a step does not start with a small sum', () => {
+  const [, launched] = align([days(0, 140), days(75, 140)], weekly);
+  assert.deepEqual(launched.values, new Array(9).fill(7));
+});
+
 test('steps of several weeks have one phase', () => {
   const histories = align([days(0, 140), days(7, 140)], { frequency: parseFrequency('2 weeks') });
   assert.deepEqual(
