@@ -10,7 +10,7 @@ async function followHint(column, text) {
   const other = column === 'day' ? '1 AS units' : 'current_date AS day';
   const input = `SELECT '${text}'::text AS ${column}, ${other}`;
   const { hint } = await fails(stack.rows(create('m', { input })), '22023');
-  const casts = hint.match(/\w+\((?:[^()]|\([^()]*\))*\)(::\w+)?|"\w+"::\w+/g);
+  const casts = hint.match(/\w+\((?:[^()]|\([^()]*\))*\)(::\w+| \+ "\w+"::int)?|"\w+"::\w+/g);
   const { rows } = await stack.direct
     .query({
       text: `SET TimeZone = UTC; SELECT ${casts.map((cast) => `(${cast})::text`)} FROM (${input}) i`,
@@ -26,6 +26,7 @@ test('following the hint for a number gives the number that was meant', async ()
     '1.234,5': ['1234.5'],
     '1,234.5': ['1234.5'],
     '1,234': ['1234', '1.234'],
+    '３８７': ['387'],
     $387: ['387'],
     'N/A': [null],
     ' ': [null],
@@ -41,6 +42,7 @@ test('following the hint for a time gives the time that was meant', async () => 
     '12/18/24 1:05:09 PM': ['2024-12-18 13:05:09'],
     '2024-12-18 00:00:00 CET': ['2024-12-17 23:00:00+00'],
     '18-DEC-24': ['2024-12-18'],
+    45644: ['2024-12-18'],
   };
   for (const [text, meant] of Object.entries(cases)) assert.deepEqual(await followHint('day', text), meant, text);
 });
@@ -106,6 +108,8 @@ test('columns are found despite the spaces and marks that an import leaves in th
   assert.deepEqual(await nextDay('m'), [{ ts: '2024-03-01', units: 160 }]);
   const input = 'SELECT day AS "day ", day AS " day", units FROM north';
   await fails(stack.rows(create('m', { input })), '42702', /more than one column "day"/);
+  const unsplit = await fails(stack.rows(create('m', { input: `SELECT '1;2' AS "day;units"` })), '42703');
+  assert.match(unsplit.hint, /DELIMITER/);
 });
 
 test('keys that only look alike get a warning, also when one of them then fails', async () => {

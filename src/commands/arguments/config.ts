@@ -88,39 +88,41 @@ const regions = z.preprocess(
     .max(MOST_REGIONS_PER_SERIES, { error: regionError }),
 );
 
-export const trainingConfig = keys(
-  {
-    method: choice(['best', 'fast']).default('best'),
-    on_error: onError,
-    evaluate: flag.default(true),
-    evaluation_config: keys(
-      {
-        n_splits: count(1, MOST_SPLITS).default(2),
-        test_size: count(1).optional(),
-        gap: count(0).default(0),
-        max_train_size: count(2).optional(),
-        prediction_interval: level,
-      },
-      'Others go outside evaluation_config.',
-    ).prefault({}),
-    learn_across_series: choice(['auto', 'always', 'never']).default('auto'),
-    align_series: flag.optional(),
-    holiday_region: regions.default([]),
-    holiday_region_colname: z.string({ error: "must be a column's name" }).optional(),
-    frequency: frequency.optional(),
-    lower_bound: bound,
-    upper_bound: bound,
-    aggregation_target: choice(AGGREGATIONS).optional(),
-    aggregation_numeric: choice(AGGREGATIONS).optional(),
-    aggregation_categorical: choice(CATEGORY_AGGREGATIONS).optional(),
-    aggregation_column: z
-      .preprocess(
-        fromJsonText,
-        z.record(z.string(), choice(AGGREGATIONS), { error: "must be as in {'column': 'SUM'}" }),
-      )
-      .optional(),
-  },
-  'prediction_interval is given to FORECAST.',
+const TRAINING_KEYS = {
+  method: choice(['best', 'fast']).default('best'),
+  on_error: onError,
+  evaluate: flag.default(true),
+  evaluation_config: keys(
+    {
+      n_splits: count(1, MOST_SPLITS).default(2),
+      test_size: count(1).optional(),
+      gap: count(0).default(0),
+      max_train_size: count(2).optional(),
+      prediction_interval: level,
+    },
+    'Others go outside evaluation_config.',
+  ).prefault({}),
+  learn_across_series: choice(['auto', 'always', 'never']).default('auto'),
+  align_series: flag.optional(),
+  holiday_region: regions.default([]),
+  holiday_region_colname: z.string({ error: "must be a column's name" }).optional(),
+  frequency: frequency.optional(),
+  lower_bound: bound,
+  upper_bound: bound,
+  aggregation_target: choice(AGGREGATIONS).optional(),
+  aggregation_numeric: choice(AGGREGATIONS).optional(),
+  aggregation_categorical: choice(CATEGORY_AGGREGATIONS).optional(),
+  aggregation_column: z
+    .preprocess(fromJsonText, z.record(z.string(), choice(AGGREGATIONS), { error: "must be as in {'column': 'SUM'}" }))
+    .optional(),
+};
+
+export const trainingConfig = keys(TRAINING_KEYS, 'prediction_interval is given to FORECAST.');
+
+/** For a forecast with no model. */
+export const adHocConfig = keys(
+  { ...TRAINING_KEYS, prediction_interval: level, include_history: flag.default(false) },
+  'The horizon is an argument, FORECASTING_PERIODS.',
 );
 
 /** For FORECAST, and for scoring on later data. */
@@ -135,6 +137,7 @@ export const detectionConfig = keys(
 );
 
 export type TrainingConfig = z.infer<typeof trainingConfig>;
+export type AdHocConfig = z.infer<typeof adHocConfig>;
 export type PredictionConfig = z.infer<typeof predictionConfig>;
 
 /** The part of a model's spec that its config decides. */
@@ -184,9 +187,7 @@ function keyTypesOf(schema: z.core.JSONSchema.JSONSchema): [key: string, type: n
 }
 
 const KEY_TYPES = new Map(
-  [trainingConfig, predictionConfig].flatMap((schema) =>
-    keyTypesOf(z.toJSONSchema(schema, { unrepresentable: 'any' })),
-  ),
+  [adHocConfig, predictionConfig].flatMap((schema) => keyTypesOf(z.toJSONSchema(schema, { unrepresentable: 'any' }))),
 );
 
 /** Drivers such as asyncpg encode a value by its parameter's type, so a number must not be asked for as text. */

@@ -1,12 +1,11 @@
 /** The result of a method whose operation gives each series some rows. */
 import { inSlices, sumInSlices } from '../../common/slices.js';
-import type { OpenModel } from '../../storage/models/reader.js';
 import type { AnswerRows, Labels } from '../../workers/jobs.js';
 import type { Answer, OperationName } from '../../workers/local/operations.js';
 import type { Context } from '../context.js';
 import type { Column, NumberColumn, Table } from '../results/table.js';
 import { askSeries, type Question } from './ask.js';
-import { checkResultRows, seriesColumn } from './series.js';
+import { checkResultRows, type ModelFacts, seriesColumn } from './series.js';
 
 export type RowsOperation = { [Name in OperationName]: Answer<Name> extends AnswerRows ? Name : never }[OperationName];
 type TextType = 'text' | 'jsonb' | 'bool' | 'float8[]';
@@ -59,7 +58,7 @@ async function expectedRows(
 
 /** `question` is not called while describing. */
 export async function answerTable<Name extends RowsOperation>(
-  model: OpenModel,
+  model: ModelFacts,
   shape: Shape<NoInfer<Name>>,
   context: Context,
   question: () => Promise<Question<Name>>,

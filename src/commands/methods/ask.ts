@@ -1,13 +1,12 @@
 /** Puts one question to a model's series, on the workers, and settles what failed. */
 import { mapInSlices } from '../../common/slices.js';
-import type { OpenModel } from '../../storage/models/reader.js';
 import type { RowBatch } from '../../workers/jobs.js';
 import type { Answer, Ask, OperationName } from '../../workers/local/operations.js';
 import { planBatches, runBatches, type SeriesFailure, seriesError, settleFailures } from '../batches.js';
 import type { Context } from '../context.js';
 import { BYTES_PER_FUTURE_STEP, futureRoom } from '../grid-room.js';
 import { RepairTally } from '../repair-tally.js';
-import { keyForErrors, type TrainedSeries } from './series.js';
+import { keyForErrors, type ModelFacts, type TrainedSeries } from './series.js';
 
 /** The series to ask, by their places in `series`. */
 export interface Request {
@@ -41,7 +40,7 @@ const THREADS_PLANNED_FOR_SUMS = 4;
 
 /** `take` gets each batch's answer as it comes, with the batch's number. */
 export async function askSeries<Name extends OperationName>(
-  model: OpenModel,
+  model: ModelFacts,
   {
     operation,
     request,

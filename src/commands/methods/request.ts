@@ -12,7 +12,7 @@ import { badArgument, evaluateCount, evaluateTime } from '../arguments/values.js
 import type { Context } from '../context.js';
 import type { Request } from './ask.js';
 import { readLaterInput } from './later-input.js';
-import { selectedSeries, type TrainedSeries } from './series.js';
+import { type ModelFacts, selectedSeries, type TrainedSeries } from './series.js';
 
 export type HorizonRequest = Request & AskAhead;
 
@@ -38,7 +38,7 @@ export async function seriesOfInput(model: OpenModel, args: Arguments, context: 
 }
 
 /** Null for a series that cannot be read: a worker will report it, as `on_error` says. */
-export function extentOf(model: OpenModel, { outcome }: TrainedSeries): Extent | null {
+export function extentOf(model: ModelFacts, { outcome }: TrainedSeries): Extent | null {
   try {
     return decodeExtent(model.header.spec, outcome.value);
   } catch (error) {
@@ -47,10 +47,14 @@ export function extentOf(model: OpenModel, { outcome }: TrainedSeries): Extent |
   }
 }
 
-async function untilTime(model: OpenModel, args: Arguments, value: Value, context: Context): Promise<HorizonRequest> {
+export async function untilTime(
+  model: ModelFacts,
+  series: readonly TrainedSeries[],
+  value: Value,
+  context: Context,
+): Promise<HorizonRequest> {
   const { spec } = model.header;
   const until = await evaluateTime(value, 'FORECASTING_UNTIL', spec.timestampKind, context);
-  const series = await selectedSeries(model, args.seriesValue, context);
   let earliest = Number.POSITIVE_INFINITY;
   const steps = await mapInSlices(series, context.client.signal, (one) => {
     const extent = extentOf(model, one);
@@ -79,7 +83,7 @@ export async function readHorizon(model: OpenModel, args: Arguments, context: Co
       `Instead of FORECASTING_${args.until ? 'UNTIL' : 'PERIODS'}, give INPUT_DATA with a row for each future step, and TIMESTAMP_COLNAME. Or train the model without these columns.`,
     );
   }
-  if (args.until) return untilTime(model, args, args.until, context);
+  if (args.until) return untilTime(model, await selectedSeries(model, args.seriesValue, context), args.until, context);
   const periods = await evaluateCount(args.periods as Value, 'FORECASTING_PERIODS', 1, context);
   const series = await selectedSeries(model, args.seriesValue, context);
   return { series, failures: [], stepsOf: () => periods, rows: null, horizon: { periods } };

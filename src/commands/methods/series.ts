@@ -1,7 +1,7 @@
 /** Which of a model's series a method works on, and how they are named in its result. */
 import { badInput, type SqlError } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
-import type { StoredSeries } from '../../storage/models/format.js';
+import type { ModelHeader, StoredSeries } from '../../storage/models/format.js';
 import type { OpenModel } from '../../storage/models/reader.js';
 import { describeKey, isBuiltIn, type KeyType, type SeriesKey } from '../../storage/series-key.js';
 import type { Value } from '../../syntax/nodes.js';
@@ -9,6 +9,11 @@ import { badArgument, evaluate, type Scalar } from '../arguments/values.js';
 import { seriesError } from '../batches.js';
 import type { Context } from '../context.js';
 import type { Column } from '../results/table.js';
+
+/** Enough of a model to ask its series. It need not be stored. */
+export interface ModelFacts {
+  readonly header: Pick<ModelHeader, 'algorithmVersion' | 'spec' | 'series'>;
+}
 
 export interface TrainedSeries extends StoredSeries {
   readonly outcome: { readonly value: Uint8Array };
@@ -18,7 +23,7 @@ export function isTrained(series: StoredSeries): series is TrainedSeries {
   return 'value' in series.outcome;
 }
 
-export function keyForErrors(model: OpenModel, key: SeriesKey): SeriesKey | undefined {
+export function keyForErrors(model: ModelFacts, key: SeriesKey): SeriesKey | undefined {
   return model.header.series ? key : undefined;
 }
 
@@ -33,7 +38,7 @@ export function checkResultRows(rows: number, { resultRows }: Limits): void {
 
 /** The `series` column, if the model has one. Series `i` has `rowCounts[i]` rows. */
 export function seriesColumn(
-  model: OpenModel,
+  model: ModelFacts,
   series: readonly Pick<StoredSeries, 'key'>[],
   rowCounts: Uint32Array | null,
 ): Column[] {

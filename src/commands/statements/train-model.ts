@@ -12,7 +12,7 @@ import type { Context } from '../context.js';
 import { readSeries } from '../input.js';
 import { warnOfRowNumbers, warnOfTwinKeys } from '../input-doubts.js';
 import { Progress } from './progress.js';
-import { train } from './train.js';
+import { type Training, train } from './train.js';
 import { completeSpec, planTraining, type TrainingPlan } from './training-plan.js';
 
 export interface TrainedModel {
@@ -28,10 +28,20 @@ function categoriesOf({ spec, featureColumns }: TrainingPlan, input: InputSeries
   });
 }
 
-export async function trainModel(statement: CreateModel, context: Context): Promise<TrainedModel> {
-  const config = await evaluateConfig(trainingConfig, statement.arguments.config, context);
-  const plan = await planTraining(statement.arguments, config, context);
-  const warehouse = context.workers.warehouse(context.state.warehouse);
+/** What training decides of a header. */
+export interface Trained {
+  readonly header: Pick<ModelHeader, 'algorithmVersion' | 'spec' | 'categories' | 'series'>;
+  readonly series: readonly StoredSeries[];
+  readonly input: InputSeries;
+}
+
+interface TrainingOptions extends Pick<Training, 'onError' | 'isAdHoc'> {
+  readonly warehouse: string;
+}
+
+/** All that CREATE shares with a forecast that has no model. */
+export async function trainOnPlan(plan: TrainingPlan, options: TrainingOptions, context: Context): Promise<Trained> {
+  const warehouse = context.workers.warehouse(options.warehouse);
   // Before reading, so that a warehouse with no workers fails at once.
   const capacity = await warehouse.capacity(context.client.signal);
   const progress = new Progress(context.client);
@@ -41,26 +51,37 @@ export async function trainModel(statement: CreateModel, context: Context): Prom
     const column = plan.input.series;
     // Before training, which twins often make fail.
     if (column) await warnOfTwinKeys(column, input, context.client);
-    const training = { input, hasSeriesColumn: column !== null, spec, onError: config.on_error };
+    const training = { ...options, input, hasSeriesColumn: column !== null, spec };
     const series = await train({ ...training, warehouse, capacity, progress }, context);
     warnOfNumbersAsText(spec, input.categories, context.client);
     warnOfRowNumbers(spec, input, context.client);
-    const header: ModelHeader = {
-      id: randomUUID(),
-      name: statement.model.name,
-      createdOn: Date.now(),
-      comment: statement.comment,
-      tags: statement.tags,
+    const header = {
       algorithmVersion: ALGORITHM_VERSION,
       spec,
       categories: categoriesOf(plan, input),
       series: column && input.keyType && { column: column.name, type: input.keyType },
-      seriesCount: series.length,
-      skippedCount: await sumInSlices(series, context.client.signal, ({ outcome }) => Number('failure' in outcome)),
-      sizeBytes: await sumInSlices(series, context.client.signal, encodedSize),
     };
-    return { header, series };
+    return { header, series, input };
   } finally {
     progress.stop();
   }
+}
+
+export async function trainModel(statement: CreateModel, context: Context): Promise<TrainedModel> {
+  const config = await evaluateConfig(trainingConfig, statement.arguments.config, context);
+  const plan = await planTraining(statement.arguments, config, context);
+  const options = { onError: config.on_error, isAdHoc: false, warehouse: context.state.warehouse };
+  const { header: learned, series } = await trainOnPlan(plan, options, context);
+  const header: ModelHeader = {
+    id: randomUUID(),
+    name: statement.model.name,
+    createdOn: Date.now(),
+    comment: statement.comment,
+    tags: statement.tags,
+    ...learned,
+    seriesCount: series.length,
+    skippedCount: await sumInSlices(series, context.client.signal, ({ outcome }) => Number('failure' in outcome)),
+    sizeBytes: await sumInSlices(series, context.client.signal, encodedSize),
+  };
+  return { header, series };
 }

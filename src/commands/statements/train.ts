@@ -14,10 +14,14 @@ export interface Training {
   readonly hasSeriesColumn: boolean;
   readonly spec: ModelSpec;
   readonly onError: 'abort' | 'skip';
+  /** For a forecast with no model, which has no logs, and whose input holds its features' future too. */
+  readonly isAdHoc: boolean;
   readonly warehouse: Warehouse;
   readonly capacity: number;
   readonly progress: Progress;
 }
+
+const TRAILING_ROWS = 'after the last known target';
 
 async function trainAll(
   training: Training,
@@ -31,6 +35,7 @@ async function trainAll(
   if (stopAtFailure && input.failures.size > 0) return outcomes;
 
   const room = historyRoom(spec, context.limits);
+  const hasFutureRows = training.isAdHoc && spec.features.length > 0;
   const usable: number[] = [];
   await forEachInSlices(outcomes, context.client.signal, (outcome, series) => outcome ?? usable.push(series));
   const batches = await planBatches(usable, (series) => input.rows.rowsOf(series), capacity, context.client.signal);
@@ -43,7 +48,7 @@ async function trainAll(
       outcomes[batch[index]] = 'failure' in outcome ? { failure: room.explain(outcome.failure) } : outcome;
       if ('failure' in outcome) return;
       context.budget.charge(outcome.value.model.length);
-      repairs.add(outcome.value.repairs);
+      repairs.add(outcome.value.repairs.filter(({ what }) => !(hasFutureRows && what.includes(TRAILING_ROWS))));
     });
     progress.advance(batch.length, rowCount);
     return !stopAtFailure || trained.every((outcome) => 'value' in outcome);
@@ -63,7 +68,8 @@ export async function train(training: Training, context: Context): Promise<Store
       failures.push({ key: hasSeriesColumn ? input.keys[series] : undefined, failure: outcome.failure });
     }
   });
-  settleFailures(failures, outcomes.length, training.onError, context, 'SHOW_TRAINING_LOGS() gives each reason.');
+  const logsHint = training.isAdHoc ? undefined : 'SHOW_TRAINING_LOGS() gives each reason.';
+  settleFailures(failures, outcomes.length, training.onError, context, logsHint);
   repairs.report(hasSeriesColumn, context);
 
   return mapInSlices(outcomes as TrainingOutcome[], context.client.signal, (outcome, series) => ({

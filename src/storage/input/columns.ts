@@ -76,6 +76,15 @@ export function matchName<T extends { readonly name: string }>(items: readonly T
   return [];
 }
 
+function columnsHint(wanted: string, names: readonly string[]): string {
+  const listed = names.map((known) => `"${known}"`).join(', ');
+  if (names.length === 1 && /[;\t|,]/.test(names[0])) {
+    return `Its only column is ${listed}. If it came from a file, import that again with the right DELIMITER.`;
+  }
+  const near = nearName(wanted, names);
+  return `Its columns are ${listed}${near ? `; the nearest is "${near}"` : ''}.`;
+}
+
 /** `role` says what the column is wanted as: "TARGET_COLNAME". */
 export function findColumn(columns: readonly InputColumn[], name: string, role: string): InputColumn {
   // Snowflake scripts put double quotes inside the string to keep a name's case.
@@ -89,9 +98,7 @@ export function findColumn(columns: readonly InputColumn[], name: string, role: 
     });
   }
   const names = columns.map((column) => column.name);
-  const listed = names.map((known) => `"${known}"`).join(', ');
-  const near = nearName(name, names);
   throw new SqlError(SqlState.undefinedColumn, `the input has no column "${name}" (${role})`, {
-    hint: names.length > 0 ? `Its columns are ${listed}${near ? `; the nearest is "${near}"` : ''}.` : undefined,
+    hint: names.length > 0 ? columnsHint(name, names) : undefined,
   });
 }

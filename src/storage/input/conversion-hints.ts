@@ -11,7 +11,8 @@ const NUMBER_FORMS: readonly (readonly [RegExp, (name: string) => string])[] = [
   [/^[+-]?\d{1,3}(,\d{3})+\.\d+$|^[+-]?\d{1,3}(,\d{3}){2,}$/, (name) => `Write replace(${name}, ',', '')::float8.`],
   [/^[+-]?[\d.]+,\d+$/, (name) => `For a decimal comma, write translate(${name}, ',.', '.')::float8.`],
   [/^[+-]?[$€£¥] ?[+-]?[\d.]+$|^[+-]?[\d.]+ ?[$€£¥%]$/, (name) => `Write translate(${name}, '$€£¥% ', '')::float8.`],
-  [/^\D+$/, (name) => `If it stands for no value, make it NULL, as in NULLIF(${name}, 'N/A')::float8.`],
+  [/^[０-９．＋－]+$/, (name) => `Write normalize(${name}, NFKC)::float8.`],
+  [/^#|^\D+$/, (name) => `If it stands for no value, make it NULL, as in NULLIF(${name}, 'N/A')::float8.`],
 ];
 
 export function numberHint(column: string, text: string): string {
@@ -38,6 +39,8 @@ export function timeHint(column: string, given: string): string {
   const text = given.trim();
   if (text === '') return `Write NULLIF(trim(${name}), '')::timestamp.`;
   if (/^\d{4}-\d\d-\d\d[T ][\d:.]+ (?![AP]M$)[a-z][\w/]+$/i.test(text)) return `Write ${name}::timestamptz.`;
+  if (!/\d/.test(text)) return 'If that row is a heading or a total, leave it out with a WHERE clause.';
+  if (/^\d{5}$/.test(text)) return `For a spreadsheet's day number, write make_date(1899, 12, 30) + ${name}::int.`;
   const seconds = /\d:\d\d:\d\d/.test(text) ? ':SS' : '';
   const clock = /[AP]M$/i.test(text) ? `HH12:MI${seconds} AM` : `HH24:MI${seconds}`;
   const casts = datePatterns(text).map((pattern) =>

@@ -1,7 +1,7 @@
 /** How each kind of input column is fetched, by its type and its part in the model. */
 import { badInput } from '../../common/errors.js';
 import { builtIn, hexLiteral, quoteIdentifier } from '../../common/sql-text.js';
-import type { FeatureSpec, ModelSpec } from '../../engine/types.js';
+import type { FeatureSpec, ModelSpec, TimestampKind } from '../../engine/types.js';
 import { TypeOid } from '../../wire/codes.js';
 import type { InputColumn } from './columns.js';
 import { numericTimeHint } from './conversion-hints.js';
@@ -68,6 +68,12 @@ export function featureField(column: InputColumn, kind: FeatureSpec['kind'], asB
 
 export function labelField(column: InputColumn, mostListed: number): Field {
   return { ...featureField(column, 'categorical'), mostListed };
+}
+
+/** A text column's own is known only once it has been read. */
+export function timestampKindOf({ typeOid }: InputColumn): TimestampKind {
+  if (typeOid === TypeOid.date) return 'date';
+  return typeOid === TypeOid.timestamptz ? 'timestamptz' : 'timestamp';
 }
 
 export function timeField(column: InputColumn): Field {

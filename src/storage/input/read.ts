@@ -23,6 +23,8 @@ export interface InputPlan {
   readonly features: readonly Field[];
   /** A category that is read with the rows, but is no feature. */
   readonly label?: Field;
+  /** Called as rows come, with their count so far. It throws to stop the reading. */
+  readonly checkRowCount?: (count: number) => void;
   readonly mayBeEmpty?: boolean;
 }
 
@@ -78,6 +80,7 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
     connection.copyOut(copySql(connection, plan, fields), (chunk) => {
       const { heldBytes, heapBytes } = decoder;
       decoder.push(chunk);
+      plan.checkRowCount?.(rows.rowCount + decoder.rowsWithoutTime);
       budget.chargeInput(Math.max(chunk.length, decoder.heldBytes - heldBytes));
       budget.chargeHeap(decoder.heapBytes - heapBytes);
     }),

@@ -1,6 +1,7 @@
 /** All that a worker can work out from stored series. Other files take their types from this table. */
 import { limitExceeded } from '../../common/limits.js';
 import type { Per } from '../../engine/calendar/periods.js';
+import { type AdHocQuestion, forecastAdHoc } from '../../engine/predict/ad-hoc.js';
 import { detectAnomalies } from '../../engine/predict/detect.js';
 import { explainSeries } from '../../engine/predict/explain.js';
 import { forecastSeries } from '../../engine/predict/forecast.js';
@@ -85,6 +86,7 @@ export const OPERATIONS = {
   forecast: rowsPerSeries((series, ask: AskAhead & AskLevel) =>
     forecastSeries(series.spec, series.model, horizonOf(series, ask), ask.level, series.maxGridSteps),
   ),
+  adHoc: rowsPerSeries((series, ask: AdHocQuestion) => forecastAdHoc(series, ask)),
   totals: rowsPerSeries((series, ask: AskTotals) =>
     totalRows(sumSeries(prospect(series, ask), { ...ask, isShared: false }).totals, ask.level),
   ),

@@ -1,0 +1,97 @@
+/** A forecast with no model, whose one input holds both the history and, with features, the future. */
+import { badInput } from '../../common/errors.js';
+import { formatTime } from '../calendar/time-zone.js';
+import { decodeExtent } from '../model/series-model.js';
+import { type Extent, stepsUntil } from '../rows/future.js';
+import { buildHistory } from '../rows/history.js';
+import { snap, truncate } from '../rows/placement.js';
+import { gather, sliceRows, sortRows } from '../rows/sort-rows.js';
+import { knownRange } from '../rows/trim.js';
+import type { Horizon, ModelSpec, Repair, SeriesForecast, SeriesRows } from '../types.js';
+import { forecastSeries } from './forecast.js';
+
+export interface AdHocQuestion {
+  /** Null, with features, for as far as the rows go. */
+  readonly horizon: Exclude<Horizon, { future: unknown }> | null;
+  readonly level: number;
+  readonly includeHistory: boolean;
+}
+
+interface AdHocSeries {
+  readonly spec: ModelSpec;
+  readonly model: Uint8Array;
+  /** Those that it was trained on. */
+  readonly rows: SeriesRows;
+  readonly maxGridSteps: number;
+  readonly notes: Repair[];
+}
+
+type Column = keyof SeriesForecast | 'actual';
+
+function featuresHint({ features }: ModelSpec): string {
+  const names = features.map(({ name }) => `"${name}"`).join(', ');
+  return `Add a row for each future step, with a NULL target and values for ${names}. Or leave those columns out of the input.`;
+}
+
+/** Rows that share the history's last step are history, even without a target. */
+function futureRows(spec: ModelSpec, { grid, length, isNearest }: Extent, input: SeriesRows): SeriesRows {
+  const sorted = sortRows(input);
+  const unknown = sliceRows(sorted, knownRange(sorted.target)[1], sorted.times.length);
+  const { times } = unknown;
+  const { steps } = (isNearest ? snap(grid, times, times.length) : null) ?? truncate(grid, times);
+  const first = steps.findIndex((step) => step >= length);
+  if (first >= 0) return sliceRows(unknown, first, times.length);
+  throw badInput('the input has features, but no rows after its last known target', featuresHint(spec));
+}
+
+function forecastOfRows(
+  { spec, model, rows, maxGridSteps, notes }: AdHocSeries,
+  { horizon, level }: AdHocQuestion,
+): SeriesForecast {
+  const extent = decodeExtent(spec, model);
+  const all = forecastSeries(spec, model, { future: futureRows(spec, extent, rows) }, level, maxGridSteps, notes);
+  if (horizon === null) return all;
+  const { times } = all;
+  const lastTime = times.at(-1) ?? extent.grid.timeAt(extent.length - 1);
+  const isUntil = 'until' in horizon;
+  if (isUntil ? stepsUntil(extent, lastTime) < stepsUntil(extent, horizon.until) : times.length < horizon.periods) {
+    const message = `the future rows end at ${formatTime(spec, lastTime)}, short of FORECASTING_${isUntil ? 'UNTIL' : 'PERIODS'}`;
+    throw badInput(message, featuresHint(spec));
+  }
+  const count = isUntil ? times.filter((time) => time <= horizon.until).length : horizon.periods;
+  const cut = (values: Float64Array): Float64Array => values.subarray(0, count);
+  return { times: cut(times), forecast: cut(all.forecast), lower: cut(all.lower), upper: cut(all.upper) };
+}
+
+/** Steps, not rows, so that order lines summed by week stand beside a weekly forecast. A gap has no row. */
+function knownSteps({ spec, rows, maxGridSteps }: AdHocSeries): { times: Float64Array; actual: Float64Array } {
+  const { timeline, values } = buildHistory(spec, rows, maxGridSteps);
+  const known = values
+    .map((_, step) => step)
+    .filter((step) => !Number.isNaN(values[step]) && !timeline.isSkipped(step));
+  return { times: known.map((step) => timeline.timeAt(step)), actual: gather(values, known) };
+}
+
+export function forecastAdHoc(series: AdHocSeries, question: AdHocQuestion): Record<Column, Float64Array> {
+  const { spec, model, maxGridSteps, notes } = series;
+  const { horizon, level, includeHistory } = question;
+  const ahead =
+    horizon !== null && spec.features.length === 0
+      ? forecastSeries(spec, model, horizon, level, maxGridSteps, notes)
+      : forecastOfRows(series, question);
+  const past = includeHistory ? knownSteps(series) : null;
+  const start = past?.times.length ?? 0;
+  const column = (before: Float64Array | undefined, after?: Float64Array): Float64Array => {
+    const values = new Float64Array(start + ahead.times.length).fill(Number.NaN);
+    values.set(before ?? []);
+    values.set(after ?? [], start);
+    return values;
+  };
+  return {
+    times: column(past?.times, ahead.times),
+    actual: column(past?.actual),
+    forecast: column(undefined, ahead.forecast),
+    lower: column(undefined, ahead.lower),
+    upper: column(undefined, ahead.upper),
+  };
+}
