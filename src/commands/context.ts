@@ -3,7 +3,7 @@ import type { Limits } from '../common/limits.js';
 import type { Budget } from '../storage/budget.js';
 import type { Parameter } from '../storage/connection.js';
 import type { FoundModel } from '../storage/models/catalog.js';
-import type { MethodCall, Name, ResultScan } from '../syntax/nodes.js';
+import type { Name, TableSource } from '../syntax/nodes.js';
 import type { Workers } from '../workers/types.js';
 import type { Client } from './client.js';
 import type { Table } from './results/table.js';
@@ -47,7 +47,7 @@ export interface Context extends Environment {
   /** How many inputs that were given as run-time text we are inside. */
   readonly depth: number;
   /** Here, and not an import, because a method's arguments are SQL, which may call methods. */
-  readonly tableOf: (source: MethodCall | ResultScan, context: Context) => Promise<Table>;
+  readonly tableOf: (source: TableSource, context: Context) => Promise<Table>;
 }
 
 /** How a statement that we carry out ourselves ends. */

@@ -30,13 +30,18 @@ async function chargedTable(source: TablePiece['source'], context: Context): Pro
   return table;
 }
 
+function aliasOf(source: TablePiece['source']): string {
+  if (source.kind === 'method') return source.method.toLowerCase();
+  return source.kind === 'adHoc' ? 'forecast' : 'result_scan';
+}
+
 async function fill(sql: Sql, context: Context, filler: Filler): Promise<SqlText> {
   const aliases = new Set<string>();
   const fillHole = async (piece: Exclude<Piece, { kind: 'text' }>): Promise<string> => {
     if (piece.kind === 'parameter') return filler.parameter(piece.number);
     if (piece.kind === 'queryId')
       return filler.text(context.describing ? null : context.state.results.idAt(piece.position));
-    const alias = piece.source.kind === 'method' ? piece.source.method.toLowerCase() : 'result_scan';
+    const alias = aliasOf(piece.source);
     // Postgres 15 wants an alias on every subquery, and refuses two that are the same.
     const isFirst = !aliases.has(alias);
     aliases.add(alias);

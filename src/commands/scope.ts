@@ -14,7 +14,7 @@ export interface Scope extends Context {
   keep(table: Table): void;
 }
 
-/** RESULT_SCAN counts these, and any statement that calls a method. */
+/** RESULT_SCAN counts these, and any statement that calls a method or forecasts with no model. */
 const WITH_RESULTS: readonly Statement['kind'][] = [
   'createModel',
   'alterModel',
@@ -58,10 +58,11 @@ export async function withScope<T>(
   const startedAt = performance.now();
   const budget = new Budget(environment.limits);
   const calls = nodesOf<MethodCall>(statement, 'method');
+  const forecasts = calls.length > 0 || nodesOf(statement, 'adHoc').length > 0;
   let role = '';
   let kept: Table | null = null;
   const record = (sqlState: string, table: Table | null): void => {
-    if (WITH_RESULTS.includes(statement.kind) || calls.length > 0) state.results.add(table, role, labelOf(statement));
+    if (WITH_RESULTS.includes(statement.kind) || forecasts) state.results.add(table, role, labelOf(statement));
     environment.onStatement({ kind: kindOf(statement), sqlState, seconds: (performance.now() - startedAt) / 1000 });
   };
   try {

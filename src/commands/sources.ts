@@ -1,10 +1,11 @@
-/** The tables that SQL can name: a model's methods, and RESULT_SCAN. */
+/** The tables that SQL can name: a model's methods, a forecast with no model, and RESULT_SCAN. */
 import { SqlError, SqlState } from '../common/errors.js';
 import { builtIn } from '../common/sql-text.js';
 import { ModelReplaced, OpenModel } from '../storage/models/reader.js';
 import { bareTypeSql } from '../storage/series-key.js';
-import type { Arguments, MethodCall, ResultScan } from '../syntax/nodes.js';
+import type { Arguments, MethodCall, ResultScan, TableSource } from '../syntax/nodes.js';
 import { TypeOid } from '../wire/codes.js';
+import { adHocForecast } from './ad-hoc/forecast.js';
 import { inferFromArguments, inferFromValue, parametersOf } from './arguments/parameters.js';
 import { evaluateText } from './arguments/values.js';
 import type { Context } from './context.js';
@@ -60,8 +61,9 @@ async function scannedId({ target, offset }: ResultScan, context: Context): Prom
   return /^-?\d+$/.test(text) ? results.idAt(Number(text), warned) : text;
 }
 
-export async function tableOf(source: MethodCall | ResultScan, context: Context): Promise<Table> {
+export async function tableOf(source: TableSource, context: Context): Promise<Table> {
   if (source.kind === 'method') return callMethod(source, context);
+  if (source.kind === 'adHoc') return adHocForecast(source.arguments, context);
   const table = context.state.results.rowsOf(await scannedId(source, context), context.settings.role);
   return context.describing ? withoutRows(table) : table;
 }

@@ -26,7 +26,7 @@ export interface ParameterPiece {
 /** Stands where a table may; it is replaced by a parenthesised subquery, plus an alias if none follows. */
 export interface TablePiece {
   readonly kind: 'table';
-  readonly source: MethodCall | ResultScan;
+  readonly source: TableSource;
   readonly hasAlias: boolean;
   readonly offset: number;
 }
@@ -88,6 +88,14 @@ export interface MethodCall {
   readonly method: MethodName;
   readonly arguments: Arguments;
 }
+
+/** `FORECAST(...)` with no model. */
+export interface AdHocForecast {
+  readonly kind: 'adHoc';
+  readonly arguments: Arguments;
+}
+
+export type TableSource = MethodCall | AdHocForecast | ResultScan;
 
 export interface ResultScan {
   readonly kind: 'resultScan';

@@ -3,10 +3,10 @@ import type { Cursor } from './cursor.js';
 import { applyEdits, type Edit, textEdit } from './edits.js';
 import { RESERVED } from './keywords.js';
 import { Kind } from './lexer.js';
-import type { MethodCall, ResultScan, Sql } from './nodes.js';
+import type { Sql, TableSource } from './nodes.js';
 import { Positions, type Select, startsAlias } from './positions.js';
 import { readQueryPosition, readResultScan } from './result-scan.js';
-import { bangCallEnd, readMethodCall, tableFunction } from './table-functions.js';
+import { bangCallEnd, readAdHocForecast, readMethodCall, tableFunction } from './table-functions.js';
 import type { Tokens } from './tokens.js';
 
 /** The protocol counts parameters in 16 bits. */
@@ -14,6 +14,12 @@ const HIGHEST_PARAMETER = 65535;
 const SEQUENCE_FUNCTION = /^seq[1248]$/;
 const BEFORE_SUBQUERY = ['as', 'copy', 'from', 'join'];
 const GENERATOR_COLUMN = 'generator_row';
+
+const SOURCES: Readonly<Record<TableSource['kind'], { what: string; read(cursor: Cursor): TableSource }>> = {
+  method: { what: 'a forecast method call', read: (cursor) => readMethodCall(cursor) },
+  adHoc: { what: 'a forecast with no model', read: (cursor) => readAdHocForecast(cursor) },
+  resultScan: { what: 'RESULT_SCAN', read: (cursor) => readResultScan(cursor) },
+};
 
 export interface Rewriting {
   /** Whether anything was found that Postgres would refuse. */
@@ -92,7 +98,7 @@ class Rewriter {
     if (form !== null) {
       const outside = this.cursor.slice(index + 1);
       const inside = outside.group();
-      const source = form === 'method' ? readMethodCall(inside) : readResultScan(inside);
+      const source = SOURCES[form].read(inside);
       inside.expectEnd();
       return this.addTable(index, outside.index, source);
     }
@@ -101,10 +107,10 @@ class Rewriter {
     return this.addTable(index, end, readMethodCall(this.cursor.slice(index)));
   }
 
-  private addTable(from: number, to: number, source: MethodCall | ResultScan): number {
+  private addTable(from: number, to: number, source: TableSource): number {
     const { tokens, storedIn } = this;
     if (storedIn !== null) {
-      const what = source.kind === 'method' ? 'a forecast method call' : 'RESULT_SCAN';
+      const { what } = SOURCES[source.kind];
       const hint = 'Store the rows with CREATE TABLE AS, and read that table instead.';
       throw tokens.error(from, SqlState.featureNotSupported, `${storedIn} cannot hold ${what}`, hint);
     }

@@ -1,12 +1,14 @@
-import { SqlState } from '../common/errors.js';
+import { SqlError, SqlState } from '../common/errors.js';
 import { didYouMean } from '../common/nearest.js';
 import { readArguments } from './arguments.js';
 import type { Cursor } from './cursor.js';
-import type { MethodCall } from './nodes.js';
-import { METHODS, type MethodName } from './signatures.js';
+import type { AdHocForecast, MethodCall, TableSource } from './nodes.js';
+import { METHODS, type MethodName, type Signature, TRAINING } from './signatures.js';
 import type { Tokens } from './tokens.js';
 
 const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+/** With features, the input's rows can stand for the horizon, so neither way to give one is required. */
+const AD_HOC: Signature = { ...TRAINING, named: ['periods', 'until', ...(TRAINING.named ?? [])] };
 
 /** The index just past `model!method(...)`, if that starts at `index`. */
 export function bangCallEnd(tokens: Tokens, index: number): number | null {
@@ -16,11 +18,13 @@ export function bangCallEnd(tokens: Tokens, index: number): number | null {
 }
 
 /** What the `TABLE(...)` at `index` holds, if it is ours. None of these can be the columns of RETURNS TABLE. */
-export function tableFunction(tokens: Tokens, index: number): 'method' | 'resultScan' | 'generator' | null {
+export function tableFunction(tokens: Tokens, index: number): TableSource['kind'] | 'generator' | null {
   if (!tokens.is(index, 'table') || !tokens.is(index + 1, '(')) return null;
   const start = index + 2;
   if (tokens.are(start, 'result_scan', '(')) return 'resultScan';
   if (tokens.are(start, 'generator', '(')) return 'generator';
+  if (tokens.are(start, 'forecast', '(') || tokens.are(start, 'snowflake', '.', 'ml', '.', 'forecast', '('))
+    return 'adHoc';
   const end = tokens.nameEnd(start);
   const isMethod = (end > start && tokens.is(end, '!')) || (end > start + 1 && tokens.is(end, '('));
   return isMethod ? 'method' : null;
@@ -43,4 +47,13 @@ export function readMethodCall(cursor: Cursor): MethodCall {
   cursor.index = separator + 1;
   const method = readMethodName(cursor);
   return { kind: 'method', model, method, arguments: readArguments(cursor.group(), method, METHODS[method]) };
+}
+
+export function readAdHocForecast(cursor: Cursor): AdHocForecast {
+  cursor.index = cursor.tokens.nameEnd(cursor.index);
+  const given = readArguments(cursor.group(), 'FORECAST', [AD_HOC]);
+  if (!given.periods || !given.until) return { kind: 'adHoc', arguments: given };
+  throw new SqlError(SqlState.invalidParameterValue, 'FORECASTING_PERIODS and FORECASTING_UNTIL cannot both be given', {
+    offset: given.until.offset,
+  });
 }

@@ -3,12 +3,18 @@ import { badInput } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { OuterTimes } from '../../engine/rows/outer-times.js';
 import { findPanel } from '../../engine/rows/panel.js';
-import type { Aggregation, FeatureSpec, ModelSpec, TimestampKind } from '../../engine/types.js';
+import type { Aggregation, FeatureSpec, ModelSpec } from '../../engine/types.js';
 import { findColumn, type InputColumn } from '../../storage/input/columns.js';
-import { featureField, featureKind, labelField, numberField, timeField } from '../../storage/input/fields.js';
+import {
+  featureField,
+  featureKind,
+  labelField,
+  numberField,
+  timeField,
+  timestampKindOf,
+} from '../../storage/input/fields.js';
 import type { InputPlan, InputSeries } from '../../storage/input/read.js';
 import type { Arguments, Input, Value } from '../../syntax/nodes.js';
-import { TypeOid } from '../../wire/codes.js';
 import { CATEGORY_AGGREGATIONS, settingsOf, type TrainingConfig } from '../arguments/config.js';
 import { checkDistinct, evaluateColumn, evaluateInput, evaluateSeriesColumn } from '../arguments/values.js';
 import type { Context } from '../context.js';
@@ -21,6 +27,7 @@ export interface TrainingPlan {
   readonly input: InputPlan;
   /** As far as the arguments settle it; `completeSpec` adds what the rows do. */
   readonly spec: ModelSpec;
+  readonly columns: readonly InputColumn[];
   readonly featureColumns: readonly InputColumn[];
   readonly holidays: HolidayPlan;
 }
@@ -43,11 +50,6 @@ function featureSpecs(features: readonly InputColumn[], config: TrainingConfig):
     }
     return { name, kind, aggregation };
   });
-}
-
-function timestampKindOf({ typeOid }: InputColumn): TimestampKind {
-  if (typeOid === TypeOid.date) return 'date';
-  return typeOid === TypeOid.timestamptz ? 'timestamptz' : 'timestamp';
 }
 
 export async function planTraining(args: Arguments, config: TrainingConfig, context: Context): Promise<TrainingPlan> {
@@ -81,6 +83,7 @@ export async function planTraining(args: Arguments, config: TrainingConfig, cont
       panel: null,
       holidays: null,
     },
+    columns: query.columns,
     featureColumns: columns,
     holidays: { regions, regionColumn: region?.name ?? null, custom },
   };

@@ -7,13 +7,11 @@ import { buildHistory } from '../rows/history.js';
 import { snap, truncate } from '../rows/placement.js';
 import { gather, sliceRows, sortRows } from '../rows/sort-rows.js';
 import { knownRange } from '../rows/trim.js';
-import type { Horizon, ModelSpec, Repair, SeriesForecast, SeriesRows } from '../types.js';
-import { forecastSeries } from './forecast.js';
+import type { Horizon, ModelSpec, SeriesForecast, SeriesRows } from '../types.js';
 
 export interface AdHocQuestion {
   /** Null, with features, for as far as the rows go. */
   readonly horizon: Exclude<Horizon, { future: unknown }> | null;
-  readonly level: number;
   readonly includeHistory: boolean;
 }
 
@@ -23,7 +21,8 @@ interface AdHocSeries {
   /** Those that it was trained on. */
   readonly rows: SeriesRows;
   readonly maxGridSteps: number;
-  readonly notes: Repair[];
+  /** As the method FORECAST would answer. */
+  forecast(horizon: Horizon): SeriesForecast;
 }
 
 type Column = keyof SeriesForecast | 'actual';
@@ -44,12 +43,9 @@ function futureRows(spec: ModelSpec, { grid, length, isNearest }: Extent, input:
   throw badInput('the input has features, but no rows after its last known target', featuresHint(spec));
 }
 
-function forecastOfRows(
-  { spec, model, rows, maxGridSteps, notes }: AdHocSeries,
-  { horizon, level }: AdHocQuestion,
-): SeriesForecast {
+function forecastOfRows({ spec, model, rows, forecast }: AdHocSeries, { horizon }: AdHocQuestion): SeriesForecast {
   const extent = decodeExtent(spec, model);
-  const all = forecastSeries(spec, model, { future: futureRows(spec, extent, rows) }, level, maxGridSteps, notes);
+  const all = forecast({ future: futureRows(spec, extent, rows) });
   if (horizon === null) return all;
   const { times } = all;
   const lastTime = times.at(-1) ?? extent.grid.timeAt(extent.length - 1);
@@ -73,12 +69,9 @@ function knownSteps({ spec, rows, maxGridSteps }: AdHocSeries): { times: Float64
 }
 
 export function forecastAdHoc(series: AdHocSeries, question: AdHocQuestion): Record<Column, Float64Array> {
-  const { spec, model, maxGridSteps, notes } = series;
-  const { horizon, level, includeHistory } = question;
+  const { horizon, includeHistory } = question;
   const ahead =
-    horizon !== null && spec.features.length === 0
-      ? forecastSeries(spec, model, horizon, level, maxGridSteps, notes)
-      : forecastOfRows(series, question);
+    horizon !== null && series.spec.features.length === 0 ? series.forecast(horizon) : forecastOfRows(series, question);
   const past = includeHistory ? knownSteps(series) : null;
   const start = past?.times.length ?? 0;
   const column = (before: Float64Array | undefined, after?: Float64Array): Float64Array => {

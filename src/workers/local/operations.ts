@@ -12,7 +12,7 @@ import { scoreSeries } from '../../engine/predict/score.js';
 import { summarizeSeries } from '../../engine/predict/summary.js';
 import { addSums, isRagged, type Sum, type TotalRows, totalRows } from '../../engine/predict/sums.js';
 import { sumSeries } from '../../engine/predict/totals.js';
-import type { Horizon, Metric } from '../../engine/types.js';
+import type { Horizon, Metric, SeriesForecast } from '../../engine/types.js';
 import type { ModelJob, Remarks } from '../jobs.js';
 import { type Asked, type Checkpoint, eachSeries, rowsPerSeries } from './each-series.js';
 
@@ -37,6 +37,10 @@ export type GroupTotals = { readonly group: number } & (
 
 function horizonOf({ rows }: Asked, { horizon }: AskAhead): Horizon {
   return horizon ?? { future: rows };
+}
+
+function forecast(series: Asked, horizon: Horizon, { level }: AskLevel): SeriesForecast {
+  return forecastSeries(series.spec, series.model, horizon, level, series.maxGridSteps);
 }
 
 function prospect(series: Asked, ask: AskAhead): Prospect {
@@ -83,10 +87,10 @@ function groupTotals(
 }
 
 export const OPERATIONS = {
-  forecast: rowsPerSeries((series, ask: AskAhead & AskLevel) =>
-    forecastSeries(series.spec, series.model, horizonOf(series, ask), ask.level, series.maxGridSteps),
+  forecast: rowsPerSeries((series, ask: AskAhead & AskLevel) => forecast(series, horizonOf(series, ask), ask)),
+  adHoc: rowsPerSeries((series, ask: AdHocQuestion & AskLevel) =>
+    forecastAdHoc({ ...series, forecast: (horizon) => forecast(series, horizon, ask) }, ask),
   ),
-  adHoc: rowsPerSeries((series, ask: AdHocQuestion) => forecastAdHoc(series, ask)),
   totals: rowsPerSeries((series, ask: AskTotals) =>
     totalRows(sumSeries(prospect(series, ask), { ...ask, isShared: false }).totals, ask.level),
   ),
