@@ -93,7 +93,7 @@ class Binder {
   }
 
   /** Required slots are filled first; values beyond those go to the optional ones, in order. */
-  private placePositional({ slots, required }: Signature): void {
+  private placePositional({ slots, required, usual }: Signature): void {
     const values = [...this.positional];
     const last = values.at(-1);
     if (last && slots.includes('config') && !this.given.has('config') && looksLikeConfig(last)) {
@@ -103,7 +103,8 @@ class Binder {
     const free = slots.filter((slot) => !this.given.has(slot));
     if (values.length > free.length) throw this.error(values[free.length], `too many arguments for ${this.callee}`);
     let spare = values.length - free.filter((slot) => required.includes(slot)).length;
-    const chosen = free.filter((slot) => required.includes(slot) || spare-- > 0);
+    const first = usual && free.includes(usual) && spare-- > 0 ? [...required, usual] : required;
+    const chosen = free.filter((slot) => first.includes(slot) || spare-- > 0);
     for (const [at, value] of values.entries()) this.given.set(chosen[at], { place: value, value });
   }
 

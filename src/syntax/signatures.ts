@@ -26,6 +26,8 @@ export interface Signature {
   /** Those that can be given only by name. */
   readonly named?: readonly Slot[];
   readonly required: readonly Slot[];
+  /** An optional one that takes a spare positional value before the others do. */
+  readonly usual?: Slot;
 }
 
 const NO_ARGUMENTS: Signature = { slots: [], required: [] };
@@ -57,6 +59,7 @@ export const CREATE_SIGNATURES = {
   ANOMALY_DETECTION: {
     ...TRAINING,
     slots: ['input', 'seriesColumn', 'timestampColumn', 'targetColumn', 'labelColumn', 'config'],
+    usual: 'labelColumn',
   },
 } as const satisfies Record<string, Signature>;
 

@@ -75,7 +75,7 @@ test('a definition trains the same model again, with its parameters written in',
 });
 
 test('a definition too long to keep does not stop training', async () => {
-  await rows(create('big', { input: 'SELECT * FROM north WHERE $1::text IS NOT NULL' }), ['x'.repeat(3e6)]);
+  await rows(create('big', { input: 'SELECT * FROM north WHERE $1::text IS NOT NULL' }), ['x'.repeat(5e5)]);
   await fails(definitionOf('big'), '54000', /too long/);
 });
 

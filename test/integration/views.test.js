@@ -201,7 +201,7 @@ test('nothing stored runs as the role that retrains', async () => {
     (table) => `CREATE TRIGGER t BEFORE DELETE ON ${table} EXECUTE FUNCTION board.trap()`,
     (table) => `CREATE RULE r AS ON INSERT TO ${table} DO ALSO SELECT board.value()`,
     (table) => `ALTER TABLE ${table} ADD CHECK (board.value() = 1) NOT VALID`,
-    (table) => `DELETE FROM ${table}; ALTER TABLE ${table} ALTER lower_bound TYPE board.trapped`,
+    (table) => `DELETE FROM ${table}; ALTER TABLE ${table} ADD extra board.trapped`,
     (table) => forged(table, '"1"', '"board.value()"'),
     (table) => forged(table, '"1"', '"\\"1) + board.value(\\""'),
     (table) => forged(table, 'FORECASTING_PERIODS', 'FORECASTING_PERIODS => board.value(), CONFIG_OBJECT'),
@@ -228,7 +228,9 @@ test("a table that only takes the name gets none of another role's forecasts", a
 
 test('a model of release 1 feeds a view, is renamed, and lacks only its definition', async () => {
   const file = new URL('../fixtures/models/format-1-algorithm-1.json.gz', import.meta.url);
-  const [[, stored]] = Object.entries(JSON.parse(gunzipSync(readFileSync(file))).tables);
+  const stored = Object.values(JSON.parse(gunzipSync(readFileSync(file))).tables).find(([{ data }]) =>
+    Buffer.from(data.slice(2), 'hex').includes('"features":[]'),
+  );
   await direct('CREATE TABLE "first!forecast" (ordinal int4 PRIMARY KEY, series bytea, data bytea NOT NULL)');
   await rows('INSERT INTO "first!forecast" SELECT * FROM json_populate_recordset(NULL::"first!forecast", $1)', [
     JSON.stringify(stored),

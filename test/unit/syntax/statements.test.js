@@ -172,7 +172,7 @@ test('common slips get a message that says what to write', () => {
   assertFails('CALL m!FORECAST(3, {^"method": "fast"})', '42601', /single quotes/);
   assertFails(`CALL m!FORECAST(3, {'method': ^"fast"})`, '42601', /single quotes/);
   assertFails('SELECT ^m!FORECAST(3);', '42601', /returns a table/);
-  assertFails('CREATE ^SNOWFLAKE.ML.FORCAST m(1)', '0A000', /only class is SNOWFLAKE.ML.FORECAST/);
+  assertFails('CREATE ^SNOWFLAKE.ML.FORCAST m(1)', '0A000', /classes are SNOWFLAKE.ML.FORECAST/);
   assertFails('DROP ^snowflake.ml.classification m', '0A000', /CLASSIFICATION is not supported/);
   assertFails('GRANT FORECAST ROLE m!USER TO ann, ^current_user', '42601', /CURRENT_USER cannot/);
 });
