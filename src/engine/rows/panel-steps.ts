@@ -14,6 +14,8 @@ import { knownRange, trimUnknownEnds } from './trim.js';
 const FEWEST_EXACT_READINGS = 4;
 const FEWEST_READINGS = 8;
 const LEAST_FILL = 0.8;
+/** With fewer, a first row late in its step is just chance. */
+const BUSY_ROWS_PER_STEP = 3;
 
 function place({ grid, isNearest }: PanelSteps, { times }: SortedRows): Placement {
   return (isNearest ? snap(grid, times, times.length) : null) ?? truncate(grid, times);
@@ -21,7 +23,9 @@ function place({ grid, isNearest }: PanelSteps, { times }: SortedRows): Placemen
 
 /** A busy series that was launched in the middle of a step has only part of that step's sum. */
 function countLaunchRows(panel: PanelSteps, rows: SortedRows): number {
-  return panel.isNearest ? 0 : countPartialRows('first', place(panel, rows), rows.times);
+  const placement = place(panel, rows);
+  const isBusy = !panel.isNearest && rows.times.length >= BUSY_ROWS_PER_STEP * spanOf(placement);
+  return isBusy ? countPartialRows('first', placement, rows.times) : 0;
 }
 
 /** For a series with no row in any whole step. */
