@@ -1,18 +1,18 @@
 import { didYouMean } from '../../common/nearest.js';
-import { forEachInSlices, inSlices } from '../../common/slices.js';
+import { forEachInSlices } from '../../common/slices.js';
 import { DAY_SECONDS } from '../../engine/calendar/frequency.js';
 import { PERIODS, type Per } from '../../engine/calendar/periods.js';
 import { BLOCK } from '../../engine/predict/draws.js';
-import { addSums, isRagged, type Sum, type TotalRows, totalRows } from '../../engine/predict/sums.js';
 import type { OpenModel } from '../../storage/models/reader.js';
 import type { Arguments, Value } from '../../syntax/nodes.js';
-import type { Ask, GroupTotals } from '../../workers/local/operations.js';
+import type { Ask } from '../../workers/local/operations.js';
 import { evaluateConfig, predictionConfig } from '../arguments/config.js';
 import { badArgument, evaluate } from '../arguments/values.js';
 import type { Context } from '../context.js';
 import type { Table } from '../results/table.js';
 import { answerTable, joinNumbers, type Shape } from './answer-table.js';
 import { askSeries } from './ask.js';
+import { GroupRows } from './group-rows.js';
 import { groupSeries } from './groups.js';
 import { extentOf, type HorizonRequest, readHorizon } from './request.js';
 import { checkResultRows, seriesColumn } from './series.js';
@@ -24,8 +24,6 @@ const BYTES_PER_TOTAL = 8 * BLOCK;
 const SUMS_PER_THREAD = 4;
 /** Drawing a step's paths takes about as long as this many rows of FORECAST. */
 const WORK_PER_STEP = 4;
-const TOTALS_PER_SLICE = 8;
-const BYTES_PER_ROW = 96;
 
 const TOTALS: Shape<'totals'> = {
   ts: ['times', 'time'],
@@ -61,51 +59,6 @@ async function mostTotals(model: OpenModel, request: HorizonRequest, per: Per, s
     most = Math.max(most, Math.min(steps, Math.ceil(periods)));
   });
   return most;
-}
-
-/** Joins the runs that the workers give, in order. Only the group that is still open is held as paths. */
-class GroupRows {
-  readonly pieces: TotalRows[] = [];
-  readonly rowCounts: Uint32Array;
-  raggedCount = 0;
-  private rowCount = 0;
-  private open: { readonly group: number; readonly sum: Sum } | null = null;
-
-  constructor(
-    groupCount: number,
-    private readonly level: number,
-    private readonly context: Context,
-  ) {
-    this.rowCounts = new Uint32Array(groupCount);
-  }
-
-  async add(run: GroupTotals): Promise<void> {
-    if (this.open?.group !== run.group) await this.close();
-    if ('sum' in run) {
-      this.open = { group: run.group, sum: this.open ? addSums(this.open.sum, run.sum) : run.sum };
-      return;
-    }
-    this.keep(run.group, run.rows);
-    this.raggedCount += Number(run.isRagged);
-  }
-
-  async close(): Promise<void> {
-    if (this.open === null) return;
-    const { group, sum } = this.open;
-    this.open = null;
-    this.raggedCount += Number(isRagged(sum));
-    await inSlices(sum.totals.length, TOTALS_PER_SLICE, this.context.client.signal, (start, end) =>
-      this.keep(group, totalRows(sum.totals.slice(start, end), this.level)),
-    );
-  }
-
-  private keep(group: number, rows: TotalRows): void {
-    this.pieces.push(rows);
-    this.rowCounts[group] += rows.times.length;
-    this.rowCount += rows.times.length;
-    checkResultRows(this.rowCount, this.context.limits);
-    this.context.budget.charge(BYTES_PER_ROW * rows.times.length);
-  }
 }
 
 function warnOfGaps(model: OpenModel, args: Arguments, { raggedCount }: GroupRows, { client }: Context): void {

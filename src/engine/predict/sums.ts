@@ -60,14 +60,18 @@ export function isRagged({ seriesCount, totals }: Sum): boolean {
  */
 function intervalOf(total: Total, level: number): { lower: number; upper: number } {
   const { forecast, terms, paths, lowest, highest } = total;
-  let { lower, upper } = total;
-  if (terms > 1 && lower < upper) {
-    const shift = (forecast - mean(paths)) * (1 - 1 / Math.sqrt(terms));
-    paths.sort();
-    lower = clamp(quantile(paths, (1 - level) / 2) + shift, lowest, forecast);
-    upper = clamp(quantile(paths, (1 + level) / 2) + shift, forecast, highest);
-  }
-  if ([forecast, lower, upper].every(Number.isFinite)) return { lower, upper };
+  if (terms === 1 || level === 0) return total;
+  paths.sort();
+  if (paths[0] === paths[paths.length - 1]) return total;
+  const shift = (forecast - mean(paths)) * (1 - 1 / Math.sqrt(terms));
+  return {
+    lower: clamp(quantile(paths, (1 - level) / 2) + shift, lowest, forecast),
+    upper: clamp(quantile(paths, (1 + level) / 2) + shift, forecast, highest),
+  };
+}
+
+export function inRange(rows: TotalRows): TotalRows {
+  if ([rows.forecast, rows.lower, rows.upper].every((values) => values.every(Number.isFinite))) return rows;
   throw badInput('a total is out of range for float8', 'Add up fewer steps or series, or scale the target down.');
 }
 

@@ -10,11 +10,12 @@ import { type Prospect, prospectOf } from '../../engine/predict/outlook.js';
 import { simulateSeries } from '../../engine/predict/paths.js';
 import { scoreSeries } from '../../engine/predict/score.js';
 import { summarizeSeries } from '../../engine/predict/summary.js';
-import { addSums, isRagged, type Sum, type TotalRows, totalRows } from '../../engine/predict/sums.js';
+import { inRange, totalRows } from '../../engine/predict/sums.js';
 import { sumSeries } from '../../engine/predict/totals.js';
 import type { Horizon, Metric, SeriesForecast } from '../../engine/types.js';
 import type { ModelJob, Remarks } from '../jobs.js';
-import { type Asked, type Checkpoint, eachSeries, rowsPerSeries } from './each-series.js';
+import { type Asked, type Checkpoint, rowsPerSeries } from './each-series.js';
+import { type AskGroups, sumGroups } from './group-sums.js';
 
 /** Null where the job's rows are the horizon. */
 export interface AskAhead {
@@ -28,12 +29,6 @@ interface AskLevel {
 interface AskTotals extends AskAhead, AskLevel {
   readonly per: Per;
 }
-
-/** A run of a job's series that are added up. One at either end of the job may go on in another job. */
-export type GroupTotals = { readonly group: number } & (
-  | { readonly sum: Sum }
-  | { readonly rows: TotalRows; readonly isRagged: boolean }
-);
 
 function horizonOf({ rows }: Asked, { horizon }: AskAhead): Horizon {
   return horizon ?? { future: rows };
@@ -60,41 +55,16 @@ function metricRows(metrics: readonly Metric[]) {
   };
 }
 
-function groupTotals(
-  job: ModelJob<AskTotals & { readonly groups: readonly number[] }>,
-  checkpoint: Checkpoint,
-): Remarks & { readonly runs: GroupTotals[] } {
-  const { ask } = job;
-  const runs: GroupTotals[] = [];
-  const remarks = eachSeries(job, checkpoint, (series) => {
-    const group = ask.groups[series.index];
-    const sum = sumSeries(prospect(series, ask), { ...ask, isShared: true });
-    const last = runs.at(-1);
-    if (last && 'sum' in last && last.group === group) {
-      runs[runs.length - 1] = { group, sum: addSums(last.sum, sum) };
-      return;
-    }
-    if (last && 'sum' in last && runs.length > 1) {
-      runs[runs.length - 1] = {
-        group: last.group,
-        rows: totalRows(last.sum.totals, ask.level),
-        isRagged: isRagged(last.sum),
-      };
-    }
-    runs.push({ group, sum });
-  });
-  return { ...remarks, runs };
-}
-
 export const OPERATIONS = {
   forecast: rowsPerSeries((series, ask: AskAhead & AskLevel) => forecast(series, horizonOf(series, ask), ask)),
   adHoc: rowsPerSeries((series, ask: AdHocQuestion & AskLevel) =>
     forecastAdHoc({ ...series, forecast: (horizon) => forecast(series, horizon, ask) }, ask),
   ),
   totals: rowsPerSeries((series, ask: AskTotals) =>
-    totalRows(sumSeries(prospect(series, ask), { ...ask, isShared: false }).totals, ask.level),
+    inRange(totalRows(sumSeries(prospect(series, ask), { ...ask, isShared: false }).totals, ask.level)),
   ),
-  groupTotals,
+  groupTotals: (job: ModelJob<AskTotals & AskGroups>, checkpoint: Checkpoint) =>
+    sumGroups(job, checkpoint, (series) => sumSeries(prospect(series, job.ask), { ...job.ask, isShared: true })),
   simulate: rowsPerSeries((series, ask: AskAhead & { readonly paths: number }) =>
     simulateSeries(prospect(series, ask), ask.paths),
   ),
