@@ -4,15 +4,8 @@ import { TypeOid } from '../../wire/codes.js';
 import { int32 } from '../../wire/fields.js';
 import { type Budget, HEAP_PER_SERIES } from '../budget.js';
 import { type BinaryRow, binaryParameter, type Connection, type Parameter } from '../connection.js';
-import {
-  checkKeyType,
-  equalKeysSql,
-  isBuiltIn,
-  type KeyType,
-  keysParameter,
-  type SeriesKey,
-  typedKeySql,
-} from '../series-key.js';
+import { checkKeyType } from '../key-check.js';
+import { equalKeysSql, isBuiltIn, type KeyType, keysParameter, type SeriesKey, typedKeySql } from '../series-key.js';
 import type { FoundModel, ModelLocation } from './catalog.js';
 import { damaged, decodeSeries, type ModelHeader, type StoredSeries } from './format.js';
 import { checkReadable, readHeader } from './header.js';

@@ -69,8 +69,10 @@ export class LocalPool implements Warehouse, Predictor {
       { rows: job.rows.times.length, series: seriesCount(job.rows) },
       signal,
     );
-    // The bulk lane has more threads, so it is the better one unless another statement fills it.
-    const lane = small && this.bulk.isCrowdedFor(signal) ? this.smallTrainings : this.bulk;
+    // The bulk lane has more threads. But a dashboard's lone series goes to the small lane whenever that is free, so
+    // that its code is already hot when another statement fills the bulk lane.
+    const fitsIdleThread = seriesCount(job.rows) === 1 && this.smallTrainings.queue.running === 0;
+    const lane = small && (fitsIdleThread || this.bulk.isCrowdedFor(signal)) ? this.smallTrainings : this.bulk;
     return lane.run(trainingTask(job), signal);
   }
 
