@@ -66,10 +66,16 @@ export async function evaluateText(value: Value, name: string, context: Context)
   return text;
 }
 
-export async function evaluateCount(value: Value, name: string, least: number, context: Context): Promise<number> {
+export async function evaluateCount(
+  value: Value,
+  name: string,
+  least: number,
+  context: Context,
+  hint?: string,
+): Promise<number> {
   const text = await evaluateText(value, name, context);
   if (/^\s*\+?\d+(\.0*)?\s*$/.test(text) && Number(text) >= least) return Number(text);
-  throw badArgument(`${name} must be a whole number of ${least} or more, not ${text.slice(0, 60)}`, value);
+  throw badArgument(`${name} must be a whole number of ${least} or more, not ${text.slice(0, 60)}`, value, hint);
 }
 
 /** A time as a model of that kind counts them. Postgres reads it, under the caller's DateStyle and TimeZone. */

@@ -14,6 +14,8 @@ import type { Request } from './ask.js';
 import { readLaterInput } from './later-input.js';
 import { type ModelFacts, selectedSeries, type TrainedSeries } from './series.js';
 
+const BY_NAME = "An end date is given by name, as are PER, SERIES_LEVEL and PATHS: FORECASTING_UNTIL => '2030-12-31'.";
+
 export type HorizonRequest = Request & AskAhead;
 
 /** All trained series, for what training stored with them. */
@@ -84,7 +86,7 @@ export async function readHorizon(model: OpenModel, args: Arguments, context: Co
     );
   }
   if (args.until) return untilTime(model, await selectedSeries(model, args.seriesValue, context), args.until, context);
-  const periods = await evaluateCount(args.periods as Value, 'FORECASTING_PERIODS', 1, context);
+  const periods = await evaluateCount(args.periods as Value, 'FORECASTING_PERIODS', 1, context, BY_NAME);
   const series = await selectedSeries(model, args.seriesValue, context);
   return { series, failures: [], stepsOf: () => periods, rows: null, horizon: { periods } };
 }
