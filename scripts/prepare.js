@@ -15,6 +15,7 @@ const npm = (args) => execSync(`npm ${args}`, { stdio: ['ignore', 2, 2] });
  * To prepare a git package, npm runs `npm install` in a temporary clone. That inherits --global, so it installs no tools,
  * and replaces the folder that the package is about to be unpacked into with a link to the clone. This puts the folder back.
  * It is also why package.json bundles one dependency: npm unpacks such a package before its dependencies, not beside them.
+ * See https://github.com/npm/cli/issues/8440 and /6984.
  */
 function undoGlobalLink() {
   const isTemporaryClone = '_PACOTE_NO_PREPARE_' in process.env;

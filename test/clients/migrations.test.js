@@ -4,10 +4,10 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { fileURLToPath } from 'node:url';
-import { readPackageFile } from '../../dist/cli/package-files.js';
 import { PYTHON } from '../support/clients/bridge.js';
 import { outputOf, queryOnce, startProcess, temporaryFolder, useStack } from '../support/index.js';
 import { codeBlocks } from '../support/markdown.js';
+import { SMALL_SAMPLE } from '../support/sales.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const manual = Object.fromEntries(codeBlocks('docs/migrations.md').map(({ language, code }) => [language, code]));
@@ -20,10 +20,7 @@ async function databaseWithModel(schema) {
   const database = `app${databases++}`;
   await stack.direct.query(`CREATE DATABASE ${database}`);
   const url = stack.proxy.urlFor({ database });
-  await queryOnce(
-    url,
-    `${readPackageFile('sql/sample-sales.sql')}; DELETE FROM sample_sales WHERE day < current_date - 30`,
-  );
+  await queryOnce(url, SMALL_SAMPLE);
   const forecast = await queryOnce(url, manual.sql.replaceAll('forecasts.', `${schema}.`));
   assert.equal(forecast.length, 21);
   return { url, forecast, forecastNow: () => queryOnce(url, `CALL ${schema}.sales!FORECAST(7)`) };

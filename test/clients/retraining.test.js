@@ -3,32 +3,30 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { readPackageFile } from '../../dist/cli/package-files.js';
 import { PASSWORD, startProcess, temporaryFolder, useStack, waitFor } from '../support/index.js';
 import { codeBlocks } from '../support/markdown.js';
 import { DEBIAN_BIN } from '../support/postgres-tools.js';
+import { SMALL_SAMPLE } from '../support/sales.js';
 
 const blocks = (wanted) =>
   codeBlocks('docs/retraining.md').flatMap(({ language, code }) => (language === wanted ? [code] : []));
-const SETUP = `${readPackageFile('sql/sample-sales.sql')}; DELETE FROM sample_sales WHERE day < current_date - 30`;
-const NEW_DAY = 'INSERT INTO sample_sales SELECT store, day + 1, sales FROM sample_sales WHERE day = current_date - 1';
+const NEW_DAY = "INSERT INTO sample_sales SELECT store, day + 1, sales + 1 FROM sample_sales WHERE day = '2024-01-31'";
 
 /** `retrain` runs the job once, and gives its error, if any. */
 async function checkRecipe({ proxy, postgres }, retrain) {
-  const daysAhead = async () =>
-    (await proxy.query("SELECT ts - current_date AS days FROM TABLE(nightly!FORECAST('seaside', 1))"))[0].days;
+  const firstDay = async () => (await proxy.query("SELECT ts::text FROM TABLE(nightly!FORECAST('seaside', 1))"))[0].ts;
   assert.equal(await retrain(), undefined);
-  assert.equal(await daysAhead(), 0);
+  assert.equal(await firstDay(), '2024-02-01');
   await postgres.query(NEW_DAY);
   assert.equal(await retrain(), undefined);
-  assert.equal(await daysAhead(), 1);
+  assert.equal(await firstDay(), '2024-02-02');
   await postgres.query('ALTER TABLE sample_sales RENAME sales TO takings');
   assert.match(await retrain(), /ERROR:.*"sales"/);
-  assert.equal(await daysAhead(), 1);
+  assert.equal(await firstDay(), '2024-02-02');
 }
 
 describe('cron and psql', () => {
-  const stack = useStack({ postgres: { hba: 'host all all 127.0.0.1/32 scram-sha-256' }, setup: SETUP });
+  const stack = useStack({ postgres: { hba: 'host all all 127.0.0.1/32 scram-sha-256' }, setup: SMALL_SAMPLE });
 
   test('retrain a model, and a failure leaves the old one', async (t) => {
     const home = temporaryFolder();
@@ -51,7 +49,7 @@ describe('cron and psql', () => {
 describe('pg_cron', () => {
   const stack = useStack({
     postgres: { bin: DEBIAN_BIN, settings: { shared_preload_libraries: 'pg_cron' } },
-    setup: `CREATE EXTENSION pg_cron; ${SETUP}`,
+    setup: `CREATE EXTENSION pg_cron; ${SMALL_SAMPLE}`,
   });
 
   test('retrains a model, and a failure leaves the old one', async () => {

@@ -9,6 +9,12 @@ export const SALES = `
   CREATE VIEW south AS SELECT day, units FROM sales WHERE shop = 'south';
 `;
 
+/** A small table with the names that the manual's examples use: January 2024, for three stores. */
+export const SMALL_SAMPLE = `
+  CREATE TABLE sample_sales AS
+    SELECT store, date '2024-01-01' + n AS day, 100 + n AS sales
+      FROM unnest(ARRAY['airport', 'downtown', 'seaside']) AS store, generate_series(0, 30) AS n`;
+
 const COLUMNS = "TIMESTAMP_COLNAME => 'day', TARGET_COLNAME => 'units'";
 
 /** CREATE for one series. `input` is a relation or a query with the columns day and units. */

@@ -70,11 +70,7 @@ export const prismaRaw = {
       query,
       reuse: (text, values) => query(text, values, true),
       page: pagesBy(query),
-      async script(text) {
-        for (const statement of text.startsWith('BEGIN') ? [text] : text.split(';\n')) {
-          await run('$executeRawUnsafe', statement);
-        }
-      },
+      script: (text) => run('$executeRawUnsafe', text),
       ...transactions,
       cancel,
       close: () => db.$disconnect(),
