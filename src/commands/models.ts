@@ -38,7 +38,7 @@ export async function checkClass(model: FoundModel, wanted: ModelClass, verb: st
     SqlState.wrongObjectType,
     `model "${model.name}" is of the class ${classOf(header)}, not ${wanted}`,
     {
-      hint: `Write ${verb} ${classOf(header)}.`,
+      hint: `Write ${verb} ${classOf(header)} in place of ${verb} ${wanted}.`,
     },
   );
 }

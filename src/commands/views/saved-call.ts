@@ -6,7 +6,7 @@ import type { ModelLocation } from '../../storage/models/catalog.js';
 import { parse } from '../../syntax/index.js';
 import type { MethodCall, Value } from '../../syntax/nodes.js';
 import { ARGUMENTS, METHODS, type Slot } from '../../syntax/signatures.js';
-import { evaluate } from '../arguments/values.js';
+import { evaluate, evaluateTime } from '../arguments/values.js';
 import type { Context } from '../context.js';
 
 const COMMENT_START = 'Rows that pg-forecast saves for views, and rewrites with their model. ';
@@ -22,6 +22,7 @@ const savedCallSchema = z.object({
 async function jsonOf(slot: Slot, value: Value, kind: TimestampKind, context: Context): Promise<string> {
   const { text, json } = await evaluate(value, context);
   if (ARGUMENTS[slot].type !== 'time' || text === null) return json;
+  await evaluateTime(value, ARGUMENTS[slot].name, kind, context);
   const sql =
     kind === 'timestamptz' ? builtIn`SELECT to_json($1::timestamptz)` : builtIn`SELECT to_json($1::timestamp)`;
   return (await context.client.query(sql, [text]))[0][0] as string;

@@ -3,6 +3,7 @@ import { SqlError, SqlState } from '../../common/errors.js';
 import { PostgresError } from '../../storage/connection.js';
 import { type DependentView, describeView, viewsOver } from '../../storage/dependent-views.js';
 import type { FoundModel } from '../../storage/models/catalog.js';
+import { takeStrayWrites } from '../../storage/models/exposure.js';
 import { fillSavedTable, hasColumns, type SavedTable, savedTablesOf } from '../../storage/models/saved-rows.js';
 import { dropTable } from '../../storage/models/writer.js';
 import type { MethodName } from '../../syntax/signatures.js';
@@ -48,6 +49,7 @@ async function rewrite(model: FoundModel, saved: SavedRows, context: Context, on
   if (call === null)
     throw cannotFeed(model, saved, `the comment on ${saved.sql}, which holds the call, was changed or lost`);
   if (!saved.isPlain) throw cannotFeed(model, saved, `${saved.sql} is no longer a plain table`);
+  if (saved.isOwner) await takeStrayWrites(client, saved.sql);
   try {
     await withResult(call, context, async (result) => {
       if (!(await hasColumns(client, saved, result.columns))) {
