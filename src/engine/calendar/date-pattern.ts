@@ -91,6 +91,8 @@ function describeMonthly({ days, weekdays, direction }: MonthlyDates): string {
 
 export function describePattern(pattern: DatePattern): string {
   if (pattern.kind === 'monthly') return describeMonthly(pattern);
-  const periods = pattern.weeks.length === 12 ? `${pattern.weeks.slice(0, 3).join('-')} weeks, ` : '';
+  // Where no 53rd week shows the year's end, the first row's period is taken to open a quarter.
+  const first = pattern.anchor === null && pattern.isDatedAtEnd ? 2 : 0;
+  const periods = pattern.weeks.length === 12 ? `${pattern.weeks.slice(first, first + 3).join('-')} weeks, ` : '';
   return `${periods}${pattern.anchor === null ? '52' : '52 or 53'} weeks a year`;
 }

@@ -63,7 +63,6 @@ function requireUsable(spec: ModelSpec, { times }: SortedRows): void {
 
 export function placeRows(spec: ModelSpec, rows: SortedRows): Placement {
   const { times } = rows;
-  rejectAbsurdGap(spec, times);
   const placement =
     spec.frequency === null ? placeByInference(spec, rows) : placeByFrequency(spec, spec.frequency, rows);
   if (spanOf(placement) === 1) throw singleObservation(spec, placement.grid.timeAt(placement.steps[0]));
@@ -80,6 +79,7 @@ export function placeAlone(spec: ModelSpec, sorted: SortedRows): PlacedSeries {
   const strayCount = countEarlyStrays(spec, known.times);
   const usable = trimUnknownEnds(sliceRows(known, strayCount, known.times.length));
   requireUsable(spec, usable);
+  rejectAbsurdGap(spec, usable.times);
 
   const open = skipClosedSlots(spec, { rows: usable, placement: placeRows(spec, usable) });
   const whole = dropPartialSums(spec, open);

@@ -10,7 +10,7 @@ import { dropPartialSums, skipClosedSlots } from './drop-steps.js';
 import type { OuterTimes } from './outer-times.js';
 import { placeRows } from './own-steps.js';
 import { spanOf } from './placement.js';
-import { countEarlyStrays, countLateStrays } from './trim.js';
+import { countEarlyStrays, countLateStrays, rejectAbsurdGap } from './trim.js';
 
 type Panel = NonNullable<ModelSpec['panel']>;
 
@@ -56,6 +56,8 @@ export function findPanel(spec: ModelSpec, outer: OuterTimes): Panel | null {
   const lastTime = times[times.length - 1];
   const needsSteps = times.length > 1 && (padsWithZeros(spec) || spec.learnAcrossSeries === 'always');
   try {
+    // A long input's middle is not in the sample, and so is no gap.
+    rejectAbsurdGap(spec, times.subarray(Math.max(0, earliest.length - start)));
     return { lastTime, steps: needsSteps ? stepsOf(spec, times) : null };
   } catch (error) {
     // Each series then finds its own steps, or fails with its own reason.

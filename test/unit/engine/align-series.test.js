@@ -97,6 +97,14 @@ test('steps of several weeks have one phase', () => {
   );
 });
 
+test('an input far longer than its sample still gives its steps to a single row', () => {
+  const events = every(HOUR / 200, '2020-01-01', 3_000_000);
+  const outer = new OuterTimes(parseFrequency('hour'));
+  for (const time of events) outer.add(time);
+  const spec = specOf({ frequency: parseFrequency('hour'), targetAggregation: 'SUM', alignSeries: true });
+  assert.equal(findPanel(spec, outer).steps.length, 15_000);
+});
+
 test('a day on which nothing ever sells is closed for all', () => {
   const open = days(0, 139).filter((_, day) => day % 7 < 6);
   const [, slow] = align([open, [open[4], open[50]]]);

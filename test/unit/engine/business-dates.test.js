@@ -68,6 +68,7 @@ test('the five-week totals tell whether a Sunday starts or ends its period', () 
   const totals = (shift) => range(30, (n) => [400, 400, 500][(n + shift) % 3]);
   for (const frequency of [null, parseFrequency('1 month')]) {
     assert.equal(expectContinued(times, 20, { frequency }, totals(0)).isDatedAtEnd, true);
+    assert.match(expectContinued(times, 20, { frequency }, totals(0)).describe(), /4-4-5 weeks, 52 weeks/);
     assert.equal(expectContinued(times, 20, { frequency }, totals(1)).isDatedAtEnd, false);
   }
 });

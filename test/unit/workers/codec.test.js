@@ -36,6 +36,12 @@ const outcomes = fc.array(
 );
 const jobOf = (series) => trainingJob(series.map(() => 1));
 
+test("a job brings each series' holidays, and the model's", () => {
+  const rows = { ...rowsOf([2, 3]), calendars: ['AAAA', ''] };
+  const job = trainingJob([], { spec: { ...SPEC, holidays: 'AAEA' }, rows });
+  assert.deepEqual(decodeJob([...encodeJob(job)]), job);
+});
+
 test('a job comes back bit for bit, wherever its chunks are cut', () => {
   const property = fc.property(jobs, fc.nat(), (job, cut) => {
     const bytes = Buffer.concat([...encodeJob(job)]);
