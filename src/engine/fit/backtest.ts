@@ -1,7 +1,7 @@
 import { sum } from '../numeric/statistics.js';
 import type { History, Member } from './member.js';
 import { Stage } from './stage.js';
-import type { EffectsFitter } from './structural/index.js';
+import type { FittedStructure } from './structural/index.js';
 
 const FEWEST_TRAINING_STEPS = 6;
 const MOST_ORIGINS = 40;
@@ -45,16 +45,17 @@ function originsAmong(steps: readonly number[], seasons: readonly number[]): num
   return steps.filter((_, index) => index % stride === 0);
 }
 
-/** Each forecast uses parameters, effects and states from before its origin only. */
-export function backtest(history: History, members: readonly Member[], effects: EffectsFitter | null): Backtest {
-  const { values, observed, horizon } = history;
+/** Each forecast uses parameters, smooth effects and states from before its origin only. */
+export function backtest(history: History, members: readonly Member[], structure: FittedStructure | null): Backtest {
+  const { observed, horizon } = history;
   const tested = testedSteps(history);
   const origins = originsAmong(tested, history.seasons);
-  const refits = values.length > MOST_STEPS_FOR_REFITS ? 1 : REFITS;
+  const refits = observed.length > MOST_STEPS_FOR_REFITS ? 1 : REFITS;
   const originsPerFit = Math.ceil(origins.length / refits);
   const errors = members.map(() => new Float64Array(origins.length * horizon).fill(Number.NaN));
   for (let first = 0; first < origins.length; first += originsPerFit) {
-    const stage = new Stage(history, effects, origins[first]);
+    const stage = new Stage(history, structure, origins[first]);
+    const { values } = stage.history;
     for (let index = first; index < Math.min(origins.length, first + originsPerFit); index++) {
       const origin = origins[index];
       const steps = Math.min(horizon, values.length - origin);

@@ -1,4 +1,6 @@
-import { FirstForecaster } from '../model/algorithm-1/forecaster.js';
+import { StructuralForecaster } from '../model/algorithm-2/forecaster.js';
+import { Gate } from '../model/algorithm-2/gate.js';
+import { Structure } from '../model/algorithm-2/structure.js';
 import { Clock } from '../model/clock.js';
 import { Extrapolation } from '../model/extrapolation.js';
 import { Scale } from '../model/scale.js';
@@ -6,17 +8,18 @@ import { differences, knownValues, meanSize } from '../numeric/statistics.js';
 import type { RegularSeries } from '../regular-series.js';
 import type { Anomaly, ModelSpec } from '../types.js';
 import { backtest } from './backtest.js';
-import { prepare } from './history/index.js';
+import { type Prepared, prepare } from './history/index.js';
 import { magnitudeOf } from './history/transform.js';
 import { recentPart } from './history/window.js';
-import { featuresWithNullForZero } from './history/zeros.js';
+import { baselineOf, featuresWithNullForZero } from './history/zeros.js';
+import { rankInputs } from './importance.js';
 import { calibrate, randomWalkSpread } from './intervals/index.js';
-import type { History, Member } from './member.js';
+import type { Member } from './member.js';
 import { MEMBERS } from './members/index.js';
 import { seasonalNaive } from './members/seasonal-naive.js';
 import { trees } from './members/trees.js';
 import { Stage } from './stage.js';
-import { EffectsFitter } from './structural/index.js';
+import { upliftOf } from './uplift.js';
 import { combineErrors, weigh } from './weights.js';
 
 const FEWEST_OBSERVATIONS = 12;
@@ -36,94 +39,93 @@ export interface PastErrors {
 }
 
 export interface Fitted {
-  readonly forecaster: FirstForecaster;
+  readonly forecaster: StructuralForecaster;
   readonly anomalies: readonly Anomaly[];
   readonly pastErrors: PastErrors;
 }
 
-const NO_ERRORS: PastErrors = { origins: [], horizon: 1, errors: new Float64Array(0) };
-
-function repeatLastValue(known: Float64Array, seriesLength: number): FirstForecaster {
+function repeatLastValue(known: Float64Array, series: RegularSeries): Fitted {
   const magnitude = magnitudeOf(known);
   const values = known.map((value) => value / magnitude);
   const changes = differences(values);
-  return new FirstForecaster({
-    clock: new Clock(seriesLength, seriesLength, null),
+  const forecaster = new StructuralForecaster({
+    clock: new Clock(series.values.length, series.values.length, null),
     scale: new Scale(0, 1, null, magnitude),
     zeroIsNull: [],
-    effects: null,
-    events: [],
+    baselines: Float64Array.from(series.features, baselineOf),
+    gate: Gate.OPEN,
+    structure: Structure.NONE,
     members: [{ name: 'last_value', weight: 1, predictor: new Extrapolation({ level: values[values.length - 1] }) }],
     spread: randomWalkSpread(meanSize(changes), Math.max(1, changes.length)),
-    closed: new Uint8Array(0),
+    uplift: 0,
+    borrowed: null,
     seasons: [],
     importance: [],
   });
+  return { forecaster, anomalies: [], pastErrors: { origins: [], horizon: 1, errors: new Float64Array(0) } };
 }
 
-function membersFor(history: History, method: ModelSpec['method'], repeats: boolean): readonly Member[] {
+function membersFor({ history, structure }: Prepared, method: ModelSpec['method']): readonly Member[] {
   if (method === 'best') return MEMBERS.filter((member) => member.prior(history) > 0);
   // The trees need more than two cycles to learn an exact pattern.
-  return repeats ? [trees, seasonalNaive] : [trees];
+  return structure ? [trees] : [trees, seasonalNaive];
 }
 
-function seasonsShown({ seasons, timeline }: History, hasYearlySeason: boolean): readonly number[] {
+function seasonsShown({ history: { seasons, timeline }, structure }: Prepared): readonly number[] {
+  const hasYearlyWaves = (structure?.whole.structure.calendar.waves[0].length ?? 0) > 0;
   const isListed = seasons.includes(Math.round(timeline.stepsPerYear));
-  return hasYearlySeason && !isListed ? [...seasons, timeline.stepsPerYear] : seasons;
+  return hasYearlyWaves && !isListed ? [...seasons, timeline.stepsPerYear] : seasons;
 }
 
 /** Learns from `series` and nothing else, so an evaluation fold is a fit on a slice of it. */
 export function fitForecaster(series: RegularSeries, method: ModelSpec['method'], options: FitOptions = {}): Fitted {
-  const recent = recentPart(series);
-  const known = knownValues(recent.values);
-  if (known.length < FEWEST_OBSERVATIONS)
-    return { forecaster: repeatLastValue(known, series.values.length), anomalies: [], pastErrors: NO_ERRORS };
+  const known = knownValues(recentPart(series).values);
+  if (known.length < FEWEST_OBSERVATIONS) return repeatLastValue(known, series);
 
-  const { history, clock, scale, events, closed, repeats, rounding, spikes } = prepare(recent, series.values.length);
+  const prepared = prepare(series);
+  const { history, structure, clock, scale, gate, rounding } = prepared;
   const { length } = history.values;
-  const members = membersFor(history, method, repeats);
-  const effects = method === 'fast' || repeats ? null : EffectsFitter.for(history);
-  const tested = backtest(history, members, effects);
-  const weights = weigh(tested, {
-    priors: members.map((member) => member.prior(history)),
-    squared: history.intermittent,
-    rounding,
-  });
-
-  const final = new Stage(history, effects, length);
-  const votes = members.flatMap((member, index) =>
-    weights[index] > 0
-      ? [{ name: member.name, weight: weights[index], predictor: final.model(member).startAt(length) }]
-      : [],
-  );
-
+  const members = membersFor(prepared, method);
+  const tested = backtest(history, members, structure);
+  const priors = members.map((member) => member.prior(history));
+  const weights = weigh(tested, { priors, squared: history.intermittent, rounding });
   const errors = combineErrors(tested.errors, weights);
-  const spread = calibrate(history, tested, errors, rounding);
-  const forecaster = new FirstForecaster({
+  const spread = calibrate(history, tested, errors, rounding, structure?.whole.added.variances);
+
+  const final = new Stage(history, structure, length);
+  const features = history.features.slice(0, series.features.length);
+  const forecaster = new StructuralForecaster({
     clock,
     scale,
-    zeroIsNull: featuresWithNullForZero(history),
-    effects: final.fitted?.effects ?? null,
-    events,
-    members: votes,
+    zeroIsNull: featuresWithNullForZero(features, history.observed),
+    baselines: Float64Array.from(features, baselineOf),
+    gate,
+    structure: structure?.whole.structure ?? Structure.NONE,
+    members: members.flatMap((member, index) =>
+      weights[index] > 0
+        ? [{ name: member.name, weight: weights[index], predictor: final.model(member).startAt(length) }]
+        : [],
+    ),
     spread,
-    closed,
-    seasons: seasonsShown(history, final.fitted?.hasYearlySeason ?? false),
-    importance: options.importance === false ? [] : (final.model(trees).importance?.() ?? []),
+    uplift: upliftOf(prepared),
+    borrowed: null,
+    seasons: seasonsShown(prepared),
+    importance:
+      options.importance === false ? [] : rankInputs(history, structure, final.model(trees).importance?.() ?? []),
   });
-  const first = series.values.length - length;
+  const ownStep = clock.seriesSteps(series.timeline);
+  const typical = Array.from({ length: tested.horizon }, (_, step) => spread.typicalError(step) || 1);
   return {
     forecaster,
-    anomalies: spikes.map((step) => ({
-      kind: 'spike',
-      first: first + step,
-      last: first + step,
-      size: series.values[first + step] - scale.restore(history.values[step]),
+    anomalies: prepared.anomalies.map((anomaly) => ({
+      ...anomaly,
+      first: ownStep(anomaly.first),
+      last: ownStep(anomaly.last),
     })),
     pastErrors: {
-      origins: tested.origins.map((origin) => first + origin),
+      origins: tested.origins.map(ownStep),
       horizon: tested.horizon,
-      errors: errors.map((error, index) => error / (spread.typicalError(index % tested.horizon) || 1)),
+      errors: errors.map((error, index) => error / typical[index % tested.horizon]),
     },
   };
 }

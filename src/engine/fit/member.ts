@@ -2,12 +2,21 @@ import type { MemberName } from '../model/members.js';
 import type { Predictor } from '../model/predictor.js';
 import type { FeatureColumn, Timeline } from '../regular-series.js';
 import type { FeatureImportance } from '../types.js';
+import type { Noise } from './structural/noise.js';
 
-/** A series made ready to learn from. */
+/** What the structural fit found of a history's trend and short seasons, which it leaves in for the members. */
+export interface Backbone {
+  readonly noise: Noise;
+  readonly slope: number;
+  /** Each from step 0. */
+  readonly cycles: readonly Float64Array[];
+}
+
+/** A series less its structure, made ready to learn from. */
 export interface History {
   readonly timeline: Timeline;
   /**
-   * Finite at every step: gaps are filled and wild spikes replaced. The values are transformed, shifted and scaled by
+   * Finite at every step: gaps, closed steps and what happened once are filled in. The values are transformed, shifted and scaled by
    * a power of two to about unit spread, so a series of whole numbers stays exact.
    */
   readonly values: Float64Array;
@@ -20,6 +29,7 @@ export interface History {
   readonly intermittent: boolean;
   /** The backtests look this many steps ahead. Forecasts may go any distance. */
   readonly horizon: number;
+  readonly backbone: Backbone | null;
 }
 
 /** A member's learned parameters. */
@@ -34,8 +44,6 @@ export interface Model {
 export interface Member {
   /** As SHOW_SERIES shows it. */
   readonly name: MemberName;
-  /** False for a member that ignores features: their effect is taken out of its history and added to its forecast. */
-  readonly usesFeatures: boolean;
   /** Its share of the weight before any backtest, relative to 1 for an ordinary member; 0 leaves it out. */
   prior(history: History): number;
   /**

@@ -85,6 +85,17 @@ export class Clock {
     return { future, places };
   }
 
+  /** From a step as the members count them to the same one on the series' own `timeline`. */
+  seriesSteps(timeline: Timeline): (step: number) => number {
+    const { seriesLength, length, wallStart } = this;
+    return (step) => {
+      const near = seriesLength - length + step;
+      if (wallStart === null) return near;
+      const late = (timeline.localSeconds(near, 1)[0] - wallStart) / timeline.stepSeconds - step;
+      return Math.max(0, Math.min(seriesLength - 1, near - Math.round(late)));
+    };
+  }
+
   write(writer: ByteWriter): void {
     writer.uint(this.seriesLength);
     writer.uint(this.length);

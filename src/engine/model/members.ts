@@ -1,6 +1,6 @@
 import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import { readExtrapolation } from './extrapolation.js';
-import type { Predictor } from './predictor.js';
+import type { Future, Predictor } from './predictor.js';
 import { TreesPredictor } from './trees/predictor.js';
 
 /** How each member's predictor is read. A position is an id in stored models: append, and never reorder or remove. */
@@ -13,6 +13,7 @@ const READERS = {
   local_level: readExtrapolation,
   autoregression: readExtrapolation,
   intermittent: readExtrapolation,
+  structural: readExtrapolation,
 } satisfies Record<string, (reader: ByteReader, featureCount: number) => Predictor>;
 
 export type MemberName = keyof typeof READERS;
@@ -39,4 +40,13 @@ export function writeMembers(writer: ByteWriter, members: readonly WeightedMembe
     writer.float64(weight);
     predictor.write(writer);
   });
+}
+
+export function combineMembers(members: readonly WeightedMember[], future: Future): Float64Array {
+  const combined = new Float64Array(future.steps);
+  for (const { weight, predictor } of members) {
+    const forecast = predictor.predict(future);
+    for (let step = 0; step < future.steps; step++) combined[step] += weight * forecast[step];
+  }
+  return combined;
 }

@@ -14,5 +14,7 @@ export interface Future {
 export interface Predictor {
   /** A new array of `future.steps` values, on the members' scale. May be called any number of times. */
   predict(future: Future): Float64Array;
+  /** The share of that which depends on features, if any does. */
+  effectsAt?(future: Future): Float64Array | null;
   write(writer: ByteWriter): void;
 }

@@ -54,6 +54,13 @@ export class Scale {
     return finite(restored);
   }
 
+  /** Near `value`, the change on the members' scale that multiplies the target by e. */
+  perRatio(value: number): number {
+    const nudge = 1e-4;
+    const change = this.restore(value + nudge) - this.restore(value);
+    return change > 0 ? finite((nudge * Math.abs(this.restore(value))) / change) : 0;
+  }
+
   write(writer: ByteWriter): void {
     writer.float64(this.centre);
     writer.float64(this.spread);

@@ -8,11 +8,12 @@ import type { Extent } from '../rows/future.js';
 import type { ModelSpec } from '../types.js';
 import { ALGORITHM_VERSION } from '../version.js';
 import { readFirstForecaster } from './algorithm-1/forecaster.js';
+import { StructuralForecaster } from './algorithm-2/forecaster.js';
 import type { Forecaster } from './forecaster.js';
 import type { Predictor } from './predictor.js';
 
 /** How each algorithm version's forecaster is read, from version 1 on. Append, and never change an entry. */
-const FORECASTER_READERS = [readFirstForecaster, readFirstForecaster];
+const FORECASTER_READERS = [readFirstForecaster, StructuralForecaster.read];
 const EVALUATION_KINDS = ['off', 'impossible', 'scored'] as const;
 
 /** All that is stored for one series, in the order of its bytes, which begin with the algorithm version. */

@@ -1,47 +1,47 @@
+import { algebraKernel, paddedWidth } from './algebra-kernel.js';
+
 /** A column whose pivot falls below this share of its own square is a combination of earlier ones. */
 const SMALLEST_PIVOT = 1e-11;
 
 /** The sums of a least-squares problem. The target is the last of the `size + 1` columns. */
 export class NormalEquations {
-  /** Row-major; only the lower triangle is filled. */
+  /** Row-major; only the lower triangle counts. */
   readonly products: Float64Array;
   private readonly width: number;
 
   constructor(readonly size: number) {
-    this.width = size + 1;
+    this.width = paddedWidth(size + 1);
     this.products = new Float64Array(this.width * this.width);
   }
 
-  /** From columns of equal length, the target last, over the rows `from` to `to - 1`. */
-  static of(columns: readonly Float64Array[], from = 0, to = columns[0].length): NormalEquations {
-    const equations = new NormalEquations(columns.length - 1);
+  /** From `rows` rows of `size + 1` numbers, the target last, which `fill` writes into `matrix` from `at` on. */
+  static ofRows(
+    size: number,
+    rows: number,
+    fill: (matrix: Float64Array, at: number, stride: number) => void,
+  ): NormalEquations {
+    const equations = new NormalEquations(size);
     const { products, width } = equations;
-    for (let row = 0; row < width; row++) {
-      const own = columns[row];
-      // Four sums at a time share each load of `own`, and do not wait for one another.
-      for (let column = 0; column <= row; column += 4) {
-        const first = columns[column];
-        const second = columns[Math.min(column + 1, row)];
-        const third = columns[Math.min(column + 2, row)];
-        const fourth = columns[Math.min(column + 3, row)];
-        let firstSum = 0;
-        let secondSum = 0;
-        let thirdSum = 0;
-        let fourthSum = 0;
-        for (let index = from; index < to; index++) {
-          const value = own[index];
-          firstSum += value * first[index];
-          secondSum += value * second[index];
-          thirdSum += value * third[index];
-          fourthSum += value * fourth[index];
-        }
-        products[row * width + column] = firstSum;
-        products[row * width + Math.min(column + 1, row)] = secondSum;
-        products[row * width + Math.min(column + 2, row)] = thirdSum;
-        products[row * width + Math.min(column + 3, row)] = fourthSum;
-      }
-    }
+    algebraKernel.run((workspace) => {
+      const matrix = workspace.allocate(8 * rows * width);
+      const out = workspace.allocate(8 * products.length);
+      const { float64 } = workspace;
+      float64.fill(0, matrix / 8, out / 8 + products.length);
+      fill(float64, matrix / 8, width);
+      workspace.exports.addProducts(matrix, rows, 8 * width, size + 1, out, 8 * width);
+      products.set(float64.subarray(out / 8, out / 8 + products.length));
+    });
     return equations;
+  }
+
+  /** From columns of equal length, the target last: all of their rows, or those listed. */
+  static of(columns: readonly Float64Array[], rows?: readonly number[]): NormalEquations {
+    const count = rows?.length ?? columns[0].length;
+    return NormalEquations.ofRows(columns.length - 1, count, (matrix, at, stride) => {
+      for (const [index, column] of columns.entries()) {
+        for (let row = 0; row < count; row++) matrix[at + row * stride + index] = column[rows ? rows[row] : row];
+      }
+    });
   }
 
   at(row: number, column: number): number {
@@ -50,17 +50,6 @@ export class NormalEquations {
 
   add(other: NormalEquations, weight: number): void {
     for (let index = 0; index < this.products.length; index++) this.products[index] += weight * other.products[index];
-  }
-
-  /** The sum of squared residuals that `coefficients` leave. */
-  residualSquares(coefficients: Float64Array): number {
-    let total = this.at(this.size, this.size);
-    for (let row = 0; row < this.size; row++) {
-      let fitted = 0;
-      for (let column = 0; column < this.size; column++) fitted += this.at(row, column) * coefficients[column];
-      total += coefficients[row] * (fitted - 2 * this.at(this.size, row));
-    }
-    return Math.max(0, total);
   }
 }
 
@@ -80,25 +69,13 @@ export class Ridge {
       this.factorRow(equations, row, penalties[row]);
       this.coefficients[row] = equations.at(size, row) + (centre ? penalties[row] * centre[row] : 0);
     }
-    this.substituteForward(this.coefficients, 0);
+    this.substituteForward(this.coefficients);
     for (let row = size - 1; row >= 0; row--) {
       let rest = this.coefficients[row];
       for (let later = row + 1; later < size; later++)
         rest -= this.factor[later * size + row] * this.coefficients[later];
       this.coefficients[row] = rest * this.factor[row * size + row];
     }
-  }
-
-  /** Each coefficient's posterior variance, in units of the noise variance. */
-  variances(): Float64Array {
-    const variances = new Float64Array(this.size);
-    const unit = new Float64Array(this.size);
-    for (let column = 0; column < this.size; column++) {
-      unit.fill(0)[column] = 1;
-      this.substituteForward(unit, column);
-      for (let row = column; row < this.size; row++) variances[column] += unit[row] * unit[row];
-    }
-    return variances;
   }
 
   private factorRow(equations: NormalEquations, row: number, penalty: number): void {
@@ -118,12 +95,11 @@ export class Ridge {
     factor[row * size + row] = pivot > SMALLEST_PIVOT * diagonal ? 1 / Math.sqrt(pivot) : 0;
   }
 
-  /** In place; `values` is 0 before `from`. */
-  private substituteForward(values: Float64Array, from: number): void {
+  private substituteForward(values: Float64Array): void {
     const { factor, size } = this;
-    for (let row = from; row < size; row++) {
+    for (let row = 0; row < size; row++) {
       let rest = values[row];
-      for (let earlier = from; earlier < row; earlier++) rest -= factor[row * size + earlier] * values[earlier];
+      for (let earlier = 0; earlier < row; earlier++) rest -= factor[row * size + earlier] * values[earlier];
       values[row] = rest * factor[row * size + row];
     }
   }

@@ -45,13 +45,58 @@ export function quantile(ascending: Float64Array, probability: number): number {
   return ascending[below] + (position - below) * (ascending[above] - ascending[below]);
 }
 
+let scratch = new Float64Array(256);
+
+/** Room for `length` numbers that are needed only until the next call. Long ones are not kept. */
+function scratchFor(length: number): Float64Array {
+  if (length > 1 << 16) return new Float64Array(length);
+  if (scratch.length < length) scratch = new Float64Array(2 * length);
+  return scratch;
+}
+
+/** A quantile of the first `count` of `values`, which it reorders: Hoare's selection, in linear time. */
+export function selectQuantile(values: Float64Array, count: number, probability: number): number {
+  if (count === 0) return 0;
+  const position = probability * (count - 1);
+  const rank = Math.floor(position);
+  for (let low = 0, high = count - 1; low < high; ) {
+    const pivot = values[rank];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (values[left] < pivot) left++;
+      while (values[right] > pivot) right--;
+      if (left > right) break;
+      const kept = values[left];
+      values[left++] = values[right];
+      values[right--] = kept;
+    }
+    if (right < rank) low = left;
+    if (rank < left) high = right;
+  }
+  if (position === rank) return values[rank];
+  let next = values[rank + 1];
+  for (let index = rank + 2; index < count; index++) if (values[index] < next) next = values[index];
+  return values[rank] + (position - rank) * (next - values[rank]);
+}
+
+/** A quantile of those of `values` that are numbers. */
+export function quantileOf(values: ArrayLike<number>, probability: number): number {
+  const copy = scratchFor(values.length);
+  let count = 0;
+  for (let index = 0; index < values.length; index++) if (!Number.isNaN(values[index])) copy[count++] = values[index];
+  return selectQuantile(copy, count, probability);
+}
+
 export function median(values: ArrayLike<number>): number {
-  return quantile(sorted(values), 0.5);
+  return quantileOf(values, 0.5);
 }
 
 /** The standard deviation about 0 that outliers do not move. */
 export function robustDeviation(values: ArrayLike<number>): number {
-  return DEVIATIONS_PER_MAD * median(tabulate(values.length, (index) => Math.abs(values[index])));
+  const sizes = scratchFor(values.length);
+  for (let index = 0; index < values.length; index++) sizes[index] = Math.abs(values[index]);
+  return DEVIATIONS_PER_MAD * selectQuantile(sizes, values.length, 0.5);
 }
 
 export function differences(values: Float64Array, lag = 1): Float64Array {
@@ -126,4 +171,11 @@ export function meanDeviation(values: ArrayLike<number>): number {
 export function roundingOf(values: Float64Array): number {
   const { lowest, highest } = range(values);
   return 2 ** -50 * Math.max(-lowest, highest) + 1e-11 * (highest - lowest);
+}
+
+export function standardDeviation(values: ArrayLike<number>): number {
+  const centre = mean(values);
+  let squares = 0;
+  for (let index = 0; index < values.length; index++) squares += (values[index] - centre) ** 2;
+  return Math.sqrt(squares / Math.max(1, values.length));
 }

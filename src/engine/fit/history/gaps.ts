@@ -1,5 +1,5 @@
+import { centredAverage } from '../../numeric/moving-average.js';
 import { mean, tabulate } from '../../numeric/statistics.js';
-import { centredAverage } from '../smoothing/trend.js';
 import type { Repetition } from './repetition.js';
 
 /** A long gap is bridged between means of up to this many steps, so that one noisy value cannot tilt it. */

@@ -1,32 +1,37 @@
 import { DAY_SECONDS } from '../../calendar/frequency.js';
-import type { DateEvent } from '../../model/algorithm-1/events.js';
+import { Gate } from '../../model/algorithm-2/gate.js';
 import type { Clock } from '../../model/clock.js';
-import { bend, finite, type Scale } from '../../model/scale.js';
-import { clamp, knownValues, range, roundingOf, tabulate } from '../../numeric/statistics.js';
+import type { Scale } from '../../model/scale.js';
+import { clamp, knownValues, roundingOf, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries, Timeline } from '../../regular-series.js';
+import type { Anomaly } from '../../types.js';
 import type { History } from '../member.js';
-import { findSpikes, spliceLevelShifts } from './anomalies.js';
-import { takeEvents } from './events.js';
+import type { Frame } from '../structural/frame.js';
+import type { FittedStructure } from '../structural/index.js';
+import { findClosures } from './closures.js';
+import { explain } from './explained.js';
 import { fillGaps, fillRepetition } from './gaps.js';
 import { featureRepeats, findRepetition, type Repetition } from './repetition.js';
 import { detectSeasons } from './seasons.js';
-import { chooseCurve, magnitudeOf, standardise } from './transform.js';
-import { chooseClock } from './window.js';
-import { findClosedPhases, isIntermittent } from './zeros.js';
+import { magnitudeOf, Transform } from './transform.js';
+import { wildSteps, without } from './wild-values.js';
+import { chooseClock, recentPart } from './window.js';
 
 export interface Prepared {
+  /** What the structure leaves, for the members. */
   readonly history: History;
   readonly clock: Clock;
   readonly scale: Scale;
-  readonly events: readonly DateEvent[];
-  /** As `ForecasterParts.closed`. */
-  readonly closed: Uint8Array;
-  /** True when the series repeats exactly, so that features and dates have nothing to explain. */
-  readonly repeats: boolean;
+  readonly gate: Gate;
+  /** Null when the series repeats exactly, so that features and dates have nothing to explain. */
+  readonly structure: FittedStructure | null;
+  /** At the history's steps, with sizes in the target's unit. */
+  readonly anomalies: readonly Anomaly[];
   /** On the scale of the history, an error this small is rounding. */
   readonly rounding: number;
-  readonly spikes: readonly number[];
 }
+
+const FEWEST_OPEN_STEPS = 8;
 
 /** How far ahead people usually forecast at this frequency. */
 function usualHorizon({ stepSeconds, stepsPerYear }: Timeline): number {
@@ -35,87 +40,116 @@ function usualHorizon({ stepSeconds, stepsPerYear }: Timeline): number {
   return Math.round(stepsPerYear > 200 ? stepsPerYear / 8 : clamp(1.5 * stepsPerYear, 6, 18));
 }
 
-interface Structure {
-  readonly repetition: Repetition | null;
-  readonly seasons: readonly number[];
+function horizonOf({ values, timeline }: RegularSeries): number {
+  const known = knownValues(values).length;
+  return Math.floor(Math.min(0.3 * known, 2 * Math.sqrt(known), usualHorizon(timeline)));
 }
 
-function structureOf(series: RegularSeries): Structure {
-  const repetition = findRepetition(series.values);
-  if (repetition?.period === 1) return { repetition, seasons: [] };
-  if (repetition && !featureRepeats(series.features, repetition.period))
-    return { repetition, seasons: [repetition.period] };
-  return { repetition: null, seasons: detectSeasons(series) };
+function observedIn(values: Float64Array): Uint8Array {
+  const observed = new Uint8Array(values.length);
+  for (let step = 0; step < values.length; step++) observed[step] = Number.isNaN(values[step]) ? 0 : 1;
+  return observed;
 }
 
-/** Blanks the wild spikes in `series.values`, and returns the structure of what is left. */
-function removeSpikes(series: RegularSeries, structure: Structure): Structure & { spikes: number[] } {
-  const { values } = series;
-  if (structure.repetition) return { ...structure, spikes: [] };
-  let spikes = findSpikes(series, structure.seasons.at(-1) ?? 1);
-  if (isIntermittent(values)) {
-    // Every sale is a spike here. Only one that dwarfs a good many others is wild.
-    const others = values.filter((value, step) => value > 0 && !spikes.includes(step));
-    spikes = spikes.filter((step) => others.length >= 5 && values[step] > 10 * range(others).highest);
+function exactRepetition({ values, features }: RegularSeries): Repetition | null {
+  const repetition = findRepetition(values);
+  return repetition && (repetition.period === 1 || !featureRepeats(features, repetition.period)) ? repetition : null;
+}
+
+type Start = Pick<Prepared, 'clock' | 'anomalies'> & { readonly magnitude: number };
+
+function prepareExact(series: RegularSeries, repetition: Repetition, { clock, anomalies, magnitude }: Start): Prepared {
+  const filled = fillRepetition(series.values, repetition);
+  const transform = new Transform(filled, null, magnitude);
+  const horizon = horizonOf(series);
+  const history = {
+    timeline: series.timeline,
+    values: transform.apply(filled),
+    observed: observedIn(series.values),
+    features: series.features,
+    seasons: repetition.period > 1 ? [repetition.period] : [],
+    intermittent: false,
+    horizon,
+    backbone: null,
+  };
+  // An exact repetition carries its rounding forward with each step.
+  const rounding = (roundingOf(filled) * 2 * horizon) / transform.scale.spread;
+  return { history, clock, scale: transform.scale, gate: Gate.OPEN, structure: null, anomalies, rounding };
+}
+
+/** An anomaly's mean size in the target's unit: what was seen, less what would have been. */
+function sized(anomaly: Anomaly, frame: Frame, usualAt: (step: number) => number, scale: Scale): Anomaly {
+  const { kind, first, last, size } = anomaly;
+  if (kind === 'shift') {
+    const after = usualAt(first);
+    return { ...anomaly, size: scale.restore(after) - scale.restore(after - size) };
   }
-  for (const step of spikes) values[step] = Number.NaN;
-  return { ...(spikes.length > 0 ? structureOf(series) : structure), spikes };
+  const sizes = knownValues(
+    tabulate(
+      last + 1 - first,
+      (index) => scale.restore(frame.values[first + index]) - scale.restore(usualAt(first + index)),
+    ),
+  );
+  return { ...anomaly, size: sizes.reduce((total, each) => total + each / sizes.length, 0) };
 }
 
-/** Makes a series of at least 12 known values ready to learn from. It is the end of one of `seriesLength` steps. */
-export function prepare(recent: RegularSeries, seriesLength: number): Prepared {
+/** Makes a series ready to learn from. Its latest part has at least 12 known values. */
+export function prepare(whole: RegularSeries): Prepared {
+  const recent = recentPart(whole);
+  const holidays = whole.holidays ?? [];
   const magnitude = magnitudeOf(recent.values);
   const scaled = { ...recent, values: tabulate(recent.values.length, (step) => recent.values[step] / magnitude) };
-  const events = findRepetition(scaled.values) ? [] : takeEvents(scaled);
-  const rough = structureOf(scaled);
-  const { series, clock } = chooseClock(scaled, seriesLength, rough.seasons);
+  const repetition = exactRepetition(scaled);
+  const rough = repetition
+    ? [repetition.period]
+    : detectSeasons({ ...scaled, values: without(scaled.values, wildSteps(scaled.values)) });
+  const { series, clock } = chooseClock(scaled, whole.values.length, rough);
+  const isMoved = series.values !== scaled.values;
+  const exact = isMoved ? exactRepetition(series) : repetition;
+  if (exact) return prepareExact(series, exact, { clock, anomalies: [], magnitude });
 
-  const { repetition, seasons, spikes } = removeSpikes(
-    series,
-    series.values === scaled.values ? rough : structureOf(series),
-  );
-  const { length } = series.values;
-  const period = seasons.at(-1) ?? 1;
-  const known = knownValues(series.values).length;
-  const horizon = Math.floor(Math.min(0.3 * known, 2 * Math.sqrt(known), usualHorizon(series.timeline)));
+  const found = isMoved
+    ? detectSeasons({ ...series, values: without(series.values, wildSteps(series.values)) })
+    : rough;
+  const closures = findClosures({ ...series, holidays }, found);
+  const { gate, open } =
+    knownValues(closures.open).length >= FEWEST_OPEN_STEPS ? closures : { gate: Gate.OPEN, open: series.values };
+  const wild = wildSteps(open);
+  const unexplained = {
+    series: { ...series, values: open, holidays },
+    whole,
+    wild,
+    seasons: found,
+    magnitude,
+    hasGate: !gate.isOpen,
+  };
+  const { transform, frame, structure, rest, seasons } = explain(unexplained);
+  const { scale } = transform;
+  const { intermittent } = frame;
+  const filled = fillGaps(rest, seasons);
+  const usualAt = (step: number): number => {
+    const later = structure.anomalies.filter(({ kind, first }) => kind === 'shift' && first > step);
+    return later.reduce((usual, { size }) => usual - size, filled[step] + structure.whole.added.values[step]);
+  };
+  const lone = intermittent
+    ? wild.map((step): Anomaly => ({ kind: 'spike', first: step, last: step, size: open[step] * magnitude }))
+    : [];
+  const anomalies = [...lone, ...structure.anomalies.map((anomaly) => sized(anomaly, frame, usualAt, scale))];
 
-  const isFree = repetition === null && !featureRepeats(series.features, period);
-  const closed = isFree ? findClosedPhases(series.values, period) : new Uint8Array(0);
-  const open =
-    closed.length > 0
-      ? series.values.map((value, step) => (closed[step % period] ? Number.NaN : value))
-      : series.values;
-  const intermittent = repetition === null && isIntermittent(open);
-  const curve = repetition || intermittent ? null : chooseCurve({ ...series, values: open }, seasons[0] ?? 1);
-  const bent = curve ? tabulate(length, (step) => bend(curve, open[step])) : open;
-  const values = repetition ? fillRepetition(bent, repetition) : fillGaps(bent, seasons);
-  if (!repetition && !intermittent) spliceLevelShifts({ ...series, values }, period);
-  // An exact repetition carries its rounding forward with each step.
-  const rounding = roundingOf(values) * (repetition ? 2 * horizon : 1);
-  const scale = standardise(values, curve, magnitude);
+  const spikes = anomalies.filter(({ kind }) => kind === 'spike').map(({ first }) => first);
+  const cleaned = { ...series, values: without(series.values, spikes) };
+  const exactButForSpikes = spikes.length > 0 && spikes.length === anomalies.length ? exactRepetition(cleaned) : null;
+  if (exactButForSpikes) return prepareExact(cleaned, exactButForSpikes, { clock, anomalies, magnitude });
 
   const history = {
     timeline: series.timeline,
-    values,
-    observed: new Uint8Array(tabulate(length, (step) => (Number.isNaN(open[step]) ? 0 : 1))),
-    features: series.features,
+    values: filled,
+    observed: observedIn(rest),
+    features: structure.features,
     seasons,
     intermittent,
-    horizon,
+    horizon: horizonOf(series),
+    backbone: structure.whole.backbone,
   };
-
-  return {
-    history,
-    clock,
-    scale,
-    events: events.map((event) => ({
-      ...event,
-      effect: finite(event.effect * magnitude),
-      error: finite(event.error * magnitude),
-    })),
-    closed: closed.map((_, offset) => closed[(length + offset) % period]),
-    repeats: repetition !== null,
-    rounding: rounding / scale.spread,
-    spikes,
-  };
+  return { history, clock, scale, gate, structure, anomalies, rounding: transform.rounding };
 }

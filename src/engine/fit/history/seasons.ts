@@ -1,4 +1,5 @@
 import { autocorrelation } from '../../numeric/autocorrelation.js';
+import { centredAverage } from '../../numeric/moving-average.js';
 import {
   clamp,
   differences,
@@ -10,8 +11,6 @@ import {
 } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { LONGEST_EARLY_SEASON } from '../smoothing/decomposition.js';
-import { centredAverage } from '../smoothing/trend.js';
-import { withoutPlainShift } from './anomalies.js';
 import { interpolate } from './gaps.js';
 import { featureRepeats } from './repetition.js';
 import { isIntermittent } from './zeros.js';
@@ -165,7 +164,7 @@ const isNear = (period: number, other: number): boolean => Math.abs(period - oth
 /** The whole season lengths that the values show, shortest first. */
 export function detectSeasons({ values: seen, timeline, features }: RegularSeries): number[] {
   const seasons: number[] = [];
-  let rest = withoutPlainShift(interpolate(withoutExtremes(seen)));
+  let rest = interpolate(withoutExtremes(seen));
   const keep = (trial: Trial): void => {
     seasons.push(trial.period);
     rest = trial.rest;

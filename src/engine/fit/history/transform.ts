@@ -1,5 +1,15 @@
 import { bend, type Curve, Scale } from '../../model/scale.js';
-import { countValues, differences, knownValues, mean, median, range, tabulate } from '../../numeric/statistics.js';
+import {
+  clamp,
+  countValues,
+  differences,
+  knownValues,
+  mean,
+  median,
+  range,
+  roundingOf,
+  tabulate,
+} from '../../numeric/statistics.js';
 import type { FeatureColumn, RegularSeries } from '../../regular-series.js';
 
 /** A feature with one value on this share of the steps is a flag. */
@@ -18,6 +28,8 @@ const FEATURE_GAIN = 4;
 const FURTHER_GAIN = 2;
 /** The curve turns straight at this multiple of the highest value. */
 const KNEE = 1.5;
+/** A wilder value than this, on the members' scale, would cost the fit of the others its digits. */
+const FURTHEST = 1e9;
 
 /** The log-likelihood of the changes of `values` under a curve, with heavy tails so that a few cannot decide. */
 function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: number): number {
@@ -53,25 +65,34 @@ function ordinaryValues(all: Float64Array, features: readonly FeatureColumn[], f
   return ordinary;
 }
 
-/** A log-like curve, where the series' swings clearly grow with its level. */
-export function chooseCurve({ values: all, features }: RegularSeries, period: number): Curve | null {
-  const { lowest, highest } = range(all);
-  if (lowest < 0 || highest <= LEAST_RATIO * lowest) return null;
-  const values = ordinaryValues(all, features, Math.max(0, all.length - Math.max(JUDGED_STEPS, 3 * period)));
-  const unit = mean(knownValues(all));
+/** The curves that `values` allow, the mildest first. */
+export function curvesFor(values: Float64Array): Curve[] {
+  const { lowest, highest } = range(values);
+  if (lowest < 0 || highest <= LEAST_RATIO * lowest) return [];
+  const unit = mean(knownValues(values));
   const offset = Math.max(0, LEAST_SHARE - lowest / unit);
+  return POWERS.map((power) => ({ power, unit, offset, knee: bend({ power, unit, offset }, KNEE * highest) }));
+}
+
+/** A first guess among `curves`: one under which the series' swings do not grow with its level. */
+export function guessCurve(
+  { values: all, features }: RegularSeries,
+  curves: readonly Curve[],
+  period: number,
+): Curve | null {
+  if (curves.length === 0) return null;
+  const values = ordinaryValues(all, features, Math.max(0, all.length - Math.max(JUDGED_STEPS, 3 * period)));
   // Changes over one season show how the noise grows; those over many show how the season itself does.
   const lags = period > 1 ? [period, period * Math.max(1, Math.floor(values.length / period / 3))] : [1];
-  const judge = (power: number): number => mean(lags.map((lag) => likelihood(values, { power, unit, offset }, lag)));
+  const judge = (curve: Curve): number => mean(lags.map((lag) => likelihood(values, curve, lag)));
   let best: Curve | null = null;
   const needed = features.length > 0 ? FEATURE_GAIN : period > 1 ? SEASONAL_GAIN : PLAIN_GAIN;
-  let highestLikelihood = judge(1) + needed;
-  for (const power of POWERS) {
-    const curve = { power, unit, offset };
-    const candidate = judge(power);
+  let highestLikelihood = judge({ ...curves[0], power: 1 }) + needed;
+  for (const curve of curves) {
+    const candidate = judge(curve);
     if (!(candidate > highestLikelihood)) break;
     highestLikelihood = candidate + FURTHER_GAIN;
-    best = { ...curve, knee: bend(curve, KNEE * highest) };
+    best = curve;
   }
   return best;
 }
@@ -83,11 +104,48 @@ export function magnitudeOf(values: Float64Array): number {
   return largest > 0 ? 2 ** Math.max(-1022, Math.min(1023, Math.floor(Math.log2(largest)))) : 1;
 }
 
-/** Brings `values`, which were divided by `magnitude` and bent by `curve`, to a last value of 0 and a spread near 1. */
-export function standardise(values: Float64Array, curve: Curve | null, magnitude: number): Scale {
-  const centre = values[values.length - 1];
-  for (let step = 0; step < values.length; step++) values[step] -= centre;
-  const spread = magnitudeOf(values) / 2;
-  for (let step = 0; step < values.length; step++) values[step] /= spread;
-  return new Scale(centre, spread, curve, magnitude);
+/** The way from values that were divided by `magnitude` to the members' scale, where they have a spread near 1. */
+export class Transform {
+  readonly scale: Scale;
+  /** On the members' scale, a difference this small is rounding. */
+  readonly rounding: number;
+  private readonly centre: number;
+
+  /** The last of `usual` becomes 0. */
+  constructor(
+    usual: Float64Array,
+    readonly curve: Curve | null,
+    magnitude: number,
+  ) {
+    const bent = knownValues(this.bend(usual));
+    const { lowest, highest } = range(bent);
+    this.centre = bent[bent.length - 1];
+    const spread = magnitudeOf(Float64Array.of(lowest - this.centre, highest - this.centre)) / 2;
+    this.scale = new Scale(this.centre, spread, curve, magnitude);
+    this.rounding = roundingOf(bent) / spread;
+  }
+
+  apply(values: Float64Array): Float64Array {
+    const bent = this.bend(values);
+    return tabulate(bent.length, (step) => clamp((bent[step] - this.centre) / this.scale.spread, -FURTHEST, FURTHEST));
+  }
+
+  /** The logarithm of the slope of `apply` at each of `values`. */
+  logSlopes(values: Float64Array): Float64Array {
+    const { curve } = this;
+    const flat = -Math.log(this.scale.spread * (curve?.unit ?? 1));
+    return tabulate(values.length, (step) =>
+      curve
+        ? flat + (curve.power - 1) * Math.log(Math.max(LEAST_SHARE / 2, values[step] / curve.unit + curve.offset))
+        : flat,
+    );
+  }
+
+  /** A wild value may lie below all that the curve was made for. */
+  private bend(values: Float64Array): Float64Array {
+    const { curve } = this;
+    if (!curve) return values;
+    const least = curve.unit * (LEAST_SHARE / 2 - curve.offset);
+    return tabulate(values.length, (step) => bend(curve, Math.max(least, values[step])));
+  }
 }

@@ -8,12 +8,12 @@ const MOST_STEPS = 300_000;
 const CYCLES = 6;
 
 /** The latest steps, starting at a known value. Gaps do not count toward the usual length. */
-export function recentPart(series: RegularSeries): RegularSeries {
+export function recentPart(series: RegularSeries, usualSteps = USUAL_STEPS): RegularSeries {
   const { timeline, values, features } = series;
   const longest = timeline.seasons.findLast((period) => 3 * period <= MOST_STEPS) ?? 0;
-  let wanted = Math.max(USUAL_STEPS, CYCLES * longest);
+  let wanted = Math.max(usualSteps, CYCLES * longest);
   let first = values.length - 1;
-  for (let step = first; step >= Math.max(0, values.length - MOST_STEPS) && wanted > 0; step--) {
+  for (let step = first; step >= Math.max(0, values.length - Math.max(usualSteps, MOST_STEPS)) && wanted > 0; step--) {
     if (Number.isNaN(values[step])) continue;
     first = step;
     wanted--;

@@ -1,12 +1,11 @@
-import { knownValues, range, sum } from '../../numeric/statistics.js';
-import type { History } from '../member.js';
+import { bounded } from '../../model/feature-terms.js';
+import { countValues, knownValues, mean, range, sum } from '../../numeric/statistics.js';
+import type { FeatureColumn } from '../../regular-series.js';
 
 const INTERMITTENT_SHARE = 0.25;
 const FEWEST_LAUNCHED_STEPS = 8;
 const OFTEN_NULL_SHARE = 0.2;
-/** A phase counts as closed when chance would leave one at 0 so long less often than this. */
-const CLOSED_BY_CHANCE = 0.001;
-const FEWEST_CLOSED_CYCLES = 3;
+const BASELINE_STEPS = 10_000;
 
 function zeroShare(values: Float64Array): number {
   let known = 0;
@@ -40,8 +39,8 @@ export function isIntermittent(values: Float64Array): boolean {
   return !hasLaunched(values) && !hasStopped(values);
 }
 
-/** As `ForecasterParts.zeroIsNull`. */
-export function featuresWithNullForZero({ features, observed }: History): number[] {
+/** As `Stored.zeroIsNull`. */
+export function featuresWithNullForZero(features: readonly FeatureColumn[], observed: Uint8Array): number[] {
   return [...features.keys()].filter((feature) => {
     if (features[feature].kind !== 'numeric') return false;
     const known = knownValues(features[feature].values, observed);
@@ -50,20 +49,14 @@ export function featuresWithNullForZero({ features, observed }: History): number
   });
 }
 
-/** By phase, 1 where every value is 0 in a series that is otherwise seldom 0, as for a shop's Sundays; or empty. */
-export function findClosedPhases(values: Float64Array, period: number): Uint8Array {
-  const none = new Uint8Array(0);
-  const cycles = Math.floor(values.length / period);
-  if (period === 1 || cycles < FEWEST_CLOSED_CYCLES || !values.includes(0)) return none;
-  const zeros = new Int32Array(period);
-  const closed = new Uint8Array(period).fill(1);
-  for (let step = 0; step < values.length; step++) {
-    if (values[step] === 0) zeros[step % period]++;
-    else if (!Number.isNaN(values[step])) closed[step % period] = 0;
-  }
-  const chance = zeroShare(values.filter((_, step) => !closed[step % period]));
-  const isProven = (count: number): boolean =>
-    count >= FEWEST_CLOSED_CYCLES && period * chance ** count < CLOSED_BY_CHANCE;
-  const proven = closed.map((isClosed, phase) => (isClosed && isProven(zeros[phase]) ? 1 : 0));
-  return proven.includes(1) ? proven : none;
+/** The value at which a feature is said to add nothing: a flag's or category's commonest, a discount's 0, else the mean. */
+export function baselineOf({ kind, values }: FeatureColumn): number {
+  const recent = values.subarray(-BASELINE_STEPS);
+  const counts = countValues(recent);
+  if (kind === 'categorical') return counts[0][0];
+  const idle = counts.find(
+    ([value, count]) =>
+      (value === 0 || Number.isNaN(value)) && (counts.length <= 2 || count >= OFTEN_NULL_SHARE * recent.length),
+  );
+  return idle ? idle[0] : mean(knownValues(recent).map(bounded));
 }

@@ -6,6 +6,7 @@ import {
   mean,
   meanSize,
   quantile,
+  quantileOf,
   sorted,
   tabulate,
 } from '../../numeric/statistics.js';
@@ -22,6 +23,8 @@ const HALVINGS = 3;
 /** The cycles of backtest at which a phase's own errors count half. */
 const PRIOR_CYCLES = 20;
 const LONGEST_PHASED_SEASON = 400;
+/** At least this share of the steps count as ordinary, however unsure their structure. */
+const LEAST_ORDINARY_SHARE = 0.7;
 
 /**
  * `evidence` is the number of independent errors at which their own quantiles count as much as Student's t. Rare
@@ -45,13 +48,18 @@ export function randomWalkSpread(change: number, count: number): Spread {
   return new Spread({ byHorizon: Float64Array.of(change), growth: 0.5, byPhase: ONE, below: widths, above: widths });
 }
 
-function samplesOf({ origins, horizon }: Backtest, errors: Float64Array): Sample[] {
+function samplesOf(
+  { origins, horizon }: Backtest,
+  errors: Float64Array,
+  isOrdinary: (step: number) => boolean,
+): Sample[] {
   const samples: Sample[] = [];
   for (const [index, origin] of origins.entries()) {
     const weight = 2 ** (HALVINGS * (index / origins.length - 1));
     for (let step = 0; step < horizon; step++) {
       const error = errors[index * horizon + step];
-      if (!Number.isNaN(error)) samples.push({ error, step, target: origin + step, weight });
+      if (!Number.isNaN(error) && isOrdinary(origin + step))
+        samples.push({ error, step, target: origin + step, weight });
     }
   }
   return samples;
@@ -81,10 +89,21 @@ function phaseFactors(samples: readonly Sample[], sizes: Float64Array, history: 
   });
 }
 
-/** Intervals from the ensemble's backtest `errors`. Those up to `rounding` count as none. */
-export function calibrate(history: History, backtest: Backtest, errors: Float64Array, rounding: number): Spread {
+/**
+ * Intervals from the ensemble's backtest `errors`. Those up to `rounding` count as none. Steps whose
+ * structure has large `variances` get wider intervals of their own, so their errors do not widen the rest.
+ */
+export function calibrate(
+  history: History,
+  backtest: Backtest,
+  errors: Float64Array,
+  rounding: number,
+  variances?: Float64Array,
+): Spread {
   const { horizon, span } = backtest;
-  const samples = samplesOf(backtest, errors);
+  const tested = variances?.subarray(backtest.origins[0]) ?? [];
+  const limit = Math.max(meanSize(knownValues(errors)) ** 2, quantileOf(tested, LEAST_ORDINARY_SHARE));
+  const samples = samplesOf(backtest, errors, (step) => !variances || variances[step] <= limit);
   if (samples.length === 0) {
     const changes = differences(knownValues(history.values, history.observed));
     return randomWalkSpread(meanSize(changes), Math.max(1, changes.length));

@@ -124,7 +124,6 @@ function fit(history: History, end: number): Model {
 /** A linear autoregression per horizon, on recent levels and seasonal averages. It never feeds on its own forecasts. */
 export const autoregression: Member = {
   name: 'autoregression',
-  usesFeatures: false,
   prior: ({ values }) => (values.length >= FEWEST_STEPS ? 2 : 0),
   fit,
 };

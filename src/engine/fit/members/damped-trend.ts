@@ -17,7 +17,6 @@ function trendingStart(values: Float64Array, end: number): Start {
 /** Exponential smoothing of a level and of a slope that fades. */
 export const dampedTrend: Member = {
   name: 'damped_trend',
-  usesFeatures: false,
   prior: fadingTrendPrior,
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) =>

@@ -4,6 +4,7 @@ import { dampedTrend } from './damped-trend.js';
 import { intermittentDemand } from './intermittent.js';
 import { localLevel } from './local-level.js';
 import { seasonalNaive } from './seasonal-naive.js';
+import { structural } from './structural.js';
 import { theta } from './theta.js';
 import { trees } from './trees.js';
 
@@ -15,4 +16,5 @@ export const MEMBERS: readonly Member[] = [
   localLevel,
   autoregression,
   intermittentDemand,
+  structural,
 ];

@@ -7,7 +7,6 @@ const RATES = [0.05, 0.1, 0.2];
 /** The mean demand per step over several lengths of memory. Zeros count like any value, so its totals are unbiased. */
 export const intermittentDemand: Member = {
   name: 'intermittent',
-  usesFeatures: false,
   prior: ({ intermittent }) => (intermittent ? 3 : 0),
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) => {

@@ -8,7 +8,6 @@ const PERSISTENCES = [0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.92, 0.96, 0.98];
 /** A slowly moving level, with a drift where that is steady, to which departures return: ARIMA(1,1,1). */
 export const localLevel: Member = {
   name: 'local_level',
-  usesFeatures: false,
   prior: ({ intermittent }) => (intermittent ? 0 : 1),
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) => {

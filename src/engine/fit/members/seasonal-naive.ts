@@ -5,7 +5,6 @@ import type { Member } from '../member.js';
 /** The last season again, moved by the usual change from one season to the next. */
 export const seasonalNaive: Member = {
   name: 'seasonal_naive',
-  usesFeatures: false,
   prior: ({ intermittent }) => (intermittent ? 0 : 0.3),
   fit: ({ values, seasons }, end) => {
     const period = seasons.findLast((season) => season < end) ?? 1;

@@ -7,7 +7,6 @@ import { fadingTrendPrior } from '../smoothing/trend.js';
 /** The Theta method: a smoothed level that drifts at half the slope of the whole series. */
 export const theta: Member = {
   name: 'theta',
-  usesFeatures: false,
   prior: fadingTrendPrior,
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) => {

@@ -43,4 +43,4 @@ function prior({ values, intermittent }: History): number {
 }
 
 /** Gradient-boosted trees, on features, the calendar, lags and rolling means. docs/trees.md explains the steps. */
-export const trees: Member = { name: 'trees', usesFeatures: true, prior, fit };
+export const trees: Member = { name: 'trees', prior, fit };

@@ -1,5 +1,5 @@
+import { centredAverage } from '../../numeric/moving-average.js';
 import { clamp, tabulate } from '../../numeric/statistics.js';
-import { centredAverage } from './trend.js';
 
 /** How much of a phase's past each new cycle replaces; 0 is a fixed pattern. */
 const FORGETTING_RATES = [0, 0.05, 0.1, 0.2, 0.35, 0.55];

@@ -1,81 +1,111 @@
-import { DAYS_IN_LEAP_YEAR, DAYS_IN_WEEK, dateOf, fifthWeekdays, MOST_DAYS_IN_MONTH } from '../../model/dates.js';
-import { tabulate } from '../../numeric/statistics.js';
-import type { History } from '../member.js';
-import { isDaily } from '../smoothing/departures.js';
-import type { Column } from './regression.js';
+import { coverSteps, type DateWindow, EVERY_DAY, WEEKEND, WORKDAYS } from '../../model/algorithm-2/date-window.js';
+import type { Holiday } from '../../regular-series.js';
+import { type Dates, type Frame, grainOf } from './frame.js';
+import { extendRuns, type Group, newGroup, Regressor, type RegressorOf } from './regressor.js';
 
-const FEWEST_MONTHS_FOR_TRADING_DAYS = 60;
+/** Places in WAVES. */
+export const YEARLY = 0;
+const MONTHLY = 1;
+const WEEKDAYS = 2;
+/** The harmonics up to each of these are shrunk together. */
+const YEARLY_BANDS = [1, 2, 4, 7, 12, 18, 26];
+/** Until dates have had their turn, finer waves would only blur them. */
+export const SMOOTH_YEARLY_WAVES = 8;
+const MONTHLY_BANDS = [1, 3, 6];
 /** With weekly steps, finer waves of the month look like slower ones. */
-const MONTHLY_HARMONICS_IN_WEEKS = 2;
+const MONTHLY_BANDS_IN_WEEKS = [1, 2];
+const WEEKDAY_BANDS = [1, 3];
+const FEWEST_MONTHS_FOR_WEEKDAYS = 60;
+/** A wave must explain more than chance would by this many standard errors. */
+const PROOF = 2;
+export const YEARS_UNTRUSTED = 1.05;
+const MONDAY = 0b0000001;
+const FRIDAY = 0b0010000;
 
-interface Wave {
-  /** The wave's value on each day of the year, the month or the week. */
-  readonly table: Float64Array;
-  readonly group: string;
-}
-
-export type WaveColumn = Wave & Column;
-
-export interface CalendarColumns {
-  readonly yearly: readonly WaveColumn[];
-  readonly monthly: readonly WaveColumn[];
-  readonly weekly: readonly WaveColumn[];
-  readonly daysOfYear: Int32Array;
-}
-
-/** Cosines and sines over `days`. The harmonics up to each of `bands` are shrunk together. */
-function wavesOf(days: number, bands: readonly number[]): Wave[] {
-  return Array.from({ length: 2 * Math.max(...bands) }, (_, index) => {
-    const harmonic = 1 + (index >> 1);
-    const wave = index % 2 === 0 ? Math.cos : Math.sin;
-    const table = tabulate(days, (day) => wave((2 * Math.PI * harmonic * day) / days));
-    return { table, group: `${days} days ${bands.findIndex((band) => band >= harmonic)}` };
-  });
-}
-
-const YEARLY_WAVES = wavesOf(DAYS_IN_LEAP_YEAR, [1, 2, 4, 7, 12, 18, 26]);
-const MONTHLY_WAVES = wavesOf(MOST_DAYS_IN_MONTH, [1, 3, 6]);
-const WEEKLY_WAVES = [
-  { table: new Float64Array(DAYS_IN_WEEK).fill(1), group: 'leap day' },
-  ...wavesOf(DAYS_IN_WEEK, [1, 3]),
-];
-
-/** Daily and weekly steps, of which a year or a month is no whole number. */
-export function followsDates({ timeline }: History): boolean {
-  return timeline.stepsPerYear > 50 && timeline.stepsPerYear < 400;
-}
-
-/** Monthly steps: a month with five Saturdays sells more than one with four. */
-export function hasTradingDays({ timeline, values, intermittent }: History): boolean {
-  return Math.round(timeline.stepsPerYear) === 12 && values.length >= FEWEST_MONTHS_FOR_TRADING_DAYS && !intermittent;
-}
-
-function tradingDayColumns(seconds: Float64Array): WaveColumn[] {
-  const months = Array.from(seconds, fifthWeekdays);
-  return WEEKLY_WAVES.map((wave) => {
-    const values = new Float64Array(months.length);
-    for (let step = 0; step < months.length; step++) {
-      for (let day = 0; day < DAYS_IN_WEEK; day++) values[step] += months[step][day] * wave.table[day];
-    }
-    return { ...wave, values };
-  });
-}
-
-/** The regressors made from the date. `seconds` is the wall-clock time of each step. */
-export function calendarColumns(history: History, seconds: Float64Array): CalendarColumns {
-  const years = followsDates(history) ? seconds.length / history.timeline.stepsPerYear : 0;
-  const dates = years > 0 ? Array.from(seconds, dateOf) : [];
-  const daysOfYear = Int32Array.from(dates, (date) => date.dayOfYear);
-  const daysOfMonth = Int32Array.from(dates, (date) => date.dayOfMonth);
-  const columns = (waves: readonly Wave[], days: Int32Array): WaveColumn[] =>
-    waves.map((wave) => ({ ...wave, values: tabulate(days.length, (step) => wave.table[days[step]]) }));
-  const monthlyWaves = isDaily(history.timeline)
-    ? MONTHLY_WAVES
-    : MONTHLY_WAVES.slice(0, 2 * MONTHLY_HARMONICS_IN_WEEKS);
-  return {
-    yearly: years > 1 ? columns(YEARLY_WAVES, daysOfYear) : [],
-    monthly: years > 0.5 ? columns(monthlyWaves, daysOfMonth) : [],
-    weekly: hasTradingDays(history) ? tradingDayColumns(seconds) : [],
-    daysOfYear,
+/** The smooth patterns of the year and the month and, in monthly steps, the count of each weekday. */
+export function waveColumns({ timeline, values, intermittent }: Frame, dates: Dates): RegressorOf<'wave'>[] {
+  const grain = grainOf(timeline);
+  const years = values.length / timeline.stepsPerYear;
+  const columns = (waves: number, bands: readonly number[]): RegressorOf<'wave'>[] => {
+    const groups = bands.map(() => newGroup(PROOF));
+    return dates
+      .wavesOf(waves)
+      .slice(0, 2 * bands[bands.length - 1])
+      .map(
+        (column, index) =>
+          new Regressor({ kind: 'wave', waves, index }, column, groups[bands.findIndex((band) => 2 * band > index)]),
+      );
   };
+  if (grain === 'months') {
+    const hasWeekdays = Math.round(timeline.stepsPerYear) === 12 && values.length >= FEWEST_MONTHS_FOR_WEEKDAYS;
+    return hasWeekdays && !intermittent ? columns(WEEKDAYS, WEEKDAY_BANDS) : [];
+  }
+  const yearlyBands = YEARLY_BANDS.filter((band) => 2 * band <= timeline.stepsPerYear);
+  return [
+    ...(years > YEARS_UNTRUSTED ? columns(YEARLY, yearlyBands) : []),
+    ...(years > 0.5 && timeline.stepsPerYear > 50
+      ? columns(MONTHLY, grain === 'day' ? MONTHLY_BANDS : MONTHLY_BANDS_IN_WEEKS)
+      : []),
+  ];
+}
+
+/** A window's column, and the number of its occurrences that were seen. */
+export function windowRuns(
+  window: DateWindow,
+  { days }: Dates,
+  holidays: readonly Holiday[],
+  observed: Uint8Array,
+): { runs: number[]; times: number } {
+  const runs: number[] = [];
+  let times = 0;
+  let latest = Number.NaN;
+  coverSteps(window, days, holidays, (step, share, anchorDay) => {
+    extendRuns(runs, step, share);
+    if (!observed[step] || anchorDay === latest) return;
+    latest = anchorDay;
+    times++;
+  });
+  return { runs, times };
+}
+
+/**
+ * The holidays' own days. What all days off share is learned from all of them, by weekday, so that one seen seldom or
+ * never gets the usual effect; each holiday then departs from that as far as its own days show.
+ */
+export function holidayColumns(frame: Frame, dates: Dates, observed: Uint8Array): RegressorOf<'window'>[] {
+  const { holidays, timeline } = frame;
+  const grain = grainOf(timeline);
+  const regressors: RegressorOf<'window'>[] = [];
+  const add = (anchor: DateWindow['anchor'], offset: number, weekdays: number, group: Group): void => {
+    const window = { anchor, from: offset, to: offset, weekdays };
+    const { runs, times } = windowRuns(window, dates, holidays, observed);
+    if (times > 0) regressors.push(new Regressor({ kind: 'window', window, cost: 0 }, runs, group));
+  };
+  if (holidays.length === 0) return regressors;
+  const daysOff = { kind: 'days off' } as const;
+  add(daysOff, 0, WORKDAYS, newGroup(grain === 'day' ? 0 : PROOF));
+  if (grain === 'day') {
+    add(daysOff, 0, EVERY_DAY, newGroup(0));
+    const byWeekday = newGroup(0);
+    for (let weekday = 0; weekday < 7; weekday++) add(daysOff, 0, 1 << weekday, byWeekday);
+    const around = newGroup(1);
+    for (const offset of [-2, -1, 1, 2])
+      for (const weekdays of [WORKDAYS, WEEKEND]) add(daysOff, offset, weekdays, around);
+    // A lone workday between a holiday and a weekend.
+    const bridges = newGroup(1);
+    add(daysOff, -1, MONDAY, bridges);
+    add(daysOff, 1, FRIDAY, bridges);
+  }
+  // In months, a holiday that stays in one is that month's season; the search finds those that move.
+  if (grain === 'months') return regressors;
+  const [off, marked, onWeekends] = [0, 1, 1].map(newGroup);
+  for (const [holiday, { isDayOff }] of holidays.entries()) {
+    const anchor = { kind: 'holiday', holiday } as const;
+    add(anchor, 0, EVERY_DAY, isDayOff ? off : marked);
+    const own = regressors.at(-1);
+    if (grain !== 'day' || own?.role.window.anchor !== anchor) continue;
+    const onWorkdays = windowRuns({ anchor, from: 0, to: 0, weekdays: WORKDAYS }, dates, holidays, observed);
+    if (onWorkdays.times > 0) add(anchor, 0, WEEKEND, onWeekends);
+  }
+  return regressors;
 }

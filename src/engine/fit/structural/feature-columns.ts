@@ -1,8 +1,19 @@
 import { DAY_SECONDS } from '../../calendar/frequency.js';
-import { bounded, type Input, inputValues, type Term, termValue } from '../../model/algorithm-1/linear-effects.js';
-import { countValues, knownValues, mean, quantile, range, sorted, sum, tabulate } from '../../numeric/statistics.js';
-import type { History } from '../member.js';
-import type { Column } from './regression.js';
+import type { RangedInput } from '../../model/algorithm-2/feature-effects.js';
+import { bounded, inputValues, type Term, termValue } from '../../model/feature-terms.js';
+import {
+  countValues,
+  knownValues,
+  mean,
+  quantile,
+  range,
+  sorted,
+  standardDeviation,
+  sum,
+  tabulate,
+} from '../../numeric/statistics.js';
+import type { Frame } from './frame.js';
+import { type Group, newGroup, Regressor, type RegressorOf } from './regressor.js';
 
 /** Every feature gets its first term; further ones are added up to this total. */
 const MOST_TERMS = 96;
@@ -15,9 +26,18 @@ const KNOTS = [0.15, 0.4, 0.65, 0.88];
 /** A feature's effect may bend, and linger, only if there are this many steps for each feature. */
 const STEPS_PER_CURVE = 30;
 
+/** A feature must explain more than chance would by this many standard errors. */
+const PROOF = 2;
+/** Before the data speaks, about two features matter, and each moves the series by this share of its swing. */
+const FEATURES_THAT_MATTER = 2;
+const MOST_ODDS = 2;
+const USUAL_REACH = 0.7;
+/** A positive feature is transformed as the target is, unless its values are further apart than this ratio. */
+const WIDEST_TRANSFORMED = 30;
+
 export interface FeatureColumns {
-  readonly inputs: readonly (Input & { readonly values: Float64Array })[];
-  readonly columns: readonly (Column & { readonly term: Term })[];
+  readonly inputs: readonly (RangedInput & { readonly values: Float64Array })[];
+  readonly regressors: RegressorOf<'feature'>[];
 }
 
 /** Those of lower `rank` are kept first. */
@@ -35,13 +55,16 @@ function categoryShapes(values: Float64Array): Shape[] {
     });
 }
 
-function numberShapes(numbers: Float64Array, hasNulls: boolean, mayBend: boolean): Shape[] {
+function numberShapes(numbers: Float64Array, hasNulls: boolean, mayBend: boolean, power: number): Shape[] {
   const { lowest, highest } = range(numbers);
   const count = Math.min(numbers.length, SAMPLE_SIZE);
   const ascending = sorted(tabulate(count, (index) => bounded(numbers[Math.floor((index * numbers.length) / count)])));
   const shapes: Shape[] = [];
   if (hasNulls && ascending.length > 0) shapes.push({ shape: 'equals', at: Number.NaN, group: 'null', rank: 0.5 });
-  if (lowest < highest) shapes.push({ shape: 'line', at: mean(ascending), group: 'line', rank: 0 });
+  // Then a target in proportion to the feature, or with a steady elasticity, is a straight line in it.
+  const isTransformed = power < 1 && lowest > 0 && highest < WIDEST_TRANSFORMED * lowest;
+  const line = isTransformed ? (power === 0 ? 'log' : 'root') : 'line';
+  if (lowest < highest) shapes.push({ shape: line, at: mean(ascending), group: 'line', rank: 0 });
   for (const at of new Set(mayBend ? KNOTS.map((share) => quantile(ascending, share)) : [])) {
     if (at > lowest && at < highest) shapes.push({ shape: 'hinge', at, group: 'curve', rank: 1 });
   }
@@ -56,7 +79,10 @@ function lingeringRates(stepSeconds: number): number[] {
 }
 
 /** The regressors made from the user's features. Building them reads no target value. */
-export function featureColumns({ features, observed, timeline }: History): FeatureColumns {
+export function featureColumns(
+  { features, timeline, power, values: target }: Frame,
+  observed: Uint8Array,
+): FeatureColumns {
   const inputs: FeatureColumns['inputs'][number][] = [];
   const shapes: (Shape & { input: number })[] = [];
   const mayBend = observed.length >= STEPS_PER_CURVE * (features.length + 1);
@@ -67,10 +93,11 @@ export function featureColumns({ features, observed, timeline }: History): Featu
     const values = inputValues(features[feature].values, rate, Number.NaN);
     const numbers = features[feature].kind === 'numeric' ? knownValues(values, observed) : null;
     const own = numbers
-      ? numberShapes(numbers, rate === 1 && numbers.length < seenCount, mayBend)
+      ? numberShapes(numbers, rate === 1 && numbers.length < seenCount, mayBend, power)
       : categoryShapes(values.filter((_, step) => observed[step]));
-    const usual = own.find(({ shape }) => shape === 'line')?.at ?? 0;
-    const input = inputs.push({ feature, rate, usual, before: values[values.length - 1], values }) - 1;
+    const usual = own.find(({ group }) => group === 'line')?.at ?? 0;
+    const { lowest, highest } = numbers ? range(numbers) : { lowest: 0, highest: 0 };
+    const input = inputs.push({ feature, rate, usual, before: values[values.length - 1], lowest, highest, values }) - 1;
     shapes.push(...own.map((shape) => ({ ...shape, input, rank: shape.rank + (rate < 1 ? 2 : 0) })));
     return own;
   };
@@ -80,14 +107,21 @@ export function featureColumns({ features, observed, timeline }: History): Featu
     for (const rate of lingeringRates(timeline.stepSeconds)) add(feature, rate);
   }
 
-  const columns = shapes
+  const swing = standardDeviation(knownValues(target));
+  const odds = Math.min(MOST_ODDS, FEATURES_THAT_MATTER / features.length);
+  const groups = new Map<string, Group>();
+  const regressors = shapes
     .sort((one, other) => one.rank - other.rank)
     .filter(({ rank }, index) => rank === 0 || index < MOST_TERMS)
-    .map(({ input, shape, at, group }) => {
+    .map(({ input, shape, at, group, rank }) => {
       const term = { input, shape, at };
       const { values, usual } = inputs[input];
       const column = tabulate(values.length, (step) => termValue(term, values[step], usual));
-      return { term, group: `${input} ${group}`, values: column };
+      const isMain = rank < 1 && inputs[input].rate === 1;
+      const belief = isMain ? { odds, variance: ((USUAL_REACH * swing) / standardDeviation(column)) ** 2 } : undefined;
+      const shared = groups.get(`${input} ${group}`) ?? { ...newGroup(PROOF), belief };
+      groups.set(`${input} ${group}`, shared);
+      return new Regressor({ kind: 'feature' as const, term }, column, shared);
     });
-  return { inputs, columns };
+  return { inputs, regressors };
 }

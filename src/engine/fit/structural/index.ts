@@ -1,93 +1,130 @@
-import { LinearEffects } from '../../model/algorithm-1/linear-effects.js';
+import { type Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
+import { FeatureEffects } from '../../model/algorithm-2/feature-effects.js';
+import { stepDays } from '../../model/algorithm-2/step-days.js';
+import { holidayInputs, Structure } from '../../model/algorithm-2/structure.js';
+import { startingAt } from '../../model/clock.js';
+import { inputValues } from '../../model/feature-terms.js';
 import { clamp, tabulate } from '../../numeric/statistics.js';
-import type { History } from '../member.js';
-import { isDaily } from '../smoothing/departures.js';
-import {
-  type CalendarColumns,
-  calendarColumns,
-  followsDates,
-  hasTradingDays,
-  type WaveColumn,
-} from './calendar-columns.js';
-import { type FeatureColumns, featureColumns } from './feature-columns.js';
-import { type Column, regress } from './regression.js';
-import { findSpecialDates } from './special-dates.js';
+import type { FeatureColumn } from '../../regular-series.js';
+import type { Anomaly } from '../../types.js';
+import type { Backbone } from '../member.js';
+import { plainAnomalies } from './anomalies.js';
+import { calendarEffectsOf, featureEffectsOf } from './effects.js';
+import { type Solution, solveStructure } from './fit.js';
+import { type Frame, grainOf } from './frame.js';
+import { refitBefore } from './refit.js';
+import { ofKind, type Regressor } from './regressor.js';
+import { featuresWithinDay } from './within-day.js';
 
-/** The yearly pattern fades in between these numbers of years, so that no length of history is a cliff. */
-const YEARS_UNTRUSTED = 1.05;
-const YEARS_TRUSTED = 1.4;
+/** Rows times columns squared, which is what a fit costs. Each feature makes a few columns. */
+const MOST_WORK = 1.5e8;
+const FEWEST_ROWS = 2000;
+const MOST_ROWS = 60_000;
+const FEWEST_ROWS_TO_REFIT = 6;
 
-export interface FittedEffects {
+/** The structure as it stands when it has learned from the steps before some end. */
+export interface Learned {
+  readonly structure: Structure;
   /** At every step of the history. */
-  readonly values: Float64Array;
-  /** To forecast from the history's end. */
-  readonly effects: LinearEffects;
-  readonly hasYearlySeason: boolean;
+  readonly added: Added;
+  readonly backbone: Backbone | null;
 }
 
-/** The waves' tables times their coefficients, summed; empty when all of those are 0. */
-function sumOfWaves(waves: readonly WaveColumn[], coefficientOf: (wave: Column) => number): Float64Array {
-  const used = waves.filter((wave) => coefficientOf(wave) !== 0);
-  const total = new Float64Array(used[0]?.table.length ?? 0);
-  for (const wave of used) {
-    const coefficient = coefficientOf(wave);
-    for (let day = 0; day < total.length; day++) total[day] += coefficient * wave.table[day];
-  }
-  return total;
-}
+/** The structural fit of a series, in the terms that the rest of training needs. */
+export class FittedStructure {
+  /** The user's features, and after them any holiday inputs. */
+  readonly features: readonly FeatureColumn[];
+  readonly solution: Solution;
+  /** The step at which the solution's rows begin. */
+  readonly first: number;
+  /** With sizes on the frame's scale. */
+  readonly anomalies: readonly Anomaly[];
+  readonly whole: Learned;
+  private readonly byDay: Added | null = null;
 
-/** Learns what the features and the date add to a series, for the members that see neither. */
-export class EffectsFitter {
-  private readonly seconds: Float64Array;
-  private readonly features: FeatureColumns;
-  private readonly calendar: CalendarColumns;
-
-  private constructor(private readonly history: History) {
-    this.seconds = history.timeline.localSeconds(0, history.values.length);
-    this.features = featureColumns(history);
-    this.calendar = calendarColumns(history, this.seconds);
-  }
-
-  /** Null when there is nothing to regress on. */
-  static for(history: History): EffectsFitter | null {
-    if (history.features.length === 0 && !followsDates(history) && !hasTradingDays(history)) return null;
-    const fitter = new EffectsFitter(history);
-    const { monthly, weekly } = fitter.calendar;
-    return fitter.features.columns.length + monthly.length + weekly.length > 0 ? fitter : null;
-  }
-
-  /** Learns from the steps before `end`. */
-  fit(end: number): FittedEffects {
-    const { history, features, calendar } = this;
-    const years = end / history.timeline.stepsPerYear;
-    const trust = clamp((years - YEARS_UNTRUSTED) / (YEARS_TRUSTED - YEARS_UNTRUSTED), 0, 1);
-    const yearly = trust > 0 ? calendar.yearly : [];
-    const columns: Column[] = [...features.columns, ...calendar.monthly, ...yearly, ...calendar.weekly];
-    const rows = regress(history, columns, this.seconds, end);
-    const coefficientOf = (column: Column): number => rows[0][columns.indexOf(column)];
-    const used = [...features.columns.keys()].filter((index) => rows.some((row) => row[index] !== 0));
-    const parts = {
-      inputs: features.inputs.map(({ feature, rate, usual, before }) => ({ feature, rate, usual, before })),
-      terms: used.map((index) => features.columns[index].term),
-      coefficients: rows.map((row) => tabulate(used.length, (index) => row[used[index]])),
-      byDayOfYear: sumOfWaves(yearly, (wave) => trust * coefficientOf(wave)),
-      byDayOfMonth: sumOfWaves(calendar.monthly, coefficientOf),
-      byWeekday: sumOfWaves(calendar.weekly, coefficientOf),
-    };
-    const hasYearlySeason = parts.byDayOfYear.length > 0;
-    const values = new LinearEffects(parts).along(
-      this.seconds,
-      features.inputs.map((input) => input.values),
-    );
-
-    if (trust > 0 && isDaily(history.timeline) && !history.intermittent) {
-      const rest = tabulate(end, (step) => history.values[step] - values[step]);
-      const special = findSpecialDates(history, rest, calendar.daysOfYear);
-      if (special.some((effect) => effect !== 0)) {
-        parts.byDayOfYear = special.map((effect, day) => effect + (parts.byDayOfYear[day] ?? 0));
-        for (let step = 0; step < values.length; step++) values[step] += special[calendar.daysOfYear[step]];
-      }
+  /** `calendar` is given for steps of under a day, whose dates are fitted by the day. */
+  constructor(
+    private readonly frame: Frame,
+    private readonly calendar: CalendarEffects = CalendarEffects.NONE,
+  ) {
+    const { timeline, holidays } = frame;
+    const { length } = frame.values;
+    let { values, features } = frame;
+    if (!calendar.isEmpty) {
+      const days = stepDays(timeline, 0, length);
+      const byDay = calendar.along(days, holidays);
+      this.byDay = byDay;
+      values = tabulate(length, (step) => frame.values[step] - byDay.values[step]);
+      const inputs = calendar.windows.length > 0 ? holidayInputs(calendar, days, holidays) : [];
+      features = [
+        ...features,
+        ...inputs.map((column): FeatureColumn => ({ name: '', kind: 'numeric', values: column })),
+      ];
     }
-    return { values, effects: new LinearEffects(parts), hasYearlySeason };
+    this.features = features;
+    const columns = 8 + Math.max(features.length, Math.min(96, 8 * features.length));
+    let first = Math.max(0, length - Math.floor(clamp(MOST_WORK / columns ** 2, FEWEST_ROWS, MOST_ROWS)));
+    while (Number.isNaN(values[first]) && first > 0) first--;
+    this.first = first;
+    this.solution = solveStructure({
+      ...frame,
+      timeline: startingAt(timeline, first),
+      values: values.subarray(first),
+      features: features.map((feature) => ({ ...feature, values: feature.values.subarray(first) })),
+    });
+    this.anomalies = plainAnomalies(this.solution)
+      .map(({ role, coefficient }) => ({
+        kind: role.kind,
+        first: first + role.first,
+        last: first + role.last,
+        size: coefficient,
+      }))
+      .sort((one, other) => one.first - other.first);
+    this.whole = this.learned(this.solution.regressors, length - first);
   }
+
+  before(end: number): Learned {
+    const rows = end - this.first;
+    if (end === this.frame.values.length || rows < FEWEST_ROWS_TO_REFIT) return this.whole;
+    const isWithinDay = grainOf(this.frame.timeline) === 'within a day';
+    const needsRefit = !isWithinDay || this.whole.backbone !== null;
+    return this.learned(needsRefit ? refitBefore(this.solution, rows) : this.solution.regressors, rows);
+  }
+
+  private learned(regressors: readonly Regressor[], rows: number): Learned {
+    const { solution, frame, byDay } = this;
+    const { length } = frame.values;
+    const isWithinDay = grainOf(frame.timeline) === 'within a day';
+    const calendar = isWithinDay ? this.calendar : calendarEffectsOf(solution, regressors, rows);
+    let features = FeatureEffects.NONE;
+    if (solution.candidates.length > 0) {
+      features = isWithinDay
+        ? featuresWithinDay(solution, rows)
+        : featureEffectsOf(solution, ofKind(regressors, 'feature'));
+    }
+    const seconds =
+      features.coefficients.length > 1 ? frame.timeline.localSeconds(0, length) : new Float64Array(length);
+    const added = features.along(seconds, ({ feature, rate }) =>
+      inputValues(this.features[feature].values, rate, Number.NaN),
+    );
+    const days = this.first === 0 && solution.dates ? solution.dates.days : null;
+    const dated =
+      byDay ?? (calendar.isEmpty ? null : calendar.along(days ?? stepDays(frame.timeline, 0, length), frame.holidays));
+    for (let step = 0; dated && step < length; step++) {
+      added.values[step] += dated.values[step];
+      added.variances[step] += dated.variances[step];
+    }
+    const structure = new Structure(calendar, features, this.features.length > frame.features.length);
+    return { structure, added, backbone: solution.isSwept || this.first > 0 ? null : backboneOf(solution, regressors) };
+  }
+}
+
+function backboneOf({ noise }: Solution, regressors: readonly Regressor[]): Backbone {
+  const cycles = new Map<number, Float64Array>();
+  for (const { role, coefficient } of ofKind(regressors, 'phase')) {
+    const cycle = cycles.get(role.period) ?? new Float64Array(role.period);
+    cycle[role.phase] = coefficient;
+    cycles.set(role.period, cycle);
+  }
+  return { noise, slope: ofKind(regressors, 'drift')[0]?.coefficient ?? 0, cycles: [...cycles.values()] };
 }

@@ -1,133 +1,208 @@
-import { DAY_SECONDS } from '../../calendar/frequency.js';
-import { slotOf } from '../../model/dates.js';
-import { NormalEquations, Ridge, residualsOf } from '../../numeric/least-squares.js';
-import { clamp, lagOneCorrelation, meanSize, robustDeviation, tabulate } from '../../numeric/statistics.js';
-import type { History } from '../member.js';
-import { fitByRelevance } from './relevance.js';
-import { type Noise, USUAL_NOISE, Whitener } from './whitener.js';
+import { type Algebra, algebraKernel, paddedWidth } from '../../numeric/algebra-kernel.js';
+import type { Workspace } from '../../numeric/kernel.js';
+import type { NoiseFilter } from './noise.js';
+import type { Regressor } from './regressor.js';
 
-/** Rows times columns squared, which is what a fit costs. */
-const MOST_WORK = 3e7;
-const FEWEST_ROWS = 6;
-const ALWAYS_AFFORDED_ROWS = 2000;
-const HUBER_DEVIATIONS = 2;
-/** A row's weight halves with age, down to a floor that keeps a rare event of long ago in sight. */
-const HALF_LIFE_YEARS = 4;
-const HALF_LIFE_DAYS_BELOW_DAILY = 90;
-const LEAST_AGE_WEIGHT = 0.1;
-/** Below a day, full whitening would learn only from the jitter between readings, so just a slow level is removed. */
-const LEVEL_DAYS_BELOW_DAILY = 3;
-const MOST_SLOTS = 48;
-const FEWEST_DAYS_FOR_SLOTS = 14;
-/** The shared coefficients count as this many rows in each part of the day. */
-const SHARED_ROWS = 30;
-/** The weight, in one hour's fit, of the hour on either side. */
-const NEIGHBOUR_WEIGHT = 0.15;
+/** A column whose pivot falls below this share of its own square is a combination of the others. */
+const SMALLEST_PIVOT = 1e-9;
 
-/** A regressor at every step of the history. Those of one group are shrunk together. */
-export interface Column {
-  readonly values: Float64Array;
-  readonly group: string;
+/** What a column would do if it joined the others. */
+export interface Trial {
+  readonly coefficient: number;
+  /** The square of the part of its news that the others do not have. */
+  readonly pivot: number;
 }
 
-/** The columns with the target last, whitened, and what a rough fit leaves of the target. */
-function whiten(
-  whitener: Whitener,
-  columns: readonly Float64Array[],
-  fixedNoise: Noise | null,
-): { whitened: Float64Array[]; residuals: Float64Array } {
-  const under = (noise: Noise): Float64Array[] => columns.map((column) => whitener.apply(column, noise));
-  const first = under(fixedNoise ?? USUAL_NOISE);
-  const equations = NormalEquations.of(first);
-  const share = Math.max(2, equations.size / 4) / first[0].length;
-  const rough = new Ridge(
-    equations,
-    tabulate(equations.size, (column) => share * equations.at(column, column)),
-  ).coefficients;
-  const whitened = fixedNoise ? first : under(whitener.chooseNoise(residualsOf(columns, rough)));
-  return { whitened, residuals: residualsOf(whitened, rough) };
-}
+/**
+ * Penalised least squares on the news of columns, to which columns can be added and from which they can be taken at
+ * little cost. It keeps each column's tails, so that a product with a run of steps is a difference of two rows, and
+ * the swept matrix of products, which holds the coefficients and their covariances. The target has place 0.
+ */
+export class Regression {
+  /** By place, from 1; null where one was taken out. */
+  private readonly places: (Regressor | null)[] = [null];
+  private readonly width: number;
+  private readonly stride: number;
+  // Addresses in the kernel's memory.
+  private readonly tails: number;
+  private readonly products: number;
+  private readonly swept: number;
+  private readonly vector: number;
+  private readonly image: number;
+  private readonly news: Float64Array;
+  private readonly ownTails: Float64Array;
 
-/** Weights that favour recent rows and, unless sales are rare, resist outliers. */
-function rowWeights(
-  { intermittent }: History,
-  residuals: Float64Array,
-  steps: Int32Array,
-  halfLife: number,
-): Float64Array {
-  const limit = Math.max(HUBER_DEVIATIONS * robustDeviation(residuals), meanSize(residuals));
-  return tabulate(steps.length, (row) => {
-    const size = Math.abs(residuals[row]);
-    const forAge = Math.max(LEAST_AGE_WEIGHT, 2 ** ((steps[row] - steps[steps.length - 1]) / halfLife));
-    return size > limit && !intermittent ? (forAge * limit) / size : forAge;
-  });
-}
-
-/** How many rows of equal weight would tell as much. */
-function effectiveRows(weights: Float64Array): number {
-  let total = 0;
-  let squares = 0;
-  for (const weight of weights) {
-    total += weight;
-    squares += weight * weight;
+  private constructor(
+    private readonly workspace: Workspace<Algebra>,
+    readonly filter: NoiseFilter,
+    private readonly target: Float64Array,
+    regressors: readonly Regressor[],
+    room: number,
+  ) {
+    const dense = regressors.filter(({ column }) => column instanceof Float64Array);
+    this.places.push(...dense, ...regressors.filter(({ column }) => !(column instanceof Float64Array)));
+    this.width = paddedWidth(this.places.length + room);
+    this.stride = 8 * this.width;
+    this.tails = workspace.allocate((target.length + 1) * this.stride);
+    this.products = workspace.allocate(this.width * this.stride);
+    this.swept = workspace.allocate(this.width * this.stride);
+    this.vector = workspace.allocate(2 * this.stride);
+    this.image = this.vector + this.stride;
+    this.news = new Float64Array(room > 0 ? target.length : 0);
+    this.ownTails = new Float64Array(room > 0 ? target.length + 1 : 0);
+    this.multiplyColumns(1 + dense.length, workspace.copyIn(filter.gains));
   }
-  return (total * total) / squares;
-}
 
-/** Coefficients for each part of the day, each learned from its own rows and its neighbours', near the shared ones. */
-function fitBySlot(
-  bySlot: readonly NormalEquations[],
-  all: NormalEquations,
-  shared: Float64Array,
-  rows: number,
-): Float64Array[] {
-  const slots = bySlot.length;
-  const penalties = tabulate(all.size, (column) => (SHARED_ROWS * all.at(column, column)) / rows);
-  return bySlot.map((own, slot) => {
-    const near = new NormalEquations(all.size);
-    near.add(own, 1);
-    for (const side of [1, slots - 1]) near.add(bySlot[(slot + side) % slots], NEIGHBOUR_WEIGHT * (slots / 24) ** 2);
-    return new Ridge(near, penalties, shared).coefficients;
-  });
-}
+  /** There is `room` for that many columns to be added. Columns may run on past the target's end. */
+  static run<Result>(
+    filter: NoiseFilter,
+    target: Float64Array,
+    regressors: readonly Regressor[],
+    room: number,
+    job: (regression: Regression) => Result,
+  ): Result {
+    return algebraKernel.run((workspace) => job(new Regression(workspace, filter, target, regressors, room)));
+  }
 
-/** Regresses the history before `end` on `columns`. Returns a row of coefficients for each equal part of the day. */
-export function regress(
-  history: History,
-  columns: readonly Column[],
-  seconds: Float64Array,
-  end: number,
-): Float64Array[] {
-  const { timeline, observed, values, seasons } = history;
-  const count = Math.min(end, Math.max(ALWAYS_AFFORDED_ROWS, Math.floor(MOST_WORK / columns.length ** 2)));
-  const steps = new Int32Array(count).map((_, row) => end - count + row).filter((step) => observed[step]);
-  if (steps.length < FEWEST_ROWS) return [new Float64Array(columns.length)];
+  get regressors(): Regressor[] {
+    return this.places.filter((regressor) => regressor !== null);
+  }
 
-  const day = DAY_SECONDS / timeline.stepSeconds;
-  const isBelowDaily = day >= 4;
-  const { whitened, residuals } = whiten(
-    new Whitener(steps, seasons.findLast((period) => 3 * period <= steps.length) ?? 1),
-    [...columns.map((column) => column.values), values],
-    isBelowDaily ? { rate: 1 / (LEVEL_DAYS_BELOW_DAILY * day), persistence: 0 } : null,
-  );
-  const halfLife = isBelowDaily ? HALF_LIFE_DAYS_BELOW_DAILY * day : HALF_LIFE_YEARS * timeline.stepsPerYear;
-  const weights = rowWeights(history, residuals, steps, halfLife);
-  const roots = weights.map(Math.sqrt);
+  get isFull(): boolean {
+    return this.places.length === this.width;
+  }
 
-  const slots = isBelowDaily && steps.length >= FEWEST_DAYS_FOR_SLOTS * day ? Math.min(MOST_SLOTS, Math.floor(day)) : 1;
-  const rowsBySlot = Array.from({ length: slots }, (): number[] => []);
-  for (let row = 0; row < steps.length; row++) rowsBySlot[slotOf(seconds[steps[row]], slots)].push(row);
-  const bySlot = rowsBySlot.map((own) =>
-    NormalEquations.of(
-      whitened.map((column) => tabulate(own.length, (index) => column[own[index]] * roots[own[index]])),
-    ),
-  );
-  const all = new NormalEquations(columns.length);
-  for (const own of bySlot) all.add(own, 1);
+  /** Solves afresh, under the groups' present penalties. */
+  solve(): void {
+    const { places, width, workspace } = this;
+    const { float64 } = workspace;
+    const swept = this.swept / 8;
+    float64.copyWithin(swept, this.products / 8, this.products / 8 + places.length * width);
+    for (let place = 1; place < places.length; place++) {
+      const penalty = places[place]?.group.penalty ?? Number.POSITIVE_INFINITY;
+      if (penalty === Number.POSITIVE_INFINITY) this.blank(place);
+      else float64[swept + place * width + place] += penalty;
+    }
+    for (let place = 1; place < places.length; place++) {
+      const pivot = float64[swept + place * width + place];
+      if (pivot > SMALLEST_PIVOT * (places[place]?.square ?? 0)) this.sweep(place, 1);
+      else if (pivot !== 0) this.blank(place);
+    }
+    this.readSolution();
+  }
 
-  const rows = effectiveRows(weights);
-  const independence = isBelowDaily ? 1 - clamp(lagOneCorrelation(residuals), 0, 0.9) : 1;
-  const groups = columns.map((column) => column.group);
-  const shared = fitByRelevance(all, groups, Math.max(2, (rows - 2) * independence));
-  return slots > 1 ? fitBySlot(bySlot, all, shared, rows) : [shared];
+  /** `regressor` has runs. What it leaves in the kernel's memory is what `add` needs. */
+  trial(regressor: Regressor): Trial {
+    const { workspace, news, width } = this;
+    const { float64 } = workspace;
+    const size = this.places.length;
+    if (regressor.square === 0) {
+      regressor.addTo(news.fill(0), 1);
+      this.filter.whiten(news, news);
+      for (let step = 0; step < news.length; step++) regressor.square += news[step] * news[step];
+    }
+    const [vector, image, own] = [this.vector / 8, this.image / 8, this.products / 8 + size * width];
+    this.multiplyRuns(regressor, size, 8 * own);
+    float64.copyWithin(vector, own, own + size);
+    float64[vector] = 0;
+    workspace.exports.multiply(this.swept, size, this.stride, this.vector, this.image);
+    let pivot = regressor.square;
+    for (let place = 1; place < size; place++) pivot += float64[image + place] * float64[vector + place];
+    if (!(pivot > 1e-6 * regressor.square)) return { coefficient: 0, pivot: 0 };
+    return { coefficient: (float64[own] - float64[image]) / pivot, pivot };
+  }
+
+  /** Adds the column of the last trial. */
+  add(regressor: Regressor, { coefficient, pivot }: Trial): void {
+    const { news, ownTails, width, filter } = this;
+    const { float64 } = this.workspace;
+    const place = this.places.push(regressor) - 1;
+    const row = this.swept / 8 + place * width;
+    float64[this.products / 8 + place * width + place] = regressor.square;
+    float64[row] = coefficient * pivot;
+    for (let other = 1; other < place; other++) float64[row + other] = -float64[this.image / 8 + other];
+    float64[row + place] = pivot + regressor.group.penalty;
+    this.sweep(place, 1);
+
+    regressor.addTo(news.fill(0), 1);
+    filter.tailsOf(filter.whiten(news, news), ownTails);
+    for (let step = 0, at = this.tails / 8 + place; step < news.length; step++, at += width)
+      float64[at] = ownTails[step];
+    this.readSolution();
+  }
+
+  remove(regressor: Regressor): void {
+    const place = this.places.indexOf(regressor);
+    if (regressor.variance > 0) this.sweep(place, 0);
+    this.places[place] = null;
+    regressor.coefficient = 0;
+    this.readSolution();
+  }
+
+  residuals(): Float64Array {
+    const residuals = this.target.slice();
+    for (const regressor of this.places) regressor?.addTo(residuals, -regressor.coefficient);
+    return residuals;
+  }
+
+  /** The columns before `denseCount` are multiplied as news, and the others by their runs. */
+  private multiplyColumns(denseCount: number, gains: number): void {
+    const { places, target, width, stride, tails, products, filter } = this;
+    const { float64, exports } = this.workspace;
+    const rows = target.length;
+    float64.fill(0, tails / 8, tails / 8 + (rows + 1) * width);
+    float64.fill(0, products / 8, products / 8 + width * width);
+    for (const [place, regressor] of places.entries()) {
+      const column = regressor?.column ?? target;
+      const first = tails / 8 + place;
+      if (column instanceof Float64Array) {
+        for (let step = 0; step < rows; step++) float64[first + step * width] = column[step];
+        continue;
+      }
+      for (let run = 0; run < column.length; run += 3) {
+        const end = Math.min(rows, column[run + 1]);
+        for (let step = column[run]; step < end; step++) float64[first + step * width] += column[run + 2];
+      }
+    }
+    exports.filterForward(tails, rows, stride, places.length, gains, filter.persistence, this.vector);
+    exports.addProducts(tails, rows, stride, denseCount, products, stride);
+    exports.filterBackward(tails, rows, stride, places.length, gains, filter.persistence, this.vector);
+    for (const [place, regressor] of places.entries()) {
+      if (!regressor) continue;
+      if (place >= denseCount) this.multiplyRuns(regressor, place + 1, products + place * stride);
+      regressor.square = Math.max(0, float64[products / 8 + place * width + place]);
+    }
+  }
+
+  private multiplyRuns({ column }: Regressor, count: number, out: number): void {
+    const { tails, stride, workspace } = this;
+    const rows = this.target.length;
+    workspace.float64.fill(0, out / 8, out / 8 + count);
+    for (let run = 0; run < column.length && column[run] < rows; run += 3) {
+      const end = Math.min(rows, column[run + 1]);
+      workspace.exports.addRows(tails + column[run] * stride, tails + end * stride, count, column[run + 2], out);
+    }
+  }
+
+  private sweep(place: number, kept: number): void {
+    this.workspace.exports.sweep(this.swept, this.places.length, this.stride, place, kept, this.vector);
+  }
+
+  private blank(place: number): void {
+    const { float64 } = this.workspace;
+    const first = this.swept / 8;
+    float64.fill(0, first + place * this.width, first + place * this.width + place);
+    for (let row = place; row < this.places.length; row++) float64[first + row * this.width + place] = 0;
+  }
+
+  private readSolution(): void {
+    const { places, width } = this;
+    const { float64 } = this.workspace;
+    for (let place = 1; place < places.length; place++) {
+      const regressor = places[place];
+      if (!regressor) continue;
+      regressor.coefficient = float64[this.swept / 8 + place * width];
+      regressor.variance = Math.max(0, -float64[this.swept / 8 + place * width + place]);
+    }
+  }
 }

@@ -1,51 +1,84 @@
-import { type NormalEquations, Ridge } from '../../numeric/least-squares.js';
-import { mean, sum, tabulate } from '../../numeric/statistics.js';
+import type { Regression } from './regression.js';
+import type { Group, Regressor } from './regressor.js';
 
-const ROUNDS = 5;
-/** Until this round the penalties are too rough to judge a group by. */
-const FIRST_JUDGING_ROUND = 2;
 /** Whitening is never perfect, so the noise is taken to be this much larger than it looks. */
 const CAUTION = 1.3;
-/** A group stays if it explains more than chance would by this many standard errors. */
-const STANDARD_ERRORS = 2;
-/** A group that the data determines less than this, in coefficients' worth, is dropped at once. */
+/** A group that the data determines less than this, in coefficients' worth, is left out at once. */
 const LEAST_DETERMINED = 0.03;
+const MOST_ODDS_AGAINST = 4;
+/** A season's phases add up to the level, so only a penalty tells them from it. */
+const LEAST_PHASE_PENALTY = 1e-7;
 
-/** `determined` is the share of the group's coefficients that comes from the data and not from the penalty. */
-function isChance(determined: number, size: number): boolean {
-  return CAUTION < (1 - determined / size) * (1 + STANDARD_ERRORS * Math.sqrt(2 / size));
+function byGroup(regressors: readonly Regressor[]): Map<Group, Regressor[]> {
+  const groups = new Map<Group, Regressor[]>();
+  for (const regressor of regressors) {
+    const members = groups.get(regressor.group);
+    if (members) members.push(regressor);
+    else groups.set(regressor.group, [regressor]);
+  }
+  return groups;
+}
+
+/** How many coefficients' worth of `regressors` comes from the data, and not from their penalties. */
+export function determinedOf(regressors: readonly Regressor[]): number {
+  let determined = 0;
+  for (const { variance, group } of regressors) if (variance > 0) determined += 1 - group.penalty * variance;
+  return determined;
+}
+
+/** Gives each group that has no penalty yet one that lets it explain about as much as the noise holds. */
+export function startPenalties(regression: Regression, rows: number): void {
+  for (const [group, members] of byGroup(regression.regressors)) {
+    if (!Number.isNaN(group.penalty)) continue;
+    const square = members.reduce((total, member) => total + member.square, 0) / members.length;
+    const hasDetail = members.length > 2 && members[0].role.kind === 'wave';
+    group.penalty = square > 0 ? ((hasDetail ? 20 : 1) * square) / rows : Number.POSITIVE_INFINITY;
+  }
 }
 
 /**
- * Ridge regression in which each group of columns gets the penalty that its own evidence calls for (MacKay's updates).
- * A clear effect is hardly shrunk, and noise is shrunk to nothing. `rows` is the count of independent rows.
+ * The penalty that shrinks a feature as the odds that it matters do. One that the data can hardly tell from the trend,
+ * such as a price that only ever rose, keeps its benefit of the doubt; one that is well measured and nil is dropped.
  */
-export function fitByRelevance(equations: NormalEquations, groups: readonly string[], rows: number): Float64Array {
-  const { size } = equations;
-  const columnsByGroup = [...new Set(groups)].map((group) =>
-    [...groups.keys()].filter((column) => groups[column] === group),
-  );
-  const penalties = new Float64Array(size);
-  const setPenalties = (penaltyOf: (columns: number[]) => number): void => {
-    for (const columns of columnsByGroup) {
-      const penalty = penaltyOf(columns);
-      for (const column of columns) penalties[column] = penalty;
-    }
-  };
+function believedPenalty(
+  { coefficient, variance, group }: Regressor,
+  belief: NonNullable<Group['belief']>,
+  noiseVariance: number,
+  mayDrop: boolean,
+): number {
+  const precision = 1 / variance - group.penalty;
+  if (!(precision > 0 && variance > 0)) return group.penalty;
+  const error = noiseVariance / precision;
+  const score = (coefficient / variance / precision) ** 2 / error;
+  const prior = Math.max(belief.variance, score * error - error);
+  const trust = prior / (prior + error);
+  const oddsAgainst = Math.exp((-trust * score) / 2) / Math.sqrt(error / (prior + error)) / belief.odds;
+  const kept = trust / (1 + oddsAgainst);
+  if (mayDrop && oddsAgainst > MOST_ODDS_AGAINST) return Number.POSITIVE_INFINITY;
+  return Math.max(Number.MIN_VALUE, precision * (1 / kept - 1));
+}
 
-  setPenalties((columns) => (2 * mean(columns.map((column) => equations.at(column, column)))) / rows);
-  for (let round = 0; round < ROUNDS; round++) {
-    const ridge = new Ridge(equations, penalties);
-    const variances = ridge.variances();
-    const shares = tabulate(size, (column) => (variances[column] > 0 ? 1 - penalties[column] * variances[column] : 0));
-    const noise = (CAUTION * equations.residualSquares(ridge.coefficients)) / Math.max(1, rows - sum(shares));
-    setPenalties((columns) => {
-      const determined = sum(columns.map((column) => shares[column]));
-      const squares = sum(columns.map((column) => ridge.coefficients[column] ** 2));
-      const isDropped =
-        determined < LEAST_DETERMINED || (round >= FIRST_JUDGING_ROUND && isChance(determined, columns.length));
-      return isDropped || squares === 0 ? Number.POSITIVE_INFINITY : (determined * noise) / squares;
-    });
+/**
+ * Moves each group's penalty to what its own evidence calls for (MacKay's update), and solves again. A clear effect is
+ * then hardly shrunk. With `mayDrop`, a group that explains no more than chance would is left out.
+ */
+export function updatePenalties(regression: Regression, noiseVariance: number, mayDrop: boolean): void {
+  for (const [group, members] of byGroup(regression.regressors)) {
+    if (group.penalty === 0 || group.penalty === Number.POSITIVE_INFINITY) continue;
+    if (group.belief && members.length === 1) {
+      group.penalty = believedPenalty(members[0], group.belief, CAUTION * noiseVariance, mayDrop);
+      continue;
+    }
+    const determined = determinedOf(members);
+    const squares = members.reduce((total, { coefficient }) => total + coefficient ** 2, 0);
+    const isPhase = members[0].role.kind === 'phase';
+    const size = members.length - Number(isPhase);
+    const isChance =
+      group.proof !== null && CAUTION < (1 - determined / size) * (1 + group.proof * Math.sqrt(2 / size));
+    if (mayDrop && (determined < LEAST_DETERMINED || isChance)) group.penalty = Number.POSITIVE_INFINITY;
+    else if (determined >= LEAST_DETERMINED && squares > 0)
+      group.penalty = (determined * CAUTION * noiseVariance) / squares;
+    if (isPhase) group.penalty = Math.max(group.penalty, LEAST_PHASE_PENALTY * members[0].square);
   }
-  return new Ridge(equations, penalties).coefficients;
+  regression.solve();
 }

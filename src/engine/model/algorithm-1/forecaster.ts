@@ -1,14 +1,14 @@
 import { DAY_SECONDS } from '../../calendar/frequency.js';
-import { type ByteReader, type ByteWriter, damagedModel } from '../../numeric/bytes.js';
+import { type ByteReader, damagedModel } from '../../numeric/bytes.js';
 import type { FeatureImportance } from '../../types.js';
 import { Clock } from '../clock.js';
 import type { Ahead, Bounds, Forecaster, Outlook } from '../forecaster.js';
-import { readImportance, writeImportance } from '../importance.js';
-import { readMembers, type WeightedMember, writeMembers } from '../members.js';
+import { readImportance } from '../importance.js';
+import { readMembers, type WeightedMember } from '../members.js';
 import type { Future } from '../predictor.js';
 import { finite, Scale } from '../scale.js';
 import { Spread } from '../spread.js';
-import { type DateEvent, eventsAt, readEvents, writeEvents } from './events.js';
+import { type DateEvent, eventsAt, readEvents } from './events.js';
 import { LinearEffects } from './linear-effects.js';
 
 export interface ForecasterParts {
@@ -74,21 +74,6 @@ export class FirstForecaster implements Forecaster {
       },
       parts: () => null,
     };
-  }
-
-  write(writer: ByteWriter): void {
-    const { clock, scale, zeroIsNull, effects, events, members, spread, closed, seasons, importance } = this.parts;
-    clock.write(writer);
-    scale.write(writer);
-    writer.list(zeroIsNull, (feature) => writer.uint(feature));
-    writer.boolean(effects !== null);
-    effects?.write(writer);
-    writeEvents(writer, events);
-    writeMembers(writer, members);
-    spread.write(writer);
-    writer.array(closed);
-    writer.list(seasons, (season) => writer.float64(season));
-    writeImportance(writer, importance);
   }
 
   private eventsIn({ timeline, from, steps }: Future): (DateEvent | undefined)[] | null {

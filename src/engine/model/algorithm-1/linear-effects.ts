@@ -1,31 +1,15 @@
-import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
+import type { ByteReader } from '../../numeric/bytes.js';
 import { DAYS_IN_LEAP_YEAR, DAYS_IN_WEEK, dateOf, fifthWeekdays, MOST_DAYS_IN_MONTH, slotOf } from '../dates.js';
-import type { Future, Predictor } from '../predictor.js';
-
-const SHAPES = ['line', 'hinge', 'equals'] as const;
-/** Beyond this, a feature's square would overflow. */
-const LARGEST_FEATURE = 1e100;
-/** What a stored model may claim, so that a forged one cannot make a forecast slow. */
-const MOST_INPUTS_PER_FEATURE = 4;
-const MOST_TERMS_PER_INPUT = 64;
-
-/** A feature as terms read it: as it is, or as a moving average, for effects that linger. */
-export interface Input {
-  readonly feature: number;
-  /** The newest value's share of the average; 1 for the feature as it is. */
-  readonly rate: number;
-  /** Stands in for a NULL number. */
-  readonly usual: number;
-  /** The average at the end of the history. */
-  readonly before: number;
-}
-
-/** One regressor: the input less `at`, the part of that above 0, or whether the input is `at` (which may be NULL). */
-export interface Term {
-  readonly input: number;
-  readonly shape: (typeof SHAPES)[number];
-  readonly at: number;
-}
+import {
+  type Input,
+  inputValues,
+  MOST_INPUTS_PER_FEATURE,
+  MOST_TERMS_PER_INPUT,
+  SHAPES,
+  type Term,
+  termValue,
+} from '../feature-terms.js';
+import type { Future } from '../predictor.js';
 
 export interface EffectParts {
   readonly inputs: readonly Input[];
@@ -38,28 +22,8 @@ export interface EffectParts {
   readonly byWeekday: Float64Array;
 }
 
-export function bounded(value: number): number {
-  return Math.max(-LARGEST_FEATURE, Math.min(LARGEST_FEATURE, value));
-}
-
-export function inputValues(values: Float64Array, rate: number, before: number): Float64Array {
-  if (rate === 1) return values;
-  let average = before;
-  return values.map((value) => {
-    if (Number.isNaN(average)) average = bounded(value);
-    else if (!Number.isNaN(value)) average += rate * (bounded(value) - average);
-    return average;
-  });
-}
-
-export function termValue({ shape, at }: Term, value: number, usual: number): number {
-  if (shape === 'equals') return value === at || (Number.isNaN(value) && Number.isNaN(at)) ? 1 : 0;
-  const excess = (Number.isNaN(value) ? usual : bounded(value)) - at;
-  return shape === 'hinge' && excess < 0 ? 0 : excess;
-}
-
 /** What the features and the date add to each step. */
-export class LinearEffects implements Predictor {
+export class LinearEffects {
   constructor(private readonly parts: EffectParts) {}
 
   static read(reader: ByteReader, featureCount: number): LinearEffects {
@@ -105,21 +69,6 @@ export class LinearEffects implements Predictor {
       effects[step] = effect;
     }
     return effects;
-  }
-
-  write(writer: ByteWriter): void {
-    const { inputs, terms, coefficients, byDayOfYear, byDayOfMonth, byWeekday } = this.parts;
-    writer.list(inputs, ({ feature, rate, usual, before }) => {
-      writer.uint(feature);
-      for (const value of [rate, usual, before]) writer.float64(value);
-    });
-    writer.list(terms, ({ input, shape, at }) => {
-      writer.uint(input);
-      writer.oneOf(SHAPES, shape);
-      writer.float64(at);
-    });
-    writer.list(coefficients, (row) => writer.array(row));
-    for (const table of [byDayOfYear, byDayOfMonth, byWeekday]) writer.array(table);
   }
 
   private ofDate(seconds: number): number {

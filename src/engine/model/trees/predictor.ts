@@ -37,6 +37,12 @@ export class TreesPredictor implements Predictor {
     this.dynamics.write(writer);
   }
 
+  /** The share of `predict` that depends on features. */
+  effectsAt(future: Future): Float64Array | null {
+    const localSeconds = future.timeline.localSeconds(future.from, future.steps);
+    return this.effects?.predict(future, localSeconds).map((effect) => this.unit * effect) ?? null;
+  }
+
   predict(future: Future): Float64Array {
     const { line, unit, summary } = this;
     const localSeconds = future.timeline.localSeconds(future.from, future.steps);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
 import { fitForecaster } from '../../../../dist/engine/fit/forecaster.js';
-import { readFirstForecaster as readForecaster } from '../../../../dist/engine/model/algorithm-1/forecaster.js';
+import { StructuralForecaster } from '../../../../dist/engine/model/algorithm-2/forecaster.js';
 import { ByteReader, ByteWriter } from '../../../../dist/engine/numeric/bytes.js';
 import { DAY, HOUR, MINUTE, range, runs } from '../series-fixtures.js';
 import { forecastOf, METHODS, normals, predict } from './fixtures.js';
@@ -48,7 +48,7 @@ for (const method of METHODS) {
         const { model, series, future } = fitCase(shape, method);
         const writer = new ByteWriter();
         model.write(writer);
-        const stored = readForecaster(new ByteReader(writer.finish()), future.length);
+        const stored = StructuralForecaster.read(new ByteReader(writer.finish()), future.length);
         const bandAt = (from, level) => predict(from, 400, future, series.timeline, level);
         assert.deepEqual(bandAt(stored, 0.9), bandAt(model, 0.9));
         assert.deepEqual(

@@ -2,15 +2,15 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Smoother } from '../../../../dist/engine/fit/smoothing/smoother.js';
-import { centredAverage } from '../../../../dist/engine/fit/smoothing/trend.js';
-import { fitByRelevance } from '../../../../dist/engine/fit/structural/relevance.js';
 import { weigh } from '../../../../dist/engine/fit/weights.js';
 import { dateOf, fifthWeekdays } from '../../../../dist/engine/model/dates.js';
 import { Extrapolation } from '../../../../dist/engine/model/extrapolation.js';
 import { bend, Scale } from '../../../../dist/engine/model/scale.js';
 import { autocorrelation } from '../../../../dist/engine/numeric/autocorrelation.js';
 import { NormalEquations, Ridge, residualsOf } from '../../../../dist/engine/numeric/least-squares.js';
+import { centredAverage } from '../../../../dist/engine/numeric/moving-average.js';
 import { climbDown, fixed } from '../../../../dist/engine/numeric/search.js';
+import { quantile, quantileOf, sorted } from '../../../../dist/engine/numeric/statistics.js';
 import { range, runs } from '../series-fixtures.js';
 import { assertNear, normals } from './fixtures.js';
 
@@ -54,7 +54,6 @@ test('ridge coefficients leave the penalised loss with no gradient', () => {
       coefficients.map((value, index) => penalty * (value - centre[index])),
       1e-8,
     );
-    assertNear([equations.residualSquares(coefficients)], [dot(residuals, residuals)], 1e-8);
   };
   fc.assert(fc.property(seeds, between(1, 11), between(0, 20), holds), runs(60));
 });
@@ -65,13 +64,14 @@ test('a column that repeats another is left out', () => {
   assertNear(coefficients, [3, 0], 1e-9);
 });
 
-test('relevance keeps a clear effect whole and drops most of the noise', () => {
-  const next = normals(5);
-  const columns = range(20, () => draw(300, next));
-  const target = columns[0].map((value) => 10 * value + next());
-  const [real, ...rest] = fitByRelevance(NormalEquations.of([...columns, target]), range(20, String), 300);
-  assertNear([real], [10], 0.15);
-  assert.ok(rest.filter((value) => value !== 0).length <= 2);
+test('a quantile by selection matches that of the sorted values', () => {
+  const holds = (values, probability) => {
+    assertNear([quantileOf(values, probability)], [quantile(sorted(values), probability)], 1e-12);
+  };
+  fc.assert(
+    fc.property(fc.array(between(-9, 9), { maxLength: 60 }), fc.constantFrom(0, 0.1, 0.5, 0.85, 1), holds),
+    runs(200),
+  );
 });
 
 test('the search reaches the bottom of a bowl', () => {

@@ -44,10 +44,10 @@ for (const [name, shape] of Object.entries(CASES)) {
   });
 }
 
-test('every member is in a released model', () => {
+test('every member of algorithm 1 is in a released model', () => {
   const used = Object.values(recorded).flatMap(({ members }) => members.split(' '));
   assert.deepEqual(
-    MEMBER_NAMES.filter((name) => !used.includes(name)),
+    MEMBER_NAMES.slice(0, MEMBER_NAMES.indexOf('structural')).filter((name) => !used.includes(name)),
     [],
   );
 });

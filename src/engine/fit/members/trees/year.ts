@@ -1,5 +1,5 @@
+import { centredAverage } from '../../../numeric/moving-average.js';
 import { lagOneCorrelation, mean, sum, tabulate } from '../../../numeric/statistics.js';
-import { centredAverage } from '../../smoothing/trend.js';
 import type { Window } from './window.js';
 
 const WEEKS_IN_YEAR = 52;

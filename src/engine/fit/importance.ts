@@ -1,0 +1,67 @@
+import { stepDays } from '../model/algorithm-2/step-days.js';
+import type { Structure } from '../model/algorithm-2/structure.js';
+import { sumOfWaves, WAVES } from '../model/algorithm-2/waves.js';
+import { inputValues } from '../model/feature-terms.js';
+import { knownValues, standardDeviation, sum } from '../numeric/statistics.js';
+import type { FeatureImportance } from '../types.js';
+import type { History } from './member.js';
+import type { FittedStructure } from './structural/index.js';
+
+const JUDGED_STEPS = 3000;
+const WAVE_FIELDS = { yearly: 'day_of_year', monthly: 'day_of_month', weekdays: 'day_of_week' };
+
+/** How far each feature and each field of the calendar moves the series through its structure. */
+function movesOf(history: History, { calendar, features }: Structure, fitted: FittedStructure): FeatureImportance[] {
+  const { timeline, values } = history;
+  const from = Math.max(0, values.length - JUDGED_STEPS);
+  const seconds = timeline.localSeconds(from, values.length - from);
+  const moves = history.features.map(({ name }, own): FeatureImportance => {
+    const added = features.along(seconds, ({ feature, rate, usual }) =>
+      feature === own
+        ? inputValues(history.features[own].values.subarray(from), rate, Number.NaN)
+        : seconds.map(() => usual),
+    );
+    return { name, type: 'user_provided', score: standardDeviation(added.values) };
+  });
+  if (calendar.isEmpty) return moves;
+  const days = stepDays(timeline, from, seconds.length);
+  const add = (name: string, added: Float64Array): void => {
+    moves.push({ name, type: 'derived_from_timestamp', score: standardDeviation(added) });
+  };
+  const yearField = timeline.stepsPerYear > 100 ? 'day_of_year' : timeline.stepsPerYear > 13 ? 'week_of_year' : 'month';
+  for (const [kind, waves] of WAVES.entries()) {
+    if (calendar.waves[kind].length === 0) continue;
+    add(waves.name === 'yearly' ? yearField : WAVE_FIELDS[waves.name], sumOfWaves(waves, calendar.waves[kind], days));
+  }
+  const fieldOf = ({ anchor }: (typeof calendar.windows)[number]): string =>
+    anchor.kind !== 'rule' ? 'holiday' : anchor.rule.month === null ? 'day_of_month' : yearField;
+  for (const field of new Set(calendar.windows.map(fieldOf))) {
+    const own = calendar.with(calendar.windows.filter((window) => fieldOf(window) === field));
+    add(field, own.ofWindows(days, fitted.solution.frame.holidays).values);
+  }
+  return moves;
+}
+
+/**
+ * Each input's share of what moves the series, in rank order. The structure's parts count by how far they move it.
+ * What they leave is shared out as the trees' `splits` are.
+ */
+export function rankInputs(
+  history: History,
+  fitted: FittedStructure | null,
+  splits: readonly FeatureImportance[],
+): FeatureImportance[] {
+  const left = standardDeviation(knownValues(history.values, history.observed).subarray(-JUDGED_STEPS)) || 1;
+  const moves = fitted ? movesOf(history, fitted.whole.structure, fitted) : [];
+  const merged = new Map<string, FeatureImportance>();
+  for (const each of [...splits.map((split) => ({ ...split, score: left * split.score })), ...moves]) {
+    // The holiday inputs have no name of the user's.
+    const { name, type } = each.name === '' ? ({ name: 'holiday', type: 'derived_from_timestamp' } as const) : each;
+    const key = `${type} ${name}`;
+    merged.set(key, { name, type, score: (each.score || 0) + (merged.get(key)?.score ?? 0) });
+  }
+  const total = sum([...merged.values()].map(({ score }) => score));
+  return [...merged.values()]
+    .map((each) => ({ ...each, score: each.score / (total || 1) }))
+    .sort((one, other) => other.score - one.score);
+}

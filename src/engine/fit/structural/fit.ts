@@ -1,0 +1,222 @@
+import { DAY_SECONDS } from '../../calendar/frequency.js';
+import { clamp, sum, tabulate } from '../../numeric/statistics.js';
+import { AnomalySearch } from './anomaly-search.js';
+import { holidayColumns, SMOOTH_YEARLY_WAVES, waveColumns, YEARLY } from './calendar-columns.js';
+import { DateSearch } from './date-search.js';
+import { type FeatureColumns, featureColumns } from './feature-columns.js';
+import { type Dates, datesOf, type Frame, grainOf } from './frame.js';
+import { type Noise, NoiseFilter, USUAL_NOISE } from './noise.js';
+import { chanceWindows } from './recurrence.js';
+import { Regression } from './regression.js';
+import { newGroup, ofKind, Regressor, type RegressorOf } from './regressor.js';
+import { startPenalties, updatePenalties } from './relevance.js';
+import { type Remainder, remainderOf } from './remainder.js';
+import { usualRunSquares } from './run-squares.js';
+import { Search } from './search.js';
+import { phaseColumns, planSeasons, sweepSeasons } from './season-columns.js';
+
+const FIRST_SCANS = 4;
+const SECOND_SCANS = 3;
+/** Columns that a pass may add, and the cells that all of its columns may take. */
+const MOST_FOUND = 60;
+const MOST_CELLS = 3e6;
+const HUBER_DEVIATIONS = 2;
+/** A row's weight halves with age, down to a floor that keeps a rare event of long ago in sight. */
+const HALF_LIFE_YEARS = 4;
+const HALF_LIFE_DAYS_WITHIN_A_DAY = 90;
+const LEAST_AGE_WEIGHT = 0.1;
+/** A trend must be this clear, in standard errors, beyond what the features explain: they have first claim. */
+const DRIFT_PROOF = 2;
+const LONGEST_SHOCK = 400;
+
+/** A series' structure, as regressors with their coefficients. */
+export interface Solution {
+  readonly frame: Frame;
+  readonly observed: Uint8Array;
+  /** The values less the swept seasons, with 0 for NaN. */
+  readonly target: Float64Array;
+  readonly isSwept: boolean;
+  readonly regressors: readonly Regressor[];
+  readonly inputs: FeatureColumns['inputs'];
+  /** All the features' regressors, those that were left out too. */
+  readonly candidates: readonly RegressorOf<'feature'>[];
+  readonly dates: Dates | null;
+  readonly noise: Noise;
+  readonly remainder: Remainder;
+  /** Each row's say in the last pass. */
+  readonly weights: Float64Array;
+}
+
+const isKept = ({ group }: Regressor): boolean => group.penalty !== Number.POSITIVE_INFINITY;
+const isFine = ({ role }: Regressor): boolean =>
+  role.kind === 'wave' && role.waves === YEARLY && role.index >= SMOOTH_YEARLY_WAVES;
+
+/** Weights that favour recent rows and, unless sales are rare, resist outliers. */
+export function rowWeights({ timeline, intermittent }: Frame, news: Float64Array, deviation: number): Float64Array {
+  const halfLife =
+    grainOf(timeline) === 'within a day'
+      ? (HALF_LIFE_DAYS_WITHIN_A_DAY * DAY_SECONDS) / timeline.stepSeconds
+      : HALF_LIFE_YEARS * timeline.stepsPerYear;
+  const limit = intermittent ? Number.POSITIVE_INFINITY : HUBER_DEVIATIONS * deviation;
+  const weights = new Float64Array(news.length);
+  const ageing = 2 ** (-1 / halfLife);
+  for (let step = news.length - 1, forAge = 1; step >= 0; step--, forAge *= ageing) {
+    weights[step] = Math.max(LEAST_AGE_WEIGHT, forAge) * Math.min(1, limit / Math.abs(news[step]));
+  }
+  return weights;
+}
+
+class StructuralFit {
+  private readonly observed: Uint8Array;
+  private readonly target: Float64Array;
+  private readonly rows: number;
+  private readonly swept: readonly number[];
+  private readonly inputs: FeatureColumns['inputs'];
+  private readonly calendar: DateSearch | null;
+  private readonly candidates: readonly RegressorOf<'feature'>[];
+  private regressors: Regressor[];
+  private noise = USUAL_NOISE;
+
+  constructor(private readonly frame: Frame) {
+    const { values, timeline } = frame;
+    const { length } = values;
+    const { fitted, swept } = planSeasons(frame);
+    const observed = new Uint8Array(length);
+    for (let step = 0; step < length; step++) observed[step] = Number.isNaN(values[step]) ? 0 : 1;
+    const rest = sweepSeasons(values, swept, !frame.intermittent);
+    this.observed = observed;
+    this.rows = sum(observed);
+    this.swept = swept;
+    this.target = tabulate(length, (step) => (observed[step] ? rest[step] : 0));
+
+    const features = featureColumns(frame, observed);
+    this.inputs = features.inputs;
+    const grain = grainOf(timeline);
+    const dates = grain === 'within a day' || grain === 'longer' ? null : datesOf(timeline, length);
+    const hasYearlyPhases = fitted.includes(Math.round(timeline.stepsPerYear));
+    this.calendar = dates && new DateSearch(frame, dates, observed, hasYearlyPhases);
+    const line = tabulate(length, (step) => step - length + 1);
+    this.regressors = [
+      new Regressor({ kind: 'drift' }, line, newGroup(DRIFT_PROOF)),
+      ...features.regressors.map((each) =>
+        swept.length > 0
+          ? new Regressor(each.role, sweepSeasons(each.column as Float64Array, swept, false), each.group)
+          : each,
+      ),
+      ...fitted.flatMap((period) => phaseColumns(period, length)),
+      ...(dates ? [...waveColumns(frame, dates), ...holidayColumns(frame, dates, observed)] : []),
+    ];
+    this.candidates = ofKind(this.regressors, 'feature');
+  }
+
+  /** Finds what is large, under a guess at the noise. */
+  roughPass(): Remainder {
+    const fine = this.regressors.filter(isFine);
+    const remainder = this.pass(
+      this.regressors.filter((each) => !isFine(each)),
+      (regression, search) => {
+        let remainder = this.settle(regression, [false]);
+        for (let scan = 0; scan < FIRST_SCANS && search.extend(remainder); scan++) {
+          remainder = this.settle(regression, scan === 0 ? [false] : []);
+        }
+        return remainder;
+      },
+    );
+    this.regressors.push(...fine);
+    return remainder;
+  }
+
+  /** Under the noise that is left, judges all that was found, and looks again. */
+  judgingPass({ residuals }: Remainder): Remainder {
+    const { observed } = this;
+    this.noise = NoiseFilter.choose(residuals, observed, this.noise);
+    return this.pass(this.regressors, (regression, search, anomalies) => {
+      search.prune(this.settle(regression, [false, false]));
+      let remainder = this.settle(regression, [true]);
+      for (let scan = 0; scan < SECOND_SCANS && search.extend(remainder); scan++) {
+        search.prune(remainder);
+        remainder = this.settle(regression, []);
+      }
+      const found = ofKind(regression.regressors, 'window').filter(({ role }) => role.cost > 0);
+      if (found.length === 0) return remainder;
+      const { filter } = regression;
+      const withSpikes = remainder.residuals.slice();
+      for (const spike of ofKind(regression.regressors, 'spike')) spike.addTo(withSpikes, spike.coefficient);
+      const tails = filter.tailsOf(filter.whiten(withSpikes, withSpikes));
+      const chance = chanceWindows(found, tails, observed, usualRunSquares(this.noise), Math.sqrt(remainder.variance));
+      if (chance.length === 0) return remainder;
+      for (const window of chance) regression.remove(window);
+      new Search(regression, anomalies, null).extend(this.settle(regression, []));
+      return this.settle(regression, []);
+    });
+  }
+
+  /** Sizes what was kept, with more say for recent rows and less for wild ones. */
+  lastPass({ residuals, news, variance }: Remainder): Solution {
+    const { frame, observed, target, inputs, candidates } = this;
+    const weights = rowWeights(frame, news, Math.sqrt(variance));
+    const noise = NoiseFilter.choose(residuals, observed, this.noise);
+    const plain = new NoiseFilter(noise, observed);
+    const filter = new NoiseFilter(noise, observed);
+    filter.weigh(weights);
+    const regressors = this.regressors.filter(isKept);
+    const remainder = Regression.run(filter, target, regressors, 0, (regression) => {
+      regression.solve();
+      const rough = remainderOf(regression, frame, plain);
+      updatePenalties(regression, (rough.variance * sum(weights)) / weights.length, false);
+      return remainderOf(regression, frame, plain);
+    });
+    const dates = this.calendar?.dates ?? null;
+    return {
+      frame,
+      observed,
+      target,
+      isSwept: this.swept.length > 0,
+      regressors,
+      inputs,
+      candidates,
+      dates,
+      noise,
+      remainder,
+      weights,
+    };
+  }
+
+  private pass(
+    regressors: readonly Regressor[],
+    work: (regression: Regression, search: Search, anomalies: AnomalySearch | null) => Remainder,
+  ): Remainder {
+    const { frame, target, observed } = this;
+    const filter = new NoiseFilter(this.noise, observed);
+    const room = Math.floor(
+      clamp(MOST_CELLS / target.length - regressors.length, 8, Math.min(MOST_FOUND, 4 + target.length / 5)),
+    );
+    const longestShock = Math.floor(
+      Math.min(LONGEST_SHOCK, this.rows / 3, Math.max(4, 1.3 * frame.timeline.stepsPerYear)),
+    );
+    const anomalies = frame.intermittent ? null : new AnomalySearch(filter, longestShock);
+    return Regression.run(filter, target, regressors, room, (regression) => {
+      startPenalties(regression, this.rows);
+      regression.solve();
+      const remainder = work(regression, new Search(regression, anomalies, this.calendar), anomalies);
+      this.regressors = regression.regressors;
+      return remainder;
+    });
+  }
+
+  /** One round of penalties for each of `mayDrop`. */
+  private settle(regression: Regression, rounds: readonly boolean[]): Remainder {
+    const remainder = remainderOf(regression, this.frame);
+    for (const mayDrop of rounds) updatePenalties(regression, remainder.variance, mayDrop);
+    return rounds.length > 0 ? remainderOf(regression, this.frame) : remainder;
+  }
+}
+
+/**
+ * One penalised regression of a series on a wandering level, a trend, seasons, dates, holidays, features and whatever
+ * happened once. docs/method.md explains it.
+ */
+export function solveStructure(frame: Frame): Solution {
+  const fit = new StructuralFit(frame);
+  return fit.lastPass(fit.judgingPass(fit.roughPass()));
+}

@@ -1,0 +1,87 @@
+import type { DateAnchor } from '../../model/algorithm-2/anchors.js';
+import { daysOfAnchor } from '../../model/algorithm-2/anchors.js';
+import { coversOneDay, type StepDays, stepDays } from '../../model/algorithm-2/step-days.js';
+import { meanOverDays, WAVES } from '../../model/algorithm-2/waves.js';
+import type { FeatureColumn, Holiday, Timeline } from '../../regular-series.js';
+
+/** The dates of a run of steps, with what is made from them. Series on one calendar share all of it. */
+export class Dates {
+  readonly days: StepDays;
+  readonly firstDay: number;
+  /** The number of days from the first step's first to the last step's last. */
+  readonly span: number;
+  private readonly byAnchor = new Map<DateAnchor, Int32Array>();
+  private readonly waves: Float64Array[][] = [];
+
+  constructor(days: StepDays) {
+    this.days = days;
+    this.firstDay = days.first[0];
+    this.span = days.end[days.end.length - 1] - this.firstDay;
+  }
+
+  /** The days of an anchor that needs no holidays, counted from `firstDay`, from a year before it. */
+  daysOf(anchor: DateAnchor): Int32Array {
+    const days = this.byAnchor.get(anchor) ?? this.daysOfHoliday(anchor, []);
+    this.byAnchor.set(anchor, days);
+    return days;
+  }
+
+  daysOfHoliday(anchor: DateAnchor, holidays: readonly Holiday[]): Int32Array {
+    const { firstDay, span } = this;
+    const isYearStart = anchor.kind === 'rule' && anchor.rule.month !== null && anchor.rule.move === 'none';
+    const days = daysOfAnchor(anchor, holidays, firstDay - (isYearStart ? 450 : 31), firstDay + span + 31);
+    return Int32Array.from(days, (day) => day - firstDay);
+  }
+
+  /** A column for each of one kind of WAVES. */
+  wavesOf(kind: number): Float64Array[] {
+    if (this.waves[kind]) return this.waves[kind];
+    const { tables, placeOf } = WAVES[kind];
+    const places = new Int32Array(this.span).map((_, day) => placeOf(this.firstDay + day));
+    this.waves[kind] = tables.map((table) => meanOverDays(this.days, (day) => table[places[day - this.firstDay]]));
+    return this.waves[kind];
+  }
+}
+
+/** A series, its evaluation folds and a few siblings of other lengths. */
+const KEPT_CALENDARS = 12;
+const MOST_KEPT_STEPS = 4000;
+const recent: Dates[] = [];
+
+const areSame = (one: Int32Array, other: Int32Array): boolean =>
+  one.length === other.length && one.every((day, step) => day === other[step]);
+
+export function datesOf(timeline: Timeline, length: number): Dates {
+  const days = stepDays(timeline, 0, length);
+  const known = recent.findIndex((dates) => areSame(dates.days.end, days.end) && areSame(dates.days.first, days.first));
+  const dates = known < 0 ? new Dates(days) : recent.splice(known, 1)[0];
+  if (length <= MOST_KEPT_STEPS) recent.unshift(dates);
+  recent.length = Math.min(recent.length, KEPT_CALENDARS);
+  return dates;
+}
+
+/** How long a step is, as far as the calendar goes. */
+export type Grain = 'within a day' | 'day' | 'weeks' | 'months' | 'longer';
+
+export function grainOf(timeline: Timeline): Grain {
+  const { stepsPerYear } = timeline;
+  if (stepsPerYear > 400) return 'within a day';
+  if (coversOneDay(timeline)) return 'day';
+  if (stepsPerYear > 25) return 'weeks';
+  return stepsPerYear > 3.9 ? 'months' : 'longer';
+}
+
+/** A series as the structural fit sees it. */
+export interface Frame {
+  readonly timeline: Timeline;
+  /** Transformed; NaN where a value is missing or the series was closed. */
+  readonly values: Float64Array;
+  readonly features: readonly FeatureColumn[];
+  readonly holidays: readonly Holiday[];
+  /** The whole seasons that were found in it. */
+  readonly seasons: readonly number[];
+  /** The power of its transform: 1 for none, 0 for the logarithm. */
+  readonly power: number;
+  /** True for rare sales, which are all signal and no outliers. */
+  readonly intermittent: boolean;
+}

@@ -1,0 +1,153 @@
+import { climbDown } from '../../numeric/search.js';
+
+/** How the part of a series that no regressor explains moves: a wandering level, and departures from it that fade. */
+export interface Noise {
+  /** The variance of the level's step, over that of a departure. */
+  readonly wander: number;
+  /** The share of a departure that is left one step later. */
+  readonly persistence: number;
+}
+
+const WANDERS = [1e-6, 1e-5, 1e-4, 4e-4, 0.0015, 0.005, 0.015, 0.04, 0.1, 0.25, 0.6, 1.5, 5, 30];
+const PERSISTENCES = [0, 0.2, 0.4, 0.6, 0.8, 0.92];
+export const USUAL_NOISE: Noise = { wander: 0.005, persistence: 0.2 };
+/** The noise is judged on this many of the latest steps. */
+const JUDGED_STEPS = 2000;
+
+/** Three numbers a step, as `NoiseFilter.gains`. Returns the mean logarithm of the scales. */
+function fillGains(gains: Float64Array, observed: Uint8Array, { wander, persistence }: Noise): number {
+  let level = Number.NaN;
+  let both = 0;
+  let echo = 0;
+  let [levelGain, echoGain, scale, logScale] = [0, 0, 0, 0];
+  let isSteady = false;
+  let logScales = 0;
+  let count = 0;
+  for (let step = 0; step < observed.length; step++) {
+    if (!observed[step] || !isSteady) {
+      const before = level;
+      if (!observed[step]) {
+        levelGain = echoGain = scale = 0;
+      } else if (Number.isNaN(level)) {
+        // Nothing is known of the level before the first value, which therefore tells nothing else.
+        levelGain = level = echo = 1;
+        both = -1;
+      } else {
+        const variance = level + 2 * both + echo;
+        const toLevel = level + both;
+        const toEcho = both + echo;
+        levelGain = toLevel / variance;
+        echoGain = (persistence * toEcho) / variance;
+        scale = 1 / Math.sqrt(variance);
+        logScale = Math.log(scale);
+        level -= levelGain * toLevel;
+        both -= levelGain * toEcho;
+        echo -= (toEcho * toEcho) / variance;
+      }
+      level += wander;
+      both *= persistence;
+      echo = 1 + persistence * persistence * (echo - 1);
+      isSteady = scale > 0 && Math.abs(level - before) < 1e-5 * level;
+    }
+    gains[3 * step] = levelGain;
+    gains[3 * step + 1] = echoGain;
+    gains[3 * step + 2] = scale;
+    if (scale === 0) continue;
+    logScales += logScale;
+    count++;
+  }
+  return logScales / count;
+}
+
+/**
+ * The Kalman filter of a noise. It turns a column into what is new at each step, so that least squares on such
+ * columns fits the level along with them, and the level cannot pass for an effect.
+ */
+export class NoiseFilter {
+  /** Per step: the shares of a surprise that go to the level and to the next departure, and its factor in the news. */
+  readonly gains: Float64Array;
+  readonly persistence: number;
+  private readonly logScale: number;
+
+  constructor(
+    readonly noise: Noise,
+    readonly observed: Uint8Array,
+    gains = new Float64Array(3 * observed.length),
+  ) {
+    this.gains = gains;
+    this.persistence = noise.persistence;
+    this.logScale = fillGains(gains, observed, noise);
+  }
+
+  /** The likeliest noise for `residuals`, with heavy tails so that a few cannot decide. */
+  static choose(residuals: Float64Array, observed: Uint8Array, start: Noise): Noise {
+    const [values, seen] = [residuals.subarray(-JUDGED_STEPS), observed.subarray(-JUDGED_STEPS)];
+    const gains = new Float64Array(3 * values.length);
+    const news = new Float64Array(values.length);
+    const ladders = {
+      wander: { rungs: WANDERS, start: start.wander },
+      persistence: { rungs: PERSISTENCES, start: start.persistence },
+    };
+    return climbDown(ladders, (noise) => {
+      const filter = new NoiseFilter(noise, seen, gains);
+      filter.whiten(values, news);
+      let total = 0;
+      for (let step = 0; step < news.length; step++) total += Math.abs(news[step]);
+      return total * Math.exp(-filter.logScale);
+    });
+  }
+
+  /** Makes each step count `weights` times as much. */
+  weigh(weights: Float64Array): void {
+    for (let step = 0; step < weights.length; step++) this.gains[3 * step + 2] *= Math.sqrt(weights[step]);
+  }
+
+  /** Whether a step has news: it was seen, and is not the first. */
+  tells(step: number): boolean {
+    return this.gains[3 * step + 2] > 0;
+  }
+
+  /** `news` may be `values` itself. */
+  whiten(values: Float64Array, news: Float64Array = new Float64Array(values.length)): Float64Array {
+    const { gains, persistence } = this;
+    let level = 0;
+    let echo = 0;
+    for (let step = 0; step < values.length; step++) {
+      const surprise = values[step] - level - echo;
+      level += gains[3 * step] * surprise;
+      echo = persistence * echo + gains[3 * step + 1] * surprise;
+      news[step] = gains[3 * step + 2] * surprise;
+    }
+    return news;
+  }
+
+  /**
+   * At each step, the product of `news` with the news of a column that is 1 from that step on; then a 0. So the
+   * product with any run of steps is a difference of two of these: the smoothing of de Jong and Penzer.
+   */
+  tailsOf(news: Float64Array, tails: Float64Array = new Float64Array(news.length + 1)): Float64Array {
+    const { gains, persistence } = this;
+    let tail = 0;
+    let echo = 0;
+    for (let step = news.length - 1; step >= 0; step--) {
+      const pull = gains[3 * step + 2] * news[step] - gains[3 * step] * tail - gains[3 * step + 1] * echo;
+      tail += pull;
+      echo = persistence * echo + pull;
+      tails[step] = tail;
+    }
+    return tails;
+  }
+
+  /** The level and the departure that are expected at each step, and at one more, from the values before it. */
+  states(values: Float64Array): { levels: Float64Array; echoes: Float64Array } {
+    const { gains, persistence } = this;
+    const levels = new Float64Array(values.length + 1);
+    const echoes = new Float64Array(values.length + 1);
+    for (let step = 0; step < values.length; step++) {
+      const surprise = values[step] - levels[step] - echoes[step];
+      levels[step + 1] = levels[step] + gains[3 * step] * surprise;
+      echoes[step + 1] = persistence * echoes[step] + gains[3 * step + 1] * surprise;
+    }
+    return { levels, echoes };
+  }
+}

@@ -1,0 +1,47 @@
+import { selectQuantile } from '../../numeric/statistics.js';
+import type { Frame } from './frame.js';
+import type { NoiseFilter } from './noise.js';
+import type { Regression } from './regression.js';
+import { determinedOf } from './relevance.js';
+
+/** The quantiles of a normal variable's size, in standard deviations. */
+const MEDIAN_SIZE = 0.6745;
+const UPPER_SIZE = 1.44;
+const FEWEST_ROWS_FOR_UPPER = 40;
+/** The values have a spread near 1, so less noise than this is rounding. */
+const LEAST_DEVIATION = 1e-11;
+
+/** What is left of the target, as of one solution. */
+export interface Remainder {
+  readonly residuals: Float64Array;
+  readonly news: Float64Array;
+  /** Of the news. */
+  readonly variance: number;
+  /** Their sum of squares, outliers and all. */
+  readonly squares: number;
+  readonly freedom: number;
+}
+
+export function remainderOf(
+  regression: Regression,
+  { intermittent }: Frame,
+  filter: NoiseFilter = regression.filter,
+): Remainder {
+  const residuals = regression.residuals();
+  const news = filter.whiten(residuals);
+  const sizes = new Float64Array(news.length);
+  let count = 0;
+  let squares = 0;
+  for (let step = 0; step < news.length; step++) {
+    if (!filter.tells(step)) continue;
+    sizes[count++] = Math.abs(news[step]);
+    squares += news[step] * news[step];
+  }
+  const plain = Math.sqrt(squares / Math.max(1, count));
+  // Small counts are often all alike, which the median alone would take for no noise.
+  const upper = count >= FEWEST_ROWS_FOR_UPPER ? selectQuantile(sizes, count, 0.85) / UPPER_SIZE : 0;
+  const robust = Math.max(selectQuantile(sizes, count, 0.5) / MEDIAN_SIZE, upper);
+  const deviation = Math.max(intermittent ? plain : Math.min(plain, 1.1 * robust), LEAST_DEVIATION);
+  const freedom = Math.max(1, count - determinedOf(regression.regressors));
+  return { residuals, news, variance: (deviation ** 2 * Math.max(1, count)) / freedom, squares, freedom };
+}
