@@ -10,7 +10,7 @@ import { monthly } from './speed/monthly.js';
 import { others } from './speed/others.js';
 import { daily, panels } from './speed/panels.js';
 import { questions } from './speed/questions.js';
-import { relay, streaming } from './speed/relay.js';
+import { relay, streaming, tls } from './speed/relay.js';
 import { large, threads, training } from './speed/training.js';
 import { measureTreesFit, measureXgboostFit } from './speed/trees.js';
 
@@ -29,6 +29,7 @@ const PARTS = {
   forecasting,
   questions,
   relay,
+  tls,
   streaming,
   others,
   large,

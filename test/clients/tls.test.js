@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
-import { X509Certificate } from 'node:crypto';
+import { randomBytes, X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { after, before, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
 import { certificateHash } from '../../dist/proxy/startup/certificate-hash.js';
 import { EC_KEY, makeCertificate } from '../support/certificates.js';
@@ -11,6 +12,7 @@ import { connect, PASSWORD, startPostgres, startProcess, temporaryFolder, urlFor
 import {
   cancelRequest,
   fieldsOf,
+  frontend,
   int32,
   message,
   RawClient,
@@ -185,6 +187,18 @@ test('direct TLS carries a session and a cancel', async (t) => {
   canceller.send(cancelRequest(client.cancelKey));
   await canceller.rest();
   assert.equal(fieldsOf((await client.until('E')).at(-1)).C, '57014');
+});
+
+test('with TLS on both legs, reads bypass the streams, and wait for a slow peer in either direction', async (t) => {
+  const client = await openDirectTls(await gatewayWith(t, 'sslmode=require', another));
+  await client.logIn(LOGIN);
+  const pushes = t.mock.method(tls.TLSSocket.prototype, 'push');
+  const text = randomBytes(12 * 2 ** 20).toString('hex');
+  client.send(frontend.query('SELECT pg_sleep(0.3)'), frontend.query(`SELECT '${text}'`));
+  await sleep(1000);
+  await client.until('Z');
+  assert.ok(rowsOf(await client.until('Z'))[0][0] === text);
+  assert.ok(pushes.mock.calls.every((call) => call.this === client.socket || call.arguments[0] === null));
 });
 
 test('direct TLS needs the ALPN protocol, and a certificate', async (t) => {

@@ -1,7 +1,7 @@
 /**
- * Reads and writes plain sockets past Node's streams, which cost more per message than all the rest of the relay.
- * This is the one file that touches a socket's private handle. Whatever it does not find there, as with TLS, on Windows
- * or in some later Node, it does through the stream instead.
+ * Reads sockets, and writes plain ones, past Node's streams, which cost more per message than all the rest of the relay.
+ * This is the one file that touches a socket's private handle. Whatever it does not find there, as on Windows or in
+ * some later Node, it does through the stream instead.
  */
 import { writeSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
@@ -25,7 +25,7 @@ function viewOfRead(length: number): Buffer {
 }
 
 function handleOf(socket: Socket): Handle | undefined {
-  return socket instanceof TLSSocket ? undefined : ((socket as { _handle?: Handle | null })._handle ?? undefined);
+  return (socket as { _handle?: Handle | null })._handle ?? undefined;
 }
 
 /** Node offers `onread` only to sockets that dial out. A spare socket shows where it keeps that option's two parts. */
@@ -54,11 +54,11 @@ export function readDirectly(socket: Socket, onData: (chunk: Buffer) => void): v
 }
 
 export class DirectWriter {
-  /** Negative where there is none. It is closed only after the socket has stopped being writable. */
+  /** Negative where there is none, or where bytes must be encrypted first. It is closed only after the socket has stopped being writable. */
   private readonly descriptor: number;
 
   constructor(private readonly socket: Socket) {
-    this.descriptor = handleOf(socket)?.fd ?? -1;
+    this.descriptor = socket instanceof TLSSocket ? -1 : (handleOf(socket)?.fd ?? -1);
   }
 
   /** Like `socket.write`, but keeps no view of a lent chunk, and does nothing once the socket is closing. */

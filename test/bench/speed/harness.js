@@ -41,8 +41,8 @@ export function createSql(name, table, config) {
 }
 
 /** Runs `action(client, proxy)` on a fresh proxy whose threads have started, so that its peak memory is the action's. */
-export async function withProxy(postgres, action, threads = 2) {
-  const proxy = await startProxy(postgres.upstreamUrl, ['--threads', threads, '--metrics-port', 0]);
+export async function withProxy(postgres, action, threads = 2, flags = []) {
+  const proxy = await startProxy(postgres.upstreamUrl, ['--threads', threads, '--metrics-port', 0, ...flags]);
   try {
     const client = await proxy.connect();
     await sleep(1500);

@@ -1,10 +1,12 @@
 import { execFile } from 'node:child_process';
+import { chmodSync } from 'node:fs';
 import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
-import { PASSWORD } from '../../support/index.js';
+import { makeCertificate } from '../../support/certificates.js';
+import { PASSWORD, startPostgres, temporaryFolder } from '../../support/index.js';
 import { startPgBouncer } from '../../support/pgbouncer.js';
 import { frontend, RawClient } from '../../support/raw-client.js';
 import { residentMegabytes } from '../process-stats.js';
@@ -20,26 +22,60 @@ async function tps(url, clients) {
   return Number(/tps = ([\d.]+)/.exec(stdout)[1]);
 }
 
-export async function relay({ postgres }) {
+/** `targets` are for 1 and 8 clients. With a `certificate`, both legs of both poolers have TLS. */
+async function overPgBouncer(postgres, targets, certificate) {
+  const { certFile, keyFile } = certificate ?? {};
+  const sslMode = certificate ? 'require' : 'disable';
+  const query = `?sslmode=${sslMode}`;
   await run('pgbench', ['-i', '-q', '-s', '5', postgres.url]);
-  const bouncer = await startPgBouncer(postgres.port, { postgres: 8 }, { pool_mode: 'session' });
-  await withProxy(postgres, async (_client, proxy) => {
-    await tps(proxy.url, 8);
-    for (const clients of [1, 8]) {
+  const bouncer = await startPgBouncer(
+    postgres.port,
+    { postgres: 8 },
+    {
+      pool_mode: 'session',
+      client_tls_sslmode: sslMode,
+      server_tls_sslmode: sslMode,
+      ...(certificate && { client_tls_cert_file: certFile, client_tls_key_file: keyFile }),
+    },
+  );
+  const measure = async (_client, proxy) => {
+    await tps(proxy.url + query, 8);
+    for (const [index, clients] of [1, 8].entries()) {
       const rounds = [];
       for (let round = 0; round < ROUNDS; round++)
-        rounds.push([await tps(proxy.url, clients), await tps(bouncer.urlFor(), clients)]);
+        rounds.push([await tps(proxy.url + query, clients), await tps(bouncer.urlFor() + query, clients)]);
       const [ours, theirs] = [0, 1].map((side) => Math.round(median(rounds.map((pair) => pair[side]))));
       report(
-        `pgbench -S, ${clients} client(s), over PgBouncer`,
+        `pgbench -S${certificate ? ' with TLS' : ''}, ${clients} client(s), over PgBouncer`,
         ours / theirs,
         'times',
-        { least: 0.8 },
+        { least: targets[index] },
         `${ours} against ${theirs} TPS`,
       );
     }
-  });
+  };
+  const flags = certificate ? ['--tls-cert', certFile, '--tls-key', keyFile] : [];
+  await withProxy({ upstreamUrl: postgres.upstreamUrl + query }, measure, 2, flags);
   await bouncer.stop();
+}
+
+export function relay({ postgres }) {
+  return overPgBouncer(postgres, [0.8, 0.8]);
+}
+
+export async function tls() {
+  const folder = temporaryFolder();
+  const certificate = makeCertificate(folder.path, 'bench');
+  // PgBouncer does not run as root.
+  chmodSync(folder.path, 0o755);
+  chmodSync(certificate.keyFile, 0o644);
+  const postgres = await startPostgres({ ssl: certificate, settings: { shared_buffers: '256MB' } });
+  try {
+    await overPgBouncer(postgres, [0.8, 0.75], certificate);
+  } finally {
+    await postgres.stop();
+    folder.remove();
+  }
 }
 
 /** The proxy's greatest resident memory in each half of the transfer, and before it. */
