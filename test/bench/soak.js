@@ -10,24 +10,36 @@ import { create, createByShop, forecastsOf, noisyShops, SALES } from '../support
 import { residentMegabytes } from './process-stats.js';
 import { median } from './speed/harness.js';
 
-const CONNECTIONS = { pgbench: 150, forecast: 36, train: 4, cancel: 10 };
+const CONNECTIONS = { pgbench: 150, forecast: 30, question: 6, train: 4, cancel: 10 };
 const MOST_GROWTH = 1.1;
 
 const { values } = parseArgs({ options: { seconds: { type: 'string', default: '120' } } });
 const run = promisify(execFile);
 const postgres = await startPostgres({ settings: { max_connections: 260 } });
 const proxy = await startProxy(postgres.upstreamUrl);
-const done = { forecast: 0, train: 0, cancel: 0 };
+const done = { forecast: 0, question: 0, train: 0, cancel: 0 };
+
+/** Of a model that is replaced all the while. */
+const QUESTIONS = [
+  "CALL shops!FORECAST_TOTALS(FORECASTING_PERIODS => 96, PER => 'day')",
+  'CALL shops!SIMULATE(FORECASTING_PERIODS => 24, PATHS => 20)',
+  'CALL shops!EXPLAIN_FORECAST(FORECASTING_PERIODS => 24)',
+  'CALL shops!SHOW_BACKTEST()',
+  'SELECT count(*) FROM TABLE(shops!SHOW_ANOMALIES())',
+  "CALL shops!DETECT_ANOMALIES(TABLE(later), 'day', 'units', 'shop')",
+];
+const TRAIN_SHOPS = createByShop('shops', { input: 'SELECT * FROM noisy WHERE shop < 3' });
 
 const ROLES = {
   async forecast(client, round) {
     const text = round % 2 ? 'CALL line!FORECAST($1)' : 'SELECT * FROM TABLE(line!FORECAST($1)) LIMIT 2';
     assert.deepEqual(forecastsOf((await client.query(text, [2])).rows), [160, 161]);
   },
+  async question(client, round) {
+    assert.ok((await client.query(QUESTIONS[round % QUESTIONS.length])).rowCount > 0);
+  },
   async train(client, round) {
-    await client.query(
-      round % 2 ? create('line') : createByShop('shops', { input: 'SELECT * FROM noisy WHERE shop < 3' }),
-    );
+    await client.query(round % 2 ? create('line') : TRAIN_SHOPS);
   },
   async cancel(_client, round) {
     const raw = await RawClient.connect({ port: proxy.port, user: 'postgres', password: PASSWORD });
@@ -58,7 +70,8 @@ async function keepAt(role, deadline) {
 
 try {
   await run('pgbench', ['-i', '-q', '-s', '10', proxy.url]);
-  await proxy.query(`${SALES}; CREATE TABLE noisy AS ${noisyShops(40, 1000)}; ${create('line')}`);
+  await proxy.query(`${SALES}; CREATE TABLE noisy AS ${noisyShops(40, 1000)}; ${create('line')}; ${TRAIN_SHOPS};
+    CREATE TABLE later AS ${noisyShops(2, 1024)} WHERE n > 1000`);
   const deadline = performance.now() + 1000 * Number(values.seconds);
   const memory = [];
   const sampler = setInterval(() => memory.push(residentMegabytes(proxy)), 500).unref();
@@ -99,6 +112,10 @@ try {
   assert.doesNotMatch(proxy.logs(), /"level":"(error|fatal)"|XX000/);
   assert.ok(quarters[3] <= MOST_GROWTH * quarters[1], 'memory kept growing');
   console.log('no errors, and flat memory');
+} catch (error) {
+  // Now, since stopping the proxy makes every other client fail too.
+  console.error(error);
+  process.exitCode = 1;
 } finally {
   await proxy.kill();
   await postgres.stop();
