@@ -6,7 +6,7 @@ import { Kind } from './lexer.js';
 import type { Sql, TableSource } from './nodes.js';
 import { Positions, type Select, startsAlias } from './positions.js';
 import { readQueryPosition, readResultScan } from './result-scan.js';
-import { bangCallEnd, readAdHocForecast, readMethodCall, tableFunction } from './table-functions.js';
+import { bangCallEnd, readAdHocForecast, readMethodCall, rejectBareAdHoc, tableFunction } from './table-functions.js';
 import type { Tokens } from './tokens.js';
 
 /** The protocol counts parameters in 16 bits. */
@@ -102,6 +102,7 @@ class Rewriter {
       inside.expectEnd();
       return this.addTable(index, outside.index, source);
     }
+    rejectBareAdHoc(tokens, index);
     const end = bangCallEnd(tokens, index);
     if (end === null || RESERVED.has(tokens.word(index)) || !this.positions.isTable(index, end)) return null;
     return this.addTable(index, end, readMethodCall(this.cursor.slice(index)));

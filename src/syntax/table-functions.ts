@@ -49,9 +49,23 @@ export function readMethodCall(cursor: Cursor): MethodCall {
   return { kind: 'method', model, method, arguments: readArguments(cursor.group(), method, METHODS[method]) };
 }
 
+/** No function of Postgres's can take `TABLE(...)`, so this is a forecast with no model that lacks its own TABLE(). */
+export function rejectBareAdHoc(tokens: Tokens, index: number): void {
+  if (!tokens.are(index, 'forecast', '(') || !['from', 'join', 'call'].includes(tokens.word(index - 1))) return;
+  if (!tokens.are(index + 2, 'table', '(') && !tokens.are(index + 3, '=>', 'table', '(')) return;
+  throw tokens.syntaxError(index, 'For a forecast with no model, write SELECT * FROM TABLE(FORECAST(...)).');
+}
+
 export function readAdHocForecast(cursor: Cursor): AdHocForecast {
   cursor.index = cursor.tokens.nameEnd(cursor.index);
   const given = readArguments(cursor.group(), 'FORECAST', [AD_HOC]);
+  const bareNumber = [given.targetColumn, given.config].find(
+    (value) => value?.kind === 'literal' && typeof value.value === 'number',
+  );
+  if (bareNumber) {
+    const details = { hint: 'Write it last, as in FORECASTING_PERIODS => 28.', offset: bareNumber.offset };
+    throw new SqlError(SqlState.invalidParameterValue, 'here the horizon must be given by name', details);
+  }
   if (!given.periods || !given.until) return { kind: 'adHoc', arguments: given };
   throw new SqlError(SqlState.invalidParameterValue, 'FORECASTING_PERIODS and FORECASTING_UNTIL cannot both be given', {
     offset: given.until.offset,

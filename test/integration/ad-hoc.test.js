@@ -60,6 +60,10 @@ test('with features, the rows after the last known target are the future', async
     /future rows end at 2024-04-06, short of FORECASTING_PERIODS/,
   );
   await fails(ahead(", FORECASTING_UNTIL => '2024-04-07'"), '22023', /short of FORECASTING_UNTIL/);
+  const misspelt =
+    "TABLE(SELECT *, 'fair' AS event FROM north UNION ALL SELECT '2024-03-01', NULL, 'Fair'), 'day', 'units'";
+  const [{ message }] = await noticesOf(stack.client, () => rows(adHoc(misspelt)));
+  assert.match(message, /^1 future row holds a value of "event" that/);
   const stray = rows(adHoc("TABLE(SELECT *, 1 AS till FROM north), 'day', 'units', FORECASTING_PERIODS => 2"));
   assert.match((await fails(stray, '22023', /no rows after its last known target/)).hint, /"till"/);
 });
@@ -150,6 +154,10 @@ test('max-adhoc-rows limits the input, and 0 turns it off', async (t) => {
 test('a mistake says what to write', async () => {
   const both = `${NORTH}, FORECASTING_PERIODS => 1, FORECASTING_UNTIL => '2025-01-01'`;
   await fails(rows(adHoc(NORTH)), '22023', /needs FORECASTING_PERIODS or FORECASTING_UNTIL/);
+  await fails(rows(adHoc(`${NORTH}, 7`)), '22023', /horizon must be given by name/);
+  for (const sql of [`CALL FORECAST(${NORTH})`, 'SELECT * FROM FORECAST(INPUT_DATA => TABLE(north))']) {
+    assert.match((await fails(rows(sql), '42601')).hint, /FROM TABLE\(FORECAST/);
+  }
   await fails(rows(adHoc(both)), '22023', /cannot both be given/);
   await fails(rows(adHoc(`${NORTH}, {'history': true}, FORECASTING_PERIODS => 1`)), '22023', /mean "include_history"/);
   await fails(

@@ -7,7 +7,7 @@ import { buildHistory } from '../rows/history.js';
 import { snap, truncate } from '../rows/placement.js';
 import { gather, sliceRows, sortRows } from '../rows/sort-rows.js';
 import { knownRange } from '../rows/trim.js';
-import type { Horizon, ModelSpec, SeriesForecast, SeriesRows } from '../types.js';
+import type { Horizon, ModelSpec, Repair, SeriesForecast, SeriesRows } from '../types.js';
 
 export interface AdHocQuestion {
   /** Null, with features, for as far as the rows go. */
@@ -21,6 +21,7 @@ interface AdHocSeries {
   /** Those that it was trained on. */
   readonly rows: SeriesRows;
   readonly maxGridSteps: number;
+  readonly notes: Repair[];
   /** As the method FORECAST would answer. */
   forecast(horizon: Horizon): SeriesForecast;
 }
@@ -43,9 +44,27 @@ function futureRows(spec: ModelSpec, { grid, length, isNearest }: Extent, input:
   throw badInput('the input has features, but no rows after its last known target', featuresHint(spec));
 }
 
-function forecastOfRows({ spec, model, rows, forecast }: AdHocSeries, { horizon }: AdHocQuestion): SeriesForecast {
+/** A misspelt category would otherwise be a what-if that silently does nothing. */
+function newCategories({ features }: ModelSpec, rows: SeriesRows, future: SeriesRows): Repair[] {
+  return features.flatMap(({ name, kind }, index) => {
+    if (kind === 'numeric') return [];
+    const seen = new Set(rows.features[index].filter((_, row) => !Number.isNaN(rows.target[row])));
+    const count = future.features[index].filter((code) => !Number.isNaN(code) && !seen.has(code)).length;
+    const rest = `a value of "${name}" that the series' history lacks`;
+    return count === 0
+      ? []
+      : [{ severity: 'NOTICE', what: `future rows hold ${rest}`, whatOfOne: `future row holds ${rest}`, count }];
+  });
+}
+
+function forecastOfRows(
+  { spec, model, rows, notes, forecast }: AdHocSeries,
+  { horizon }: AdHocQuestion,
+): SeriesForecast {
   const extent = decodeExtent(spec, model);
-  const all = forecast({ future: futureRows(spec, extent, rows) });
+  const future = futureRows(spec, extent, rows);
+  notes.push(...newCategories(spec, rows, future));
+  const all = forecast({ future });
   if (horizon === null) return all;
   const { times } = all;
   const lastTime = times.at(-1) ?? extent.grid.timeAt(extent.length - 1);
