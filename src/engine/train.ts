@@ -1,19 +1,22 @@
 import { crossValidate } from './evaluation/cross-validate.js';
 import { fitDependence } from './fit/dependence.js';
 import { fitForecaster } from './fit/forecaster.js';
-import { hasZeroFloor } from './model/bounds.js';
+import { hasZeroFloor, sideOf } from './model/bounds.js';
 import { encodeFindings } from './model/findings.js';
+import { runningTotalOf } from './model/running-total.js';
 import { encodeSeriesModel } from './model/series-model.js';
+import { additionsOf } from './rows/additions.js';
 import { buildHistory } from './rows/history.js';
 import { spikeRepair } from './rows/repairs.js';
 import type { ModelSpec, SeriesRows, TrainedSeries } from './types.js';
 
 export function trainSeries(spec: ModelSpec, rows: SeriesRows, maxGridSteps: number): TrainedSeries {
   const history = buildHistory(spec, rows, maxGridSteps);
-  const { forecaster, anomalies, pastErrors } = fitForecaster(history, spec.method);
+  const learned = additionsOf(history, history.resets);
+  const { forecaster, anomalies, pastErrors } = fitForecaster(learned, spec.method);
   const spikeCount = anomalies.filter(({ kind }) => kind === 'spike').length;
   const { evaluation = null, backtest = [] } = spec.evaluation ? crossValidate(spec, spec.evaluation, history) : {};
-  const dependence = fitDependence(history.timeline, history.values, pastErrors);
+  const dependence = fitDependence(history.timeline, learned.values, pastErrors);
   const model = encodeSeriesModel({
     grid: history.timeline,
     length: history.values.length + history.unfinishedSteps,
@@ -22,6 +25,9 @@ export function trainSeries(spec: ModelSpec, rows: SeriesRows, maxGridSteps: num
     rowCount: rows.times.length,
     filledCount: Math.min(history.filledCount + spikeCount, history.values.length),
     zeroFloor: hasZeroFloor(history.values),
+    side: sideOf(history.values),
+    calendar: history.calendar,
+    runningTotal: runningTotalOf(history.resets, history.values, learned.values, () => dependence),
     forecaster,
     evaluation,
     findings: encodeFindings({ dependence, anomalies, backtest }),

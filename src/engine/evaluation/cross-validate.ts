@@ -1,7 +1,10 @@
+import { fitDependence } from '../fit/dependence.js';
 import { fitForecaster } from '../fit/forecaster.js';
 import { clampBand, hasZeroFloor } from '../model/bounds.js';
 import type { TestedFold } from '../model/findings.js';
 import { type Band, bandOf } from '../model/forecaster.js';
+import { runningTotalOf, withRunningTotal } from '../model/running-total.js';
+import { additionsOf } from '../rows/additions.js';
 import { sliceFeatures } from '../rows/columns.js';
 import type { History } from '../rows/history.js';
 import { knownRange } from '../rows/trim.js';
@@ -22,12 +25,19 @@ export function forecastFold(spec: ModelSpec, history: History, fold: Fold, leve
   if (end - start < FEWEST_TRAINING_STEPS) return null;
   const timeline = history.timeline.startingAt(start);
   const values = history.values.subarray(start, end);
-  const { holidays = [] } = history;
-  const training = { timeline, values, holidays, features: sliceFeatures(history.features, start, end) };
-  const { forecaster } = fitForecaster(training, spec.method, { importance: false });
+  const { holidays = [], resets } = history;
+  const training = additionsOf(
+    { timeline, values, holidays, features: sliceFeatures(history.features, start, end) },
+    resets,
+  );
+  const { forecaster, pastErrors } = fitForecaster(training, spec.method, { importance: false });
 
   const features = sliceFeatures(history.features, end, fold.testEnd).map((feature) => feature.values);
-  const band = bandOf(forecaster.outlook({ steps: fold.testEnd - end, features, timeline, holidays }), level);
+  const outlook = forecaster.outlook({ steps: fold.testEnd - end, features, timeline, holidays });
+  const total = runningTotalOf(resets, values, training.values, () =>
+    fitDependence(timeline, training.values, pastErrors),
+  );
+  const band = bandOf(withRunningTotal(outlook, total, timeline, values.length), level);
   clampBand(spec, hasZeroFloor(values), band);
   const skipped = fold.testStart - end;
   return {

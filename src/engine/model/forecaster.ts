@@ -40,6 +40,8 @@ export interface Outlook {
   quantiles(level: number): Bounds;
   /** They add up to the forecast. Null for algorithm 1, which stored none. */
   parts(featureNames: readonly string[]): Part[] | null;
+  /** For a running total: the outlook of what each step adds, and the total that one path of those makes. */
+  readonly running?: { readonly increments: Outlook; accumulate(values: Float64Array): Float64Array };
 }
 
 /** A trained series, of any algorithm version. */

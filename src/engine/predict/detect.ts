@@ -4,7 +4,7 @@ import { decodeSeriesModel } from '../model/series-model.js';
 import { LARGEST_SCORE, normalProbability, normalScore } from '../numeric/normal.js';
 import { clamp, tabulate } from '../numeric/statistics.js';
 import { buildObservations } from '../rows/future.js';
-import type { ModelSpec, SeriesRows } from '../types.js';
+import type { ModelSpec, Repair, SeriesRows } from '../types.js';
 import { ladderOf, levelOf, scoresUpTo } from './ladder.js';
 import { boundedBand, outlookOf } from './outlook.js';
 
@@ -43,10 +43,11 @@ export function detectAnomalies(
   rows: SeriesRows,
   level: number,
   maxGridSteps: number,
+  notes: Repair[] = [],
 ): Detection {
   const model = decodeSeriesModel(spec, bytes);
   const later = buildObservations(spec, model, rows, maxGridSteps);
-  const outlook = outlookOf(model, later);
+  const outlook = outlookOf(spec, model, later, notes);
   const band = boundedBand(spec, model, outlook, level);
   const rounding = ROUNDING * band.forecast.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
 

@@ -3,10 +3,12 @@ import { badInput } from '../../common/errors.js';
 import { formatTime } from '../calendar/time-zone.js';
 import { clampBand } from '../model/bounds.js';
 import { type Band, bandOf, type Outlook } from '../model/forecaster.js';
+import { withRunningTotal } from '../model/running-total.js';
 import { decodeSeriesModel, type SeriesModel } from '../model/series-model.js';
 import { tabulate } from '../numeric/statistics.js';
 import { buildFuture, type Future } from '../rows/future.js';
-import type { Horizon, ModelSpec } from '../types.js';
+import type { Horizon, ModelSpec, Repair } from '../types.js';
+import { notesOn } from './notes.js';
 
 const NO_STEPS: Outlook = {
   forecast: new Float64Array(0),
@@ -14,19 +16,10 @@ const NO_STEPS: Outlook = {
   parts: () => [],
 };
 
-/**
- * The steps of `future`, before bounds and floors. The forecaster goes on from its own last step, so unfinished ones
- * are forecast too, with unknown features, and cut.
- */
-export function outlookOf({ forecaster, grid, unfinishedSteps }: SeriesModel, future: Future): Outlook {
-  if (future.length === 0) return NO_STEPS;
-  const features = future.features.map(({ values }) => {
-    const padded = new Float64Array(unfinishedSteps + values.length).fill(Number.NaN, 0, unfinishedSteps);
-    padded.set(values, unfinishedSteps);
-    return padded;
-  });
-  const whole = forecaster.outlook({ steps: unfinishedSteps + future.length, features, timeline: grid, holidays: [] });
-  const cut = (values: Float64Array): Float64Array => values.subarray(unfinishedSteps);
+function withoutFirst(whole: Outlook, count: number): Outlook {
+  if (count === 0) return whole;
+  const cut = (values: Float64Array): Float64Array => values.subarray(count);
+  const { running } = whole;
   return {
     forecast: cut(whole.forecast),
     quantiles(level) {
@@ -34,7 +27,41 @@ export function outlookOf({ forecaster, grid, unfinishedSteps }: SeriesModel, fu
       return { lower: cut(lower), upper: cut(upper) };
     },
     parts: (names) => whole.parts(names)?.map((part) => ({ ...part, values: cut(part.values) })) ?? null,
+    running: running && {
+      increments: withoutFirst(running.increments, count),
+      accumulate(values) {
+        const all = running.increments.forecast.slice();
+        all.set(values, count);
+        return cut(running.accumulate(all));
+      },
+    },
   };
+}
+
+/**
+ * The steps of `future`, before bounds and floors. The forecaster goes on from its own last step, so unfinished ones
+ * are forecast too, with unknown features, and cut. What the client should know is added to `notes`.
+ */
+export function outlookOf(spec: ModelSpec, model: SeriesModel, future: Future, notes: Repair[]): Outlook {
+  if (future.length === 0) return NO_STEPS;
+  const { forecaster, grid: timeline, length, unfinishedSteps, calendar, runningTotal } = model;
+  const features = future.features.map(({ values }) => {
+    const padded = new Float64Array(unfinishedSteps + values.length).fill(Number.NaN, 0, unfinishedSteps);
+    padded.set(values, unfinishedSteps);
+    return padded;
+  });
+  const own = forecaster.outlook({
+    steps: unfinishedSteps + future.length,
+    features,
+    timeline,
+    holidays: calendar.holidays,
+  });
+  const outlook = withoutFirst(
+    withRunningTotal(own, runningTotal, timeline, length - unfinishedSteps),
+    unfinishedSteps,
+  );
+  notes.push(...notesOn(spec, model, future, outlook.forecast));
+  return outlook;
 }
 
 /** The forecast and its interval as FORECAST gives them: within the bounds, and finite. */
@@ -64,13 +91,19 @@ export interface Prospect {
 }
 
 /** `maxGridSteps` limits how far ahead a future row may lie. The caller limits other horizons, as it does result rows. */
-export function prospectOf(spec: ModelSpec, bytes: Uint8Array, horizon: Horizon, maxGridSteps: number): Prospect {
+export function prospectOf(
+  spec: ModelSpec,
+  bytes: Uint8Array,
+  horizon: Horizon,
+  maxGridSteps: number,
+  notes: Repair[] = [],
+): Prospect {
   const model = decodeSeriesModel(spec, bytes);
   const future = buildFuture(spec, model, horizon, maxGridSteps);
   return {
     spec,
     model,
-    outlook: outlookOf(model, future),
+    outlook: outlookOf(spec, model, future, notes),
     times: tabulate(future.length, (step) => model.grid.timeAt(model.length + step)),
     wanted: future.wanted ?? tabulate(future.length, (step) => step),
   };

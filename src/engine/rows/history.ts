@@ -11,7 +11,7 @@ import { duplicates, type PlacedSeries } from './own-steps.js';
 import { placeSeries } from './panel-steps.js';
 import { spanOf } from './placement.js';
 import { type Reach, reachOf } from './reach.js';
-import { countFilled, listRepairs, reachRepairs } from './repairs.js';
+import { countFilled, listRepairs, reachRepairs, resetRepair } from './repairs.js';
 import { findResets } from './resets.js';
 import { sortRows } from './sort-rows.js';
 import { describeLongestGap } from './trim.js';
@@ -85,6 +85,11 @@ export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: n
     isNearest: placement.isNearest,
     filledCount: filled.empty + filled.unknown + reach.zerosBefore + reach.zerosAfter,
     unfinishedSteps: reach.unknownAfter + trimmed.partialLastSteps,
-    repairs: [...listRepairs(spec, { ...placed, placement }, reach, filled), ...reachRepairs(reach), ...repairs],
+    repairs: [
+      ...listRepairs(spec, { ...placed, placement }, reach, filled),
+      ...reachRepairs(reach),
+      ...repairs,
+      ...resetRepair(resets),
+    ],
   };
 }

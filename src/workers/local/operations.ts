@@ -35,11 +35,11 @@ function horizonOf({ rows }: Asked, { horizon }: AskAhead): Horizon {
 }
 
 function forecast(series: Asked, horizon: Horizon, { level }: AskLevel): SeriesForecast {
-  return forecastSeries(series.spec, series.model, horizon, level, series.maxGridSteps);
+  return forecastSeries(series.spec, series.model, horizon, level, series.maxGridSteps, series.notes);
 }
 
 function prospect(series: Asked, ask: AskAhead): Prospect {
-  return prospectOf(series.spec, series.model, horizonOf(series, ask), series.maxGridSteps);
+  return prospectOf(series.spec, series.model, horizonOf(series, ask), series.maxGridSteps, series.notes);
 }
 
 function numbers<Row>(rows: readonly Row[], read: (row: Row, index: number) => number | null): Float64Array {
@@ -73,13 +73,13 @@ export const OPERATIONS = {
       if (rows > ask.mostRows) throw limitExceeded('resultRows', ask.mostRows, `the result would have ${rows} rows`);
     }),
   ),
-  detect: rowsPerSeries(({ spec, model, rows, maxGridSteps }, { level }: AskLevel) =>
-    detectAnomalies(spec, model, rows, level, maxGridSteps),
+  detect: rowsPerSeries(({ spec, model, rows, maxGridSteps, notes }, { level }: AskLevel) =>
+    detectAnomalies(spec, model, rows, level, maxGridSteps, notes),
   ),
   backtest: rowsPerSeries(({ spec, model, notes }, _: null) => backtestOf(spec, model, notes)),
   anomalies: rowsPerSeries(({ spec, model }, _: null) => anomaliesOf(spec, model)),
-  score: rowsPerSeries(({ spec, model, rows, maxGridSteps }, { level }: AskLevel) =>
-    metricRows(scoreSeries(spec, model, rows, level, maxGridSteps)),
+  score: rowsPerSeries(({ spec, model, rows, maxGridSteps, notes }, { level }: AskLevel) =>
+    metricRows(scoreSeries(spec, model, rows, level, maxGridSteps, notes)),
   ),
   metrics: rowsPerSeries(({ spec, model }, _: null) => metricRows(summarizeSeries(spec, model).metrics)),
   importance: rowsPerSeries(({ spec, model }, _: null) => {
