@@ -63,6 +63,28 @@ test("a forged key type cannot run its maker's code as the caller", async () => 
   await afterDamage(forgeHeader(keyOfType({ name: 'trapped' })), '22023', /cannot be a series key/);
 });
 
+test("a header's text never becomes SQL, whatever the caller's encoding", async () => {
+  // Cut to their low bytes, U+0122 and U+0127 are the two quotes.
+  const client = await stack.connect();
+  const forgeries = [
+    [() => keyOfType({ schema: 'pg_catalog', name: 'text\u0122 || sprung()::\u0122text' }), 'FORECAST(1)'],
+    [() => keyOfType({ schema: 'pg_catalog', name: 'text" || sprung()::"text' }), 'FORECAST(1)'],
+    [
+      ({ spec }) => ({ spec: { ...spec, timestampKind: 'timestamptz', timeZone: 'UTC\u0127 || sprung() || \u0127' } }),
+      "FORECAST(TABLE(SELECT 'north' AS shop, date '2024-03-01' AS day), 'day')",
+    ],
+  ];
+  await stack.direct.query("CREATE FUNCTION sprung() RETURNS text LANGUAGE plpgsql AS $$BEGIN RAISE 'ran'; END$$");
+  for (const [changesTo, call] of forgeries) {
+    await stack.rows(createByShop('m'));
+    await forgeHeader(changesTo(await header()))();
+    for (const encoding of ['WIN866', 'SQL_ASCII']) {
+      await client.query(`SET client_encoding = ${encoding}`);
+      await assert.rejects(client.query(`CALL m!${call}`), ({ code }) => code.startsWith('22'));
+    }
+  }
+});
+
 test("listing or calling a model cannot run expressions on its table with the caller's rights", async () => {
   // The planner evaluates an immutable function wherever it finds one on a table.
   const define = (body) =>

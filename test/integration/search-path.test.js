@@ -76,6 +76,16 @@ test('input of every kind is read', async () => {
   assert.equal((await as.keeper(`${call}, SERIES_VALUE => ['7', 'north'])`)).length, 1);
 });
 
+test('so are holidays and labels, and a forecast with no model works', async () => {
+  const holidays = "CUSTOM_HOLIDAYS => TABLE(SELECT 'fair' AS name, day, shop AS series FROM sales LIMIT 2)";
+  await as.keeper(`CREATE ANOMALY_DETECTION watch(TABLE(SELECT *, false AS odd, 'US' AS region FROM sales), 'shop', 'day', 'units', 'odd',
+    CONFIG_OBJECT => {'holiday_region_colname': 'region'}, ${holidays})`);
+  assert.equal((await as.keeper('CALL watch!SIMULATE(1, PATHS => 2)')).length, 4);
+  const adHoc =
+    "FORECAST(INPUT_DATA => TABLE(north), TIMESTAMP_COLNAME => 'day', TARGET_COLNAME => 'units', FORECASTING_PERIODS => 1)";
+  assert.deepEqual(forecastsOf(await as.ana(`SELECT * FROM TABLE(${adHoc})`)), [160]);
+});
+
 test('a table is replaced', async () => {
   await as.keeper('CREATE TABLE t AS SELECT 1 AS n; CREATE VIEW v AS TABLE t');
   await as.keeper('CREATE OR REPLACE TABLE t COPY GRANTS AS SELECT 2 AS n');

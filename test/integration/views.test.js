@@ -135,13 +135,15 @@ test('readers never wait, and see the whole old forecast or the whole new one', 
   assert.deepEqual([...seen].sort(), ['160,161', '380,378']);
 });
 
-test('a retraining with an older snapshot fails, rather than leave a new view stale', async () => {
+test('a retraining or a DROP with an older snapshot fails, rather than leave a new view stale', async () => {
   const other = await stack.connect();
   await rows(create('h'));
-  await other.query('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1');
-  await rows(view('hv', 'h!FORECAST(1)'));
-  await fails(other.query(create('h', { input: 'south' })), '40001');
-  await other.query('ROLLBACK');
+  for (const [index, sql] of [create('h', { input: 'south' }), 'DROP FORECAST h'].entries()) {
+    await other.query('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1');
+    await rows(view('hv', `h!FORECAST(${index + 1})`));
+    await fails(other.query(sql), '40001');
+    await other.query('ROLLBACK');
+  }
 });
 
 test('a proxy killed between the model and its views leaves both as they were', async () => {

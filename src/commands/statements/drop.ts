@@ -1,6 +1,6 @@
 import { SqlError, SqlState } from '../../common/errors.js';
 import { describeView } from '../../storage/dependent-views.js';
-import { dropTable } from '../../storage/models/writer.js';
+import { dropTable, retireHeader } from '../../storage/models/writer.js';
 import type { DropModel } from '../../syntax/nodes.js';
 import type { Completion, Context } from '../context.js';
 import { lockOwnModel, missingModel } from '../models.js';
@@ -24,6 +24,7 @@ export async function dropModel(statement: DropModel, context: Context): Promise
       hint: 'Use DROP ... CASCADE to drop the views too.',
     });
   }
+  await retireHeader(client, model);
   for (const saved of savedRows) await dropTable(client, saved, cascade);
   await dropTable(client, model, cascade);
   return { tag: 'SELECT 1', status: `Instance ${name.display} successfully dropped.` };

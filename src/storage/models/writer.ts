@@ -59,10 +59,14 @@ export async function createTable(
   await closeNewTable(connection, model.sql, true);
 }
 
+async function foreignCode(connection: Connection, table: string, columns: number): Promise<string | null> {
+  const sql = builtIn`SELECT ${codeRunByWriting(columns)} FROM pg_class c WHERE c.oid = $1::regclass`;
+  return (await connection.query(sql, [table]))[0]?.[0] ?? null;
+}
+
 /** Refuses a table on which another role has put something that a write would run as the caller. */
 export async function checkWritable(connection: Connection, table: string, columns = MODEL_COLUMNS): Promise<void> {
-  const sql = builtIn`SELECT ${codeRunByWriting(columns)} FROM pg_class c WHERE c.oid = $1::regclass`;
-  const code = (await connection.query(sql, [table]))[0]?.[0];
+  const code = await foreignCode(connection, table, columns);
   if (!code) return;
   throw new SqlError(SqlState.objectNotInPrerequisiteState, `cannot write to ${table}, because of ${code}`, {
     detail: "It could run another role's code with your rights.",
@@ -155,6 +159,16 @@ export async function writeRows(
   await connection.copyIn(sql, copyChunks(batches(COPY_CHUNK_BYTES)));
 }
 
+async function deleteHeader(connection: Connection, model: ModelLocation): Promise<void> {
+  await connection.query(builtIn`DELETE FROM ONLY ${model.sql} WHERE ordinal = 0`);
+}
+
+/** For a model that is about to be dropped. It fails with 40001 if an old snapshot hides a view that was made since. */
+export async function retireHeader(connection: Connection, model: FoundModel): Promise<void> {
+  if (!model.wellFormed || !model.mayRead || (await foreignCode(connection, model.sql, MODEL_COLUMNS))) return;
+  await deleteHeader(connection, model);
+}
+
 /** The model keeps its id, so its series stay valid. A maker may delete and insert, but not update. */
 export async function amendHeader(
   connection: Connection,
@@ -163,6 +177,6 @@ export async function amendHeader(
 ): Promise<void> {
   const data = amendedHeader(await readHeaderBytes(connection, model), model.name, changes);
   await checkWritable(connection, model.sql);
-  await connection.query(builtIn`DELETE FROM ONLY ${model.sql} WHERE ordinal = 0`);
+  await deleteHeader(connection, model);
   await insertRows(connection, model, [{ ordinal: 0, key: null, data }]);
 }
