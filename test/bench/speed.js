@@ -4,6 +4,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../support/index.js';
+import { adhoc } from './speed/ad-hoc.js';
 import { forecasting } from './speed/forecasting.js';
 import { inSeconds, report } from './speed/harness.js';
 import { monthly } from './speed/monthly.js';
@@ -28,6 +29,7 @@ const PARTS = {
   panels,
   forecasting,
   questions,
+  adhoc,
   relay,
   tls,
   streaming,

@@ -52,6 +52,8 @@ export class Relay implements Router {
   codec: TextCodec;
   text: TextSettings;
   inTransaction = false;
+  /** Set when an ordinary query returns rows, for RESULT_SCAN's warning. */
+  passedRows = false;
   /** Gets the replies that a listener diverts. */
   diverted: ((bytes: Buffer) => void) | null = null;
   /** A command tag that goes to the client before the next reply of its own, unless that is an error. */
@@ -170,7 +172,10 @@ export class Relay implements Router {
       if (this.tagIsDue) return Route.hold;
       this.tagOfNextCommit = null;
     }
-    if (listener === null && (type === Backend.dataRow || type === Backend.copyData)) return Route.pass;
+    if (listener === null && (type === Backend.dataRow || type === Backend.copyData)) {
+      this.passedRows ||= type === Backend.dataRow;
+      return Route.pass;
+    }
     switch (type) {
       // These three come at any time.
       case Backend.notice:

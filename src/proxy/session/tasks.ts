@@ -25,7 +25,8 @@ export class SessionTasks {
       relay.toClient(encodeNotice('WARNING', STATE_LOST, STATE_LOST_HINT, relay.codec));
     }
     this.generation = this.thread.generation;
-    const start = { session: this.session, task, text: relay.text, followsRows: false };
+    const start = { session: this.session, task, text: relay.text, followsRows: relay.passedRows };
+    relay.passedRows = false;
     const { result, tell } = this.thread.perform(start, (request) => lender.handle(request));
     const lender = new Lender(loan, tell);
     const onAbort = (): void => tell({ kind: 'abort', reason: (signal.reason as SqlError).toFailure() });
