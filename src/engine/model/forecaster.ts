@@ -40,8 +40,18 @@ export interface Outlook {
   quantiles(level: number): Bounds;
   /** They add up to the forecast. Null for algorithm 1, which stored none. */
   parts(featureNames: readonly string[]): Part[] | null;
-  /** For a running total: the outlook of what each step adds, and the total that one path of those makes. */
-  readonly running?: { readonly increments: Outlook; accumulate(values: Float64Array): Float64Array };
+  readonly running?: Running;
+}
+
+/** How a running total comes about, so that its paths can be made in the same way. */
+export interface Running {
+  /** What each step adds. */
+  readonly increments: Outlook;
+  /** The total before the first step. */
+  readonly carried: number;
+  /** 1 at each step before which the total goes back to 0. */
+  readonly starts: Uint8Array;
+  readonly neverFalls: boolean;
 }
 
 /** A trained series, of any algorithm version. */

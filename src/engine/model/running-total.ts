@@ -119,15 +119,13 @@ export function withRunningTotal(
   if (total === null) return additions;
   const { length } = additions.forecast;
   const starts = periodStarts(total.resets, timeline, from, length);
-  const allowed = (values: Float64Array): Float64Array =>
-    total.neverFalls ? values.map((value) => Math.max(0, value)) : values;
-  const added = allowed(additions.forecast);
+  const added = total.neverFalls ? additions.forecast.map((value) => Math.max(0, value)) : additions.forecast;
   const forecast = summed(added, starts, total.carried);
   const soFar = summed(new Float64Array(length), starts, total.carried);
   let deviations: { own: Float64Array; ofSum: Float64Array } | undefined;
   return {
     forecast,
-    running: { increments: additions, accumulate: (values) => summed(allowed(values), starts, total.carried) },
+    running: { increments: additions, carried: total.carried, starts, neverFalls: total.neverFalls },
     // A period's first step keeps its own shape, and a long sum tends to the normal one.
     quantiles(level) {
       if (deviations === undefined) {

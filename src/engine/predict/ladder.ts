@@ -14,11 +14,11 @@ export function levelOf(score: number): number {
   return 1 - 2 * normalProbability(-score);
 }
 
-/** The quantiles at `steps`, lowest first: lower bounds at `levels`, which rise from 0, the median, and upper bounds. */
-export function ladderOf(outlook: Outlook, levels: readonly number[], steps: Float64Array): Float64Array[] {
+/** The quantiles at `steps`, or at all: lower bounds at `levels`, which rise from 0, then the median and upper bounds. */
+export function ladderOf(outlook: Outlook, levels: readonly number[], steps: Float64Array | null): Float64Array[] {
   const [[median], ...rest] = levels.map((level) => {
     const { lower, upper } = outlook.quantiles(level);
-    return [gather(lower, steps), gather(upper, steps)];
+    return steps ? [gather(lower, steps), gather(upper, steps)] : [lower, upper];
   });
   return [...rest.map(([lower]) => lower).reverse(), median, ...rest.map(([, upper]) => upper)];
 }

@@ -29,11 +29,9 @@ function withoutFirst(whole: Outlook, count: number): Outlook {
     parts: (names) => whole.parts(names)?.map((part) => ({ ...part, values: cut(part.values) })) ?? null,
     running: running && {
       increments: withoutFirst(running.increments, count),
-      accumulate(values) {
-        const all = running.increments.forecast.slice();
-        all.set(values, count);
-        return cut(running.accumulate(all));
-      },
+      carried: whole.forecast[count - 1],
+      starts: running.starts.subarray(count),
+      neverFalls: running.neverFalls,
     },
   };
 }

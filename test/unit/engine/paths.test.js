@@ -150,3 +150,19 @@ test('an exact line has one path, and a short series wanders as a random walk', 
   const paths = pathsOf(open([50.5, 53, 51, 56, 54]));
   between(correlation(atStep(paths, 3), atStep(paths, 15)), 0.35, 0.6);
 });
+
+test("a month-to-date total's paths never fall within a month, start again with the next, and fit its intervals", () => {
+  const { normal } = seededRandom(7);
+  let total = 0;
+  const series = open(
+    days.map((day) => {
+      total = (iso(day).endsWith('-01') ? 0 : total) + 20 + 6 * normal() ** 2;
+      return total;
+    }),
+  );
+  const paths = pathsOf(series);
+  const falls = (path) => range(STEPS).filter((step) => path[step] < (path[step - 1] ?? total));
+  for (const path of paths) assert.deepEqual(falls(path), [2]);
+  const { lower, upper } = series.band(0.8);
+  between(mean(atStep(paths, 27).map((value) => Number(value >= lower[27] && value <= upper[27]))), 0.7, 0.9);
+});
