@@ -65,7 +65,8 @@ class Model {
     } finally {
       this.stack.client.off('notice', collect);
     }
-    return notices.join('\n');
+    // Progress is reported only when the machine is slow.
+    return notices.filter((notice) => !notice.startsWith('NOTICE: training:')).join('\n');
   }
 
   /** `horizon` is a number of periods, or the arguments as SQL. `ts` comes back as Postgres prints it. */
