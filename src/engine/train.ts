@@ -1,6 +1,7 @@
 import { crossValidate } from './evaluation/cross-validate.js';
 import { fitDependence } from './fit/dependence.js';
-import { fitForecaster } from './fit/forecaster.js';
+import { fitForecaster, siblingOptions } from './fit/forecaster.js';
+import type { Lesson } from './fit/pooled/lesson.js';
 import { hasZeroFloor, sideOf } from './model/bounds.js';
 import { encodeFindings } from './model/findings.js';
 import { runningTotalOf } from './model/running-total.js';
@@ -10,12 +11,24 @@ import { buildHistory } from './rows/history.js';
 import { spikeRepair } from './rows/repairs.js';
 import type { ModelSpec, SeriesRows, TrainedSeries } from './types.js';
 
-export function trainSeries(spec: ModelSpec, rows: SeriesRows, maxGridSteps: number): TrainedSeries {
+/** `lessons` are what the first pass learned from the model's series, if there was one. */
+export function trainSeries(
+  spec: ModelSpec,
+  rows: SeriesRows,
+  maxGridSteps: number,
+  lessons: readonly Lesson[] = [],
+): TrainedSeries {
   const history = buildHistory(spec, rows, maxGridSteps);
   const learned = additionsOf(history, history.resets);
-  const { forecaster, anomalies, pastErrors } = fitForecaster(learned, spec.method);
+  const { forecaster, anomalies, pastErrors } = fitForecaster(
+    learned,
+    spec.method,
+    siblingOptions(spec, lessons, learned),
+  );
   const spikeCount = anomalies.filter(({ kind }) => kind === 'spike').length;
-  const { evaluation = null, backtest = [] } = spec.evaluation ? crossValidate(spec, spec.evaluation, history) : {};
+  const { evaluation = null, backtest = [] } = spec.evaluation
+    ? crossValidate(spec, spec.evaluation, history, lessons)
+    : {};
   const dependence = fitDependence(history.timeline, learned.values, pastErrors);
   const model = encodeSeriesModel({
     grid: history.timeline,

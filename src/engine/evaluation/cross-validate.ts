@@ -1,5 +1,6 @@
 import { fitDependence } from '../fit/dependence.js';
-import { fitForecaster } from '../fit/forecaster.js';
+import { fitForecaster, siblingOptions } from '../fit/forecaster.js';
+import type { Lesson } from '../fit/pooled/lesson.js';
 import { clampBand, hasZeroFloor } from '../model/bounds.js';
 import type { TestedFold } from '../model/findings.js';
 import { type Band, bandOf } from '../model/forecaster.js';
@@ -16,9 +17,15 @@ import { testedFold } from './tested-fold.js';
 
 /**
  * Forecasts a fold's test window with a model trained from scratch, so that no season, weight, width or floor is
- * learned from that window or later. Null if the fold has too few known values to train on.
+ * learned from that window or later, of this series or its siblings. Null if the fold has too few known values to train on.
  */
-export function forecastFold(spec: ModelSpec, history: History, fold: Fold, level: number): Band | null {
+export function forecastFold(
+  spec: ModelSpec,
+  history: History,
+  fold: Fold,
+  level: number,
+  lessons: readonly Lesson[] = [],
+): Band | null {
   const [start, end] = knownRange(history.values.subarray(fold.trainStart, fold.trainEnd)).map(
     (step) => fold.trainStart + step,
   );
@@ -30,7 +37,8 @@ export function forecastFold(spec: ModelSpec, history: History, fold: Fold, leve
     { timeline, values, holidays, features: sliceFeatures(history.features, start, end) },
     resets,
   );
-  const { forecaster, pastErrors } = fitForecaster(training, spec.method, { importance: false });
+  const siblings = siblingOptions(spec, lessons, additionsOf(history, resets), fold.trainEnd);
+  const { forecaster, pastErrors } = fitForecaster(training, spec.method, { ...siblings, importance: false });
 
   const features = sliceFeatures(history.features, end, fold.testEnd).map((feature) => feature.values);
   const outlook = forecaster.outlook({ steps: fold.testEnd - end, features, timeline, holidays });
@@ -54,14 +62,19 @@ export interface CrossValidation {
 }
 
 /** Rolling-origin cross-validation. */
-export function crossValidate(spec: ModelSpec, config: EvaluationSpec, history: History): CrossValidation {
+export function crossValidate(
+  spec: ModelSpec,
+  config: EvaluationSpec,
+  history: History,
+  lessons: readonly Lesson[] = [],
+): CrossValidation {
   const { level } = config;
   const folds = planFolds(config, history.timeline.layout.frequency, history.values.length);
   if (typeof folds === 'string') return { evaluation: folds, backtest: [] };
   const windows: WindowScore[] = [];
   const backtest: TestedFold[] = [];
   for (const [index, fold] of folds.entries()) {
-    const band = forecastFold(spec, history, fold, level);
+    const band = forecastFold(spec, history, fold, level, lessons);
     const score = band && scoreWindow(history.values.subarray(fold.testStart, fold.testEnd), band, level);
     if (!band || !score) continue;
     windows.push(score);

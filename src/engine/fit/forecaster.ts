@@ -7,26 +7,26 @@ import { Scale } from '../model/scale.js';
 import { differences, knownValues, meanSize } from '../numeric/statistics.js';
 import type { RegularSeries } from '../regular-series.js';
 import type { Anomaly, ModelSpec } from '../types.js';
-import { backtest } from './backtest.js';
-import { type Prepared, prepare } from './history/index.js';
+import { fitEnsemble, membersFor } from './ensemble.js';
+import { FEWEST_OBSERVATIONS, type Prepared, prepare } from './history/index.js';
 import { magnitudeOf } from './history/transform.js';
 import { recentPart } from './history/window.js';
 import { baselineOf, featuresWithNullForZero } from './history/zeros.js';
 import { rankInputs } from './importance.js';
-import { calibrate, randomWalkSpread } from './intervals/index.js';
-import type { Member } from './member.js';
-import { MEMBERS } from './members/index.js';
-import { seasonalNaive } from './members/seasonal-naive.js';
+import { randomWalkSpread } from './intervals/index.js';
 import { trees } from './members/trees.js';
-import { Stage } from './stage.js';
+import { fingerprintOf, type Lesson, lessonFor } from './pooled/lesson.js';
+import type { Siblings } from './pooled/loan.js';
+import { followSiblings } from './pooled/young.js';
+import { YEARLY } from './structural/calendar-columns.js';
 import { upliftOf } from './uplift.js';
-import { combineErrors, weigh } from './weights.js';
-
-const FEWEST_OBSERVATIONS = 12;
 
 export interface FitOptions {
   /** False skips work that only `importance` needs, as an evaluation fold may. The forecasts are the same. */
   readonly importance?: boolean;
+  readonly siblings?: Siblings;
+  /** Whether a series too short to fit follows its siblings too. */
+  readonly learnsWhenShort?: boolean;
 }
 
 /** The ensemble's errors when it forecast its own history, each over the typical error there. */
@@ -44,7 +44,23 @@ export interface Fitted {
   readonly pastErrors: PastErrors;
 }
 
-function repeatLastValue(known: Float64Array, series: RegularSeries): Fitted {
+/** What a series may learn from its siblings or, given `end`, what a fold that trains on its earlier steps may. */
+export function siblingOptions(
+  spec: ModelSpec,
+  lessons: readonly Lesson[],
+  series: RegularSeries,
+  end?: number,
+): FitOptions {
+  const { timeline } = series;
+  const lesson = lessonFor(lessons, timeline, end === undefined ? undefined : timeline.localSeconds(end - 1, 1)[0]);
+  return {
+    siblings: lesson && { lesson, fingerprint: fingerprintOf(series) },
+    learnsWhenShort: spec.learnAcrossSeries === 'always',
+  };
+}
+
+/** The last value again, unless there are siblings to follow. */
+function fitShort(known: Float64Array, series: RegularSeries, siblings?: Siblings): Fitted {
   const magnitude = magnitudeOf(known);
   const values = known.map((value) => value / magnitude);
   const changes = differences(values);
@@ -61,38 +77,36 @@ function repeatLastValue(known: Float64Array, series: RegularSeries): Fitted {
     borrowed: null,
     seasons: [],
     importance: [],
+    ...(siblings && followSiblings(series, siblings)),
   });
   return { forecaster, anomalies: [], pastErrors: { origins: [], horizon: 1, errors: new Float64Array(0) } };
 }
 
-function membersFor({ history, structure }: Prepared, method: ModelSpec['method']): readonly Member[] {
-  if (method === 'best') return MEMBERS.filter((member) => member.prior(history) > 0);
-  // The trees need more than two cycles to learn an exact pattern.
-  return structure ? [trees] : [trees, seasonalNaive];
+function seasonsShown({ history: { seasons, timeline }, structure, loan }: Prepared): readonly number[] {
+  const lent = loan?.borrowed.course.cycles.map(({ length }) => length) ?? [];
+  const whole = [...new Set([...seasons, ...lent])].sort((one, other) => one - other);
+  const hasYearlyWaves = [structure?.whole.structure, loan?.borrowed.structure].some(
+    (each) => each?.calendar.waves[YEARLY].length,
+  );
+  return hasYearlyWaves && !whole.includes(Math.round(timeline.stepsPerYear))
+    ? [...whole, timeline.stepsPerYear]
+    : whole;
 }
 
-function seasonsShown({ history: { seasons, timeline }, structure }: Prepared): readonly number[] {
-  const hasYearlyWaves = (structure?.whole.structure.calendar.waves[0].length ?? 0) > 0;
-  const isListed = seasons.includes(Math.round(timeline.stepsPerYear));
-  return hasYearlyWaves && !isListed ? [...seasons, timeline.stepsPerYear] : seasons;
-}
-
-/** Learns from `series` and nothing else, so an evaluation fold is a fit on a slice of it. */
+/** Learns from `series` and the siblings' lesson alone, so an evaluation fold is a fit on a slice of it. */
 export function fitForecaster(series: RegularSeries, method: ModelSpec['method'], options: FitOptions = {}): Fitted {
   const known = knownValues(recentPart(series).values);
-  if (known.length < FEWEST_OBSERVATIONS) return repeatLastValue(known, series);
+  const { siblings } = options;
+  if (known.length < FEWEST_OBSERVATIONS)
+    return fitShort(known, series, options.learnsWhenShort ? siblings : undefined);
 
-  const prepared = prepare(series);
-  const { history, structure, clock, scale, gate, rounding } = prepared;
-  const { length } = history.values;
-  const members = membersFor(prepared, method);
-  const tested = backtest(history, members, structure);
-  const priors = members.map((member) => member.prior(history));
-  const weights = weigh(tested, { priors, squared: history.intermittent, rounding });
-  const errors = combineErrors(tested.errors, weights);
-  const spread = calibrate(history, tested, errors, rounding, structure?.whole.added.variances);
-
-  const final = new Stage(history, structure, length);
+  const prepared = prepare(series, { siblings });
+  const { history, structure, clock, scale, gate, loan } = prepared;
+  const { tested, errors, spread, final, members } = fitEnsemble(
+    prepared,
+    membersFor(prepared, method, siblings?.lesson),
+    siblings?.lesson,
+  );
   const features = history.features.slice(0, series.features.length);
   const forecaster = new StructuralForecaster({
     clock,
@@ -101,17 +115,12 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     baselines: Float64Array.from(features, baselineOf),
     gate,
     structure: structure?.whole.structure ?? Structure.NONE,
-    members: members.flatMap((member, index) =>
-      weights[index] > 0
-        ? [{ name: member.name, weight: weights[index], predictor: final.model(member).startAt(length) }]
-        : [],
-    ),
+    members,
     spread,
     uplift: upliftOf(prepared),
-    borrowed: null,
+    borrowed: loan?.borrowed ?? null,
     seasons: seasonsShown(prepared),
-    importance:
-      options.importance === false ? [] : rankInputs(history, structure, final.model(trees).importance?.() ?? []),
+    importance: options.importance === false ? [] : rankInputs(prepared, final.model(trees).importance?.() ?? []),
   });
   const ownStep = clock.seriesSteps(series.timeline);
   const typical = Array.from({ length: tested.horizon }, (_, step) => spread.typicalError(step) || 1);

@@ -2,16 +2,21 @@ import { stepDays } from '../model/algorithm-2/step-days.js';
 import type { Structure } from '../model/algorithm-2/structure.js';
 import { sumOfWaves, WAVES } from '../model/algorithm-2/waves.js';
 import { inputValues } from '../model/feature-terms.js';
-import { knownValues, standardDeviation, sum } from '../numeric/statistics.js';
+import { knownValues, mean, standardDeviation, sum } from '../numeric/statistics.js';
+import type { Holiday } from '../regular-series.js';
 import type { FeatureImportance } from '../types.js';
+import type { Prepared } from './history/index.js';
 import type { History } from './member.js';
-import type { FittedStructure } from './structural/index.js';
 
 const JUDGED_STEPS = 3000;
 const WAVE_FIELDS = { yearly: 'day_of_year', monthly: 'day_of_month', weekdays: 'day_of_week' };
 
 /** How far each feature and each field of the calendar moves the series through its structure. */
-function movesOf(history: History, { calendar, features }: Structure, fitted: FittedStructure): FeatureImportance[] {
+function movesOf(
+  history: History,
+  { calendar, features }: Structure,
+  holidays: readonly Holiday[],
+): FeatureImportance[] {
   const { timeline, values } = history;
   const from = Math.max(0, values.length - JUDGED_STEPS);
   const seconds = timeline.localSeconds(from, values.length - from);
@@ -37,22 +42,38 @@ function movesOf(history: History, { calendar, features }: Structure, fitted: Fi
     anchor.kind !== 'rule' ? 'holiday' : anchor.rule.month === null ? 'day_of_month' : yearField;
   for (const field of new Set(calendar.windows.map(fieldOf))) {
     const own = calendar.with(calendar.windows.filter((window) => fieldOf(window) === field));
-    add(field, own.ofWindows(days, fitted.solution.frame.holidays).values);
+    add(field, own.ofWindows(days, holidays).values);
   }
   return moves;
+}
+
+/** The same for what was borrowed, where a season counts as its lag. */
+function lentMoves({ history, loan, scale }: Prepared, holidays: readonly Holiday[]): FeatureImportance[] {
+  if (!loan) return [];
+  const { structure, course } = loan.borrowed;
+  const seasons = course.cycles.map(
+    (cycle): FeatureImportance => ({
+      name: `lag${cycle.length}`,
+      type: 'derived_from_endogenous',
+      score: standardDeviation(cycle),
+    }),
+  );
+  const unit = scale.perRatio(mean(history.values));
+  return [...movesOf(history, structure, holidays), ...seasons].map((move) => ({ ...move, score: unit * move.score }));
 }
 
 /**
  * Each input's share of what moves the series, in rank order. The structure's parts count by how far they move it.
  * What they leave is shared out as the trees' `splits` are.
  */
-export function rankInputs(
-  history: History,
-  fitted: FittedStructure | null,
-  splits: readonly FeatureImportance[],
-): FeatureImportance[] {
+export function rankInputs(prepared: Prepared, splits: readonly FeatureImportance[]): FeatureImportance[] {
+  const { history, structure } = prepared;
+  const holidays = structure?.solution.frame.holidays ?? [];
   const left = standardDeviation(knownValues(history.values, history.observed).subarray(-JUDGED_STEPS)) || 1;
-  const moves = fitted ? movesOf(history, fitted.whole.structure, fitted) : [];
+  const moves = [
+    ...(structure ? movesOf(history, structure.whole.structure, holidays) : []),
+    ...lentMoves(prepared, holidays),
+  ];
   const merged = new Map<string, FeatureImportance>();
   for (const each of [...splits.map((split) => ({ ...split, score: left * split.score })), ...moves]) {
     // The holiday inputs have no name of the user's.

@@ -8,6 +8,8 @@ import type { Noise } from './structural/noise.js';
 export interface Backbone {
   readonly noise: Noise;
   readonly slope: number;
+  /** The slope, in its standard errors. */
+  readonly slopeScore: number;
   /** Each from step 0. */
   readonly cycles: readonly Float64Array[];
 }
@@ -30,6 +32,8 @@ export interface History {
   /** The backtests look this many steps ahead. Forecasts may go any distance. */
   readonly horizon: number;
   readonly backbone: Backbone | null;
+  /** Set for a young series, which cannot tell its own noise from a trend. */
+  readonly siblingNoise?: Noise;
 }
 
 /** A member's learned parameters. */

@@ -26,6 +26,9 @@ export interface Unexplained {
   readonly whole: RegularSeries;
   readonly magnitude: number;
   readonly hasGate: boolean;
+  /** True if the values are no longer those that `seasons` were found in. */
+  readonly isAltered: boolean;
+  readonly isLogarithm: boolean;
   readonly wild: readonly number[];
   /** As the raw values show them. */
   readonly seasons: readonly number[];
@@ -71,7 +74,7 @@ function fitUnder(unexplained: Unexplained, curve: Curve | null, seasons: readon
   const intermittent = isIntermittent(series.values);
   const transform = new Transform(tamed, curve, magnitude);
   const values = transform.apply(intermittent ? tamed : series.values);
-  const frame = { ...series, values, seasons, power: curve?.power ?? 1, intermittent };
+  const frame = { ...series, values, seasons, power: unexplained.isLogarithm ? 0 : (curve?.power ?? 1), intermittent };
   const structure = new FittedStructure(frame, calendarWithinDay(unexplained, frame, transform));
   return { transform, frame, structure, rest: restOf(frame, structure), seasons };
 }
@@ -114,9 +117,9 @@ function likeliestCurve(
  * beside what the fit found, and it is made again if either guess was wrong.
  */
 export function explain(unexplained: Unexplained): Explained {
-  const { series, wild, hasGate } = unexplained;
+  const { series, wild, isAltered, isLogarithm } = unexplained;
   const tamed = { ...series, values: without(series.values, wild) };
-  const curves = isIntermittent(series.values) ? [] : curvesFor(tamed.values);
+  const curves = isLogarithm || isIntermittent(series.values) ? [] : curvesFor(tamed.values);
   const hasDrivers = series.features.length > 0 && grainOf(series.timeline) !== 'within a day';
   const guess = hasDrivers ? (curves.at(-1) ?? null) : guessCurve(tamed, curves, unexplained.seasons[0] ?? 1);
   const first = unexplained.seasons.filter((period) => !followsMonths(tamed, period));
@@ -130,7 +133,7 @@ export function explain(unexplained: Unexplained): Explained {
   const hasChanged =
     structure.anomalies.length + features.terms.length + wild.length > 0 ||
     first.length < unexplained.seasons.length ||
-    hasGate ||
+    isAltered ||
     !(isWithinDay || calendar.isEmpty);
   if (!hasChanged) return explained;
   const seasons = detectSeasons({ ...frame, values: rest });

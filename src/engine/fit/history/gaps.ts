@@ -76,3 +76,9 @@ export function fillRepetition(values: Float64Array, { period, change }: Repetit
   }
   return interpolate(filled);
 }
+
+export function observedIn(values: Float64Array): Uint8Array {
+  const observed = new Uint8Array(values.length);
+  for (let step = 0; step < values.length; step++) observed[step] = Number.isNaN(values[step]) ? 0 : 1;
+  return observed;
+}

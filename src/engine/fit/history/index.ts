@@ -6,11 +6,12 @@ import { clamp, knownValues, roundingOf, tabulate } from '../../numeric/statisti
 import type { RegularSeries, Timeline } from '../../regular-series.js';
 import type { Anomaly } from '../../types.js';
 import type { History } from '../member.js';
-import type { Frame } from '../structural/frame.js';
+import { borrow, type Loan, quotientOf, type Siblings } from '../pooled/loan.js';
 import type { FittedStructure } from '../structural/index.js';
+import { sizedAnomalies } from './anomaly-sizes.js';
 import { findClosures } from './closures.js';
 import { explain } from './explained.js';
-import { fillGaps, fillRepetition } from './gaps.js';
+import { fillGaps, fillRepetition, observedIn } from './gaps.js';
 import { featureRepeats, findRepetition, type Repetition } from './repetition.js';
 import { detectSeasons } from './seasons.js';
 import { magnitudeOf, Transform } from './transform.js';
@@ -23,6 +24,8 @@ export interface Prepared {
   readonly clock: Clock;
   readonly scale: Scale;
   readonly gate: Gate;
+  /** What the series was divided by before all else. */
+  readonly loan: Loan | null;
   /** Null when the series repeats exactly, so that features and dates have nothing to explain. */
   readonly structure: FittedStructure | null;
   /** At the history's steps, with sizes in the target's unit. */
@@ -31,6 +34,13 @@ export interface Prepared {
   readonly rounding: number;
 }
 
+export interface PrepareOptions {
+  readonly siblings?: Siblings;
+  /** True for values that are logarithms already. */
+  readonly isLogarithm?: boolean;
+}
+
+export const FEWEST_OBSERVATIONS = 12;
 const FEWEST_OPEN_STEPS = 8;
 
 /** How far ahead people usually forecast at this frequency. */
@@ -43,12 +53,6 @@ function usualHorizon({ stepSeconds, stepsPerYear }: Timeline): number {
 function horizonOf({ values, timeline }: RegularSeries): number {
   const known = knownValues(values).length;
   return Math.floor(Math.min(0.3 * known, 2 * Math.sqrt(known), usualHorizon(timeline)));
-}
-
-function observedIn(values: Float64Array): Uint8Array {
-  const observed = new Uint8Array(values.length);
-  for (let step = 0; step < values.length; step++) observed[step] = Number.isNaN(values[step]) ? 0 : 1;
-  return observed;
 }
 
 function exactRepetition({ values, features }: RegularSeries): Repetition | null {
@@ -74,27 +78,11 @@ function prepareExact(series: RegularSeries, repetition: Repetition, { clock, an
   };
   // An exact repetition carries its rounding forward with each step.
   const rounding = (roundingOf(filled) * 2 * horizon) / transform.scale.spread;
-  return { history, clock, scale: transform.scale, gate: Gate.OPEN, structure: null, anomalies, rounding };
+  return { history, clock, scale: transform.scale, gate: Gate.OPEN, loan: null, structure: null, anomalies, rounding };
 }
 
-/** An anomaly's mean size in the target's unit: what was seen, less what would have been. */
-function sized(anomaly: Anomaly, frame: Frame, usualAt: (step: number) => number, scale: Scale): Anomaly {
-  const { kind, first, last, size } = anomaly;
-  if (kind === 'shift') {
-    const after = usualAt(first);
-    return { ...anomaly, size: scale.restore(after) - scale.restore(after - size) };
-  }
-  const sizes = knownValues(
-    tabulate(
-      last + 1 - first,
-      (index) => scale.restore(frame.values[first + index]) - scale.restore(usualAt(first + index)),
-    ),
-  );
-  return { ...anomaly, size: sizes.reduce((total, each) => total + each / sizes.length, 0) };
-}
-
-/** Makes a series ready to learn from. Its latest part has at least 12 known values. */
-export function prepare(whole: RegularSeries): Prepared {
+/** Makes a series ready to learn from. Its latest part has FEWEST_OBSERVATIONS or more. */
+export function prepare(whole: RegularSeries, { siblings, isLogarithm = false }: PrepareOptions = {}): Prepared {
   const recent = recentPart(whole);
   const holidays = whole.holidays ?? [];
   const magnitude = magnitudeOf(recent.values);
@@ -112,29 +100,32 @@ export function prepare(whole: RegularSeries): Prepared {
     ? detectSeasons({ ...series, values: without(series.values, wildSteps(series.values)) })
     : rough;
   const closures = findClosures({ ...series, holidays }, found);
-  const { gate, open } =
+  const own =
     knownValues(closures.open).length >= FEWEST_OPEN_STEPS ? closures : { gate: Gate.OPEN, open: series.values };
+  // A series too long for the window has nothing to learn from others.
+  const loan = siblings && recent === whole ? borrow({ ...series, holidays }, own.open, own.gate, siblings) : null;
+  const gate = loan?.gate ?? own.gate;
+  const open = loan ? quotientOf({ ...series, holidays }, loan) : own.open;
   const wild = wildSteps(open);
-  const unexplained = {
+  const isAltered = loan !== null || !gate.isOpen;
+  const explained = explain({
     series: { ...series, values: open, holidays },
     whole,
     wild,
     seasons: found,
     magnitude,
     hasGate: !gate.isOpen,
-  };
-  const { transform, frame, structure, rest, seasons } = explain(unexplained);
+    isAltered,
+    isLogarithm,
+  });
+  const { transform, frame, structure, rest, seasons } = explained;
   const { scale } = transform;
   const { intermittent } = frame;
   const filled = fillGaps(rest, seasons);
-  const usualAt = (step: number): number => {
-    const later = structure.anomalies.filter(({ kind, first }) => kind === 'shift' && first > step);
-    return later.reduce((usual, { size }) => usual - size, filled[step] + structure.whole.added.values[step]);
-  };
-  const lone = intermittent
-    ? wild.map((step): Anomaly => ({ kind: 'spike', first: step, last: step, size: open[step] * magnitude }))
-    : [];
-  const anomalies = [...lone, ...structure.anomalies.map((anomaly) => sized(anomaly, frame, usualAt, scale))];
+  const lone = (intermittent ? wild : []).map(
+    (step): Anomaly => ({ kind: 'spike', first: step, last: step, size: series.values[step] * magnitude }),
+  );
+  const anomalies = [...lone, ...sizedAnomalies(explained, filled, loan?.lent.values)];
 
   const spikes = anomalies.filter(({ kind }) => kind === 'spike').map(({ first }) => first);
   const cleaned = { ...series, values: without(series.values, spikes) };
@@ -151,5 +142,5 @@ export function prepare(whole: RegularSeries): Prepared {
     horizon: horizonOf(series),
     backbone: structure.whole.backbone,
   };
-  return { history, clock, scale, gate, structure, anomalies, rounding: transform.rounding };
+  return { history, clock, scale, gate, loan, structure, anomalies, rounding: transform.rounding };
 }

@@ -34,7 +34,7 @@ const ORDINARY = { evidence: 60, margin: 0.97 };
 const INTERMITTENT = { evidence: 10, margin: 1.3 };
 
 /** Student's t widths in mean absolute errors, by the Cornish-Fisher expansion. */
-function studentWidths(freedom: number): Float64Array {
+export function studentWidths(freedom: number): Float64Array {
   return Float64Array.from(NORMAL_WIDTHS, (z) => {
     const first = (z ** 3 + z) / 4;
     const second = (5 * z ** 5 + 16 * z ** 3 + 3 * z) / 96;

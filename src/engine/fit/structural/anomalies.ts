@@ -1,6 +1,7 @@
 import { meanSize } from '../../numeric/statistics.js';
 import type { Solution } from './fit.js';
 import type { AnomalyRegressor } from './found.js';
+import { grainOf } from './frame.js';
 import { ofKind, sumOf } from './regressor.js';
 
 /** In standard errors under the noise around it. Less is left in the history, since the noise may well do it again. */
@@ -8,7 +9,12 @@ const PLAIN_SCORES = { spike: 7, shock: 6, shift: 7 };
 const NEARBY_STEPS = 8;
 const DEVIATIONS_PER_MEAN_SIZE = 1.25;
 /** A shift with fewer steps after it may be a shock that has yet to pass. */
-const FEWEST_SHIFTED_STEPS = 3;
+const FEWEST_SHIFTED_STEPS = 5;
+/** What has many others near its size is how the series behaves. */
+const FEWEST_PEERS = 4;
+const STEPS_PER_PEER = 400;
+/** Hours move together in ways that the noise does not describe, so a run of them takes this much more proof. */
+const WITHIN_A_DAY = 1.7;
 /** A departure this share of its size, a cycle before or after, makes it a season that is changing. */
 const ECHO_SHARE = 0.4;
 
@@ -25,12 +31,17 @@ export function plainAnomalies({ regressors, remainder, frame, observed }: Solut
       meanSize(news.subarray(from, step + NEARBY_STEPS + 1).filter((_, index) => observed[from + index]))
     );
   };
-  return found.filter(({ role, coefficient, variance: own }) => {
-    const { kind, first, last } = role;
-    if (kind === 'shift' && news.length - first < FEWEST_SHIFTED_STEPS) return false;
-    const deviation = Math.max(Math.sqrt(variance), deviationNear(first), deviationNear(last));
-    if (!(Math.abs(coefficient) > PLAIN_SCORES[kind] * deviation * Math.sqrt(own))) return false;
+  const scores = found.map(({ role, coefficient, variance: own }) => {
+    const deviation = Math.max(Math.sqrt(variance), deviationNear(role.first), deviationNear(role.last));
+    return Math.abs(coefficient) / (deviation * Math.sqrt(own)) || 0;
+  });
+  const mostPeers = FEWEST_PEERS + news.length / STEPS_PER_PEER;
+  const factor = grainOf(frame.timeline) === 'within a day' ? WITHIN_A_DAY : 1;
+  return found.filter(({ role: { kind, first }, coefficient }, index) => {
+    if (!(scores[index] > (kind === 'spike' ? 1 : factor) * PLAIN_SCORES[kind])) return false;
+    if (scores.filter((score) => score > scores[index] / 2).length > mostPeers) return false;
+    if (kind === 'shift') return news.length - first >= FEWEST_SHIFTED_STEPS;
     const echoes = (step: number): boolean => (news[step] + spikes[step]) / coefficient > ECHO_SHARE;
-    return kind !== 'spike' || !frame.seasons.some((period) => echoes(first - period) || echoes(first + period));
+    return kind === 'shock' || !frame.seasons.some((period) => echoes(first - period) || echoes(first + period));
   });
 }

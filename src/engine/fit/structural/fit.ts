@@ -5,6 +5,7 @@ import { holidayColumns, SMOOTH_YEARLY_WAVES, waveColumns, YEARLY } from './cale
 import { DateSearch } from './date-search.js';
 import { type FeatureColumns, featureColumns } from './feature-columns.js';
 import { type Dates, datesOf, type Frame, grainOf } from './frame.js';
+import { judgeNoise } from './judge-noise.js';
 import { type Noise, NoiseFilter, USUAL_NOISE } from './noise.js';
 import { chanceWindows } from './recurrence.js';
 import { Regression } from './regression.js';
@@ -17,6 +18,9 @@ import { phaseColumns, planSeasons, sweepSeasons } from './season-columns.js';
 
 const FIRST_SCANS = 4;
 const SECOND_SCANS = 3;
+/** The first guess at the noise serves while the true one wanders up to this many times more, and lingers this much. */
+const NEAR_WANDER = 3;
+const NEAR_PERSISTENCE = 0.4;
 /** Columns that a pass may add, and the cells that all of its columns may take. */
 const MOST_FOUND = 60;
 const MOST_CELLS = 3e6;
@@ -107,29 +111,40 @@ class StructuralFit {
       ...(dates ? [...waveColumns(frame, dates), ...holidayColumns(frame, dates, observed)] : []),
     ];
     this.candidates = ofKind(this.regressors, 'feature');
+    // Below a day the features are sized afterwards, and here need only claim their own jumps.
+    if (grain === 'within a day')
+      this.regressors = this.regressors.filter(({ role, group }) => role.kind !== 'feature' || group.belief);
   }
 
-  /** Finds what is large, under a guess at the noise. */
+  /** Finds what is large, under the noise that the given columns alone would leave. */
   roughPass(): Remainder {
     const fine = this.regressors.filter(isFine);
-    const remainder = this.pass(
-      this.regressors.filter((each) => !isFine(each)),
-      (regression, search) => {
-        let remainder = this.settle(regression, [false]);
-        for (let scan = 0; scan < FIRST_SCANS && search.extend(remainder); scan++) {
-          remainder = this.settle(regression, scan === 0 ? [false] : []);
-        }
-        return remainder;
-      },
-    );
+    const smooth = this.regressors.filter((each) => !isFine(each));
+    const guess = this.noise;
+    const search = (regression: Regression, search: Search): Remainder => {
+      let remainder = this.settle(regression, [false]);
+      if (this.noise === guess) {
+        this.noise = this.noiseOf(regression.regressors, remainder);
+        const { wander, persistence } = this.noise;
+        if (wander > NEAR_WANDER * guess.wander || persistence > NEAR_PERSISTENCE) return remainder;
+        this.noise = guess;
+      }
+      for (let scan = 0; scan < FIRST_SCANS && search.extend(remainder); scan++) {
+        remainder = this.settle(regression, scan === 0 ? [false] : []);
+      }
+      return remainder;
+    };
+    let remainder = this.pass(smooth, search);
+    // A guess at too little wandering would have the search piece a random walk together from shifts.
+    if (this.noise !== guess) remainder = this.pass(smooth, search);
     this.regressors.push(...fine);
     return remainder;
   }
 
   /** Under the noise that is left, judges all that was found, and looks again. */
-  judgingPass({ residuals }: Remainder): Remainder {
+  judgingPass(rough: Remainder): Remainder {
     const { observed } = this;
-    this.noise = NoiseFilter.choose(residuals, observed, this.noise);
+    this.noise = this.noiseOf(this.regressors, rough);
     return this.pass(this.regressors, (regression, search, anomalies) => {
       search.prune(this.settle(regression, [false, false]));
       let remainder = this.settle(regression, [true]);
@@ -152,10 +167,10 @@ class StructuralFit {
   }
 
   /** Sizes what was kept, with more say for recent rows and less for wild ones. */
-  lastPass({ residuals, news, variance }: Remainder): Solution {
+  lastPass(judged: Remainder): Solution {
     const { frame, observed, target, inputs, candidates } = this;
-    const weights = rowWeights(frame, news, Math.sqrt(variance));
-    const noise = NoiseFilter.choose(residuals, observed, this.noise);
+    const weights = rowWeights(frame, judged.news, Math.sqrt(judged.variance));
+    const noise = this.noiseOf(this.regressors, judged);
     const plain = new NoiseFilter(noise, observed);
     const filter = new NoiseFilter(noise, observed);
     filter.weigh(weights);
@@ -180,6 +195,10 @@ class StructuralFit {
       remainder,
       weights,
     };
+  }
+
+  private noiseOf(regressors: readonly Regressor[], remainder: Remainder): Noise {
+    return judgeNoise(this.frame, this.observed, regressors, remainder, this.noise);
   }
 
   private pass(

@@ -119,12 +119,18 @@ export class FittedStructure {
   }
 }
 
-function backboneOf({ noise }: Solution, regressors: readonly Regressor[]): Backbone {
+function backboneOf({ noise, remainder }: Solution, regressors: readonly Regressor[]): Backbone {
   const cycles = new Map<number, Float64Array>();
   for (const { role, coefficient } of ofKind(regressors, 'phase')) {
     const cycle = cycles.get(role.period) ?? new Float64Array(role.period);
     cycle[role.phase] = coefficient;
     cycles.set(role.period, cycle);
   }
-  return { noise, slope: ofKind(regressors, 'drift')[0]?.coefficient ?? 0, cycles: [...cycles.values()] };
+  const [{ coefficient: slope = 0, variance = 1 } = {}] = ofKind(regressors, 'drift');
+  return {
+    noise,
+    slope,
+    slopeScore: slope / Math.sqrt(variance * remainder.variance) || 0,
+    cycles: [...cycles.values()],
+  };
 }

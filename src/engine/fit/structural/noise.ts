@@ -1,4 +1,5 @@
 import { climbDown } from '../../numeric/search.js';
+import { sum } from '../../numeric/statistics.js';
 
 /** How the part of a series that no regressor explains moves: a wandering level, and departures from it that fade. */
 export interface Noise {
@@ -10,9 +11,23 @@ export interface Noise {
 
 const WANDERS = [1e-6, 1e-5, 1e-4, 4e-4, 0.0015, 0.005, 0.015, 0.04, 0.1, 0.25, 0.6, 1.5, 5, 30];
 const PERSISTENCES = [0, 0.2, 0.4, 0.6, 0.8, 0.92];
-export const USUAL_NOISE: Noise = { wander: 0.005, persistence: 0.2 };
+export const USUAL_NOISE: Noise = { wander: 0.04, persistence: 0.2 };
 /** The noise is judged on this many of the latest steps. */
 const JUDGED_STEPS = 2000;
+
+/** So many coefficients' worth of a series was fitted away near a frequency, in radians a step. */
+export interface Taken {
+  readonly frequency: number;
+  readonly count: number;
+}
+
+function powerAt(frequency: number, { wander, persistence }: Noise): number {
+  const cosine = Math.cos(frequency);
+  return (
+    wander / (2 * Math.sin(frequency / 2)) ** 2 +
+    (1 - persistence ** 2) / (1 - 2 * persistence * cosine + persistence ** 2)
+  );
+}
 
 /** Three numbers a step, as `NoiseFilter.gains`. Returns the mean logarithm of the scales. */
 function fillGains(gains: Float64Array, observed: Uint8Array, { wander, persistence }: Noise): number {
@@ -79,11 +94,15 @@ export class NoiseFilter {
     this.logScale = fillGains(gains, observed, noise);
   }
 
-  /** The likeliest noise for `residuals`, with heavy tails so that a few cannot decide. */
-  static choose(residuals: Float64Array, observed: Uint8Array, start: Noise): Noise {
+  /**
+   * The likeliest noise for `residuals`, with heavy tails so that a few cannot decide. Slow columns have `taken` some
+   * of the wandering with them, for which restricted likelihood allows: else a random walk would pass for a trend.
+   */
+  static choose(residuals: Float64Array, observed: Uint8Array, start: Noise, taken: readonly Taken[]): Noise {
     const [values, seen] = [residuals.subarray(-JUDGED_STEPS), observed.subarray(-JUDGED_STEPS)];
     const gains = new Float64Array(3 * values.length);
     const news = new Float64Array(values.length);
+    const freedom = Math.max(2, sum(observed) - sum(taken.map(({ count }) => count)));
     const ladders = {
       wander: { rungs: WANDERS, start: start.wander },
       persistence: { rungs: PERSISTENCES, start: start.persistence },
@@ -93,7 +112,10 @@ export class NoiseFilter {
       filter.whiten(values, news);
       let total = 0;
       for (let step = 0; step < news.length; step++) total += Math.abs(news[step]);
-      return total * Math.exp(-filter.logScale);
+      let allowance = 0;
+      for (const { frequency, count } of taken)
+        allowance += count * (Math.log(powerAt(frequency, noise)) / 2 + filter.logScale);
+      return total * Math.exp(-filter.logScale - allowance / freedom);
     });
   }
 

@@ -67,6 +67,18 @@ export class CalendarEffects {
     return new CalendarEffects(this.waves, windows, this.scatter);
   }
 
+  times(factor: number): CalendarEffects {
+    return new CalendarEffects(
+      this.waves.map((coefficients) => coefficients.map((coefficient) => factor * coefficient)),
+      this.windows.map((window) => ({
+        ...window,
+        effect: factor * window.effect,
+        deviation: Math.fround(factor * window.deviation),
+      })),
+      this.scatter,
+    );
+  }
+
   /** The windows' share of `along`. */
   ofWindows(days: StepDays, holidays: readonly Holiday[], causes?: Causes): Added {
     const values = new Float64Array(days.first.length);

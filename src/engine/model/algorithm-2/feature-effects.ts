@@ -72,6 +72,14 @@ export class FeatureEffects {
     writer.list(this.coefficients, (row) => writer.array(row));
   }
 
+  times(factor: number): FeatureEffects {
+    return new FeatureEffects(
+      this.inputs,
+      this.terms.map((term) => ({ ...term, deviation: factor * term.deviation })),
+      this.coefficients.map((row) => row.map((coefficient) => factor * coefficient)),
+    );
+  }
+
   /** At the steps after the history, which have these wall-clock times. */
   predict(seconds: Float64Array, features: readonly Float64Array[]): Added {
     return this.along(seconds, ({ feature, rate, before }) => inputValues(features[feature], rate, before));

@@ -1,0 +1,102 @@
+import type { MemberName, WeightedMember } from '../model/members.js';
+import type { Spread } from '../model/spread.js';
+import { knownValues, meanSize, median, tabulate } from '../numeric/statistics.js';
+import type { ModelSpec } from '../types.js';
+import { type Backtest, backtest } from './backtest.js';
+import type { Prepared } from './history/index.js';
+import { calibrate } from './intervals/index.js';
+import type { Member } from './member.js';
+import { MEMBERS } from './members/index.js';
+import { seasonalNaive } from './members/seasonal-naive.js';
+import { structural } from './members/structural.js';
+import { trees } from './members/trees.js';
+import type { Lesson } from './pooled/lesson.js';
+import type { Loan } from './pooled/loan.js';
+import { youngSpread, youthOf } from './pooled/young.js';
+import { Stage } from './stage.js';
+import { combineErrors, weigh } from './weights.js';
+
+/** In a newborn series, a level that follows the siblings has this many times the prior of all the other members. */
+const YOUNG_PRIOR = 8;
+
+export interface Ensemble {
+  /** Those that were tested, with their weights before the backtest. */
+  readonly names: readonly MemberName[];
+  readonly priors: readonly number[];
+  readonly tested: Backtest;
+  /** The backtest's errors under the final weights. */
+  readonly errors: Float64Array;
+  readonly spread: Spread;
+  readonly final: Stage;
+  /** Those with a weight, ready to forecast. They are fitted when first asked for. */
+  readonly members: readonly WeightedMember[];
+}
+
+const youthIn = ({ loan, history }: Prepared, lesson?: Lesson): number =>
+  loan && lesson && history.backbone ? youthOf(history, lesson) : 0;
+
+export function membersFor(prepared: Prepared, method: ModelSpec['method'], lesson?: Lesson): readonly Member[] {
+  const isYoung = youthIn(prepared, lesson) > 0;
+  if (method === 'best')
+    return MEMBERS.filter((member) => member.prior(prepared.history) > 0 || (isYoung && member === structural));
+  // The trees need more than two cycles to learn an exact pattern.
+  return prepared.structure ? [trees, ...(isYoung ? [structural] : [])] : [trees, seasonalNaive];
+}
+
+/** The members forecast the series over its siblings' level as it turned out, so their errors lack that level's own. */
+function addLevelErrors(
+  { origins, horizon, errors }: Backtest,
+  { level, slope }: Loan,
+  { history, scale }: Prepared,
+): void {
+  for (const [index, origin] of origins.entries()) {
+    const unit = scale.perRatio(median(history.values.subarray(Math.max(0, origin - horizon), origin)));
+    for (let step = 0; step < Math.min(horizon, level.length - origin); step++) {
+      const error = unit * (level[origin + step] - level[origin - 1] - slope * (step + 1));
+      for (const own of errors) own[index * horizon + step] += error;
+    }
+  }
+}
+
+/** Backtests some members on a series, weighs them, and sets their intervals. */
+export function fitEnsemble(prepared: Prepared, members: readonly Member[], lesson?: Lesson): Ensemble {
+  const { structure, loan, rounding, scale } = prepared;
+  const youth = youthIn(prepared, lesson);
+  const history = youth > 0 && lesson ? { ...prepared.history, siblingNoise: lesson.habits.noise } : prepared.history;
+  const { length } = history.values;
+  const tested = backtest(history, members, structure);
+  if (loan) addLevelErrors(tested, loan, prepared);
+  const priors = members.map((member) => member.prior(history));
+  const all = priors.reduce((total, prior) => total + prior);
+  const favoured = members.map(
+    (member, place) =>
+      (lesson?.habits.favour[member.name] ?? 1) * priors[place] +
+      (member === structural ? YOUNG_PRIOR * youth * all : 0),
+  );
+  const weights = weigh(tested, { priors: favoured, squared: history.intermittent, rounding });
+  const errors = combineErrors(tested.errors, weights);
+
+  const unit = scale.perRatio(median(history.values.subarray(-history.horizon)));
+  const own = structure?.whole.added.variances;
+  const variances = own && loan ? tabulate(length, (step) => own[step] + unit * unit * loan.lent.variances[step]) : own;
+  const spread =
+    youth > 0 && loan && lesson && unit > 0 && !history.intermittent
+      ? youngSpread(meanSize(knownValues(errors)) / unit, tested.span, unit, loan, lesson)
+      : calibrate(history, tested, errors, rounding, variances);
+  const final = new Stage(history, structure, length);
+  return {
+    names: members.map(({ name }) => name),
+    priors,
+    tested,
+    errors,
+    spread,
+    final,
+    get members() {
+      return members.flatMap((member, index) =>
+        weights[index] > 0
+          ? [{ name: member.name, weight: weights[index], predictor: final.model(member).startAt(length) }]
+          : [],
+      );
+    },
+  };
+}

@@ -1,0 +1,89 @@
+import { centredAverage } from '../../numeric/moving-average.js';
+import { mean, sum, tabulate } from '../../numeric/statistics.js';
+import { interpolate } from '../history/gaps.js';
+import { logarithmsOf, offsetFor } from './logarithms.js';
+
+const FEWEST_TO_SPLIT = 4;
+const POWER_ROUNDS = 8;
+const YEAR_PARTS = 12;
+const JUDGED_CYCLES = 30;
+
+/** The mean of `values` in each of `parts` equal parts of a `period`, counted back from the end, over the latest cycles. */
+function profileOf(values: Float64Array, period: number, parts: number): number[] {
+  const trend = centredAverage(values, Math.round(period));
+  const means = new Array<number>(parts).fill(0);
+  const counts = new Array<number>(parts).fill(0);
+  for (let back = 0; back < Math.min(values.length, JUDGED_CYCLES * period); back++) {
+    const part = Math.floor(((back % period) * parts) / period);
+    const step = values.length - 1 - back;
+    means[part] += (values[step] - trend[step] - means[part]) / ++counts[part];
+  }
+  return means.map((each) => each / Math.sqrt(parts));
+}
+
+/** A series' seasonal shape, as a point among those of its siblings. All of them end at the same step. */
+export function shapeOf(ratios: Float64Array, seasons: readonly number[], stepsPerYear: number): Float64Array {
+  const values = interpolate(logarithmsOf(ratios, Math.max(0.02, offsetFor(ratios))));
+  const period = seasons.findLast((each) => each <= 400) ?? 1;
+  const hasYear = stepsPerYear > 200 && stepsPerYear < 400;
+  return Float64Array.from([
+    ...profileOf(values, period, period),
+    ...(hasYear ? profileOf(values, stepsPerYear, YEAR_PARTS) : []),
+  ]);
+}
+
+const dot = (one: Float64Array, other: Float64Array): number =>
+  one.reduce((total, value, index) => total + value * other[index], 0);
+
+interface Split {
+  readonly halves: readonly [number[], number[]];
+  /** The fall in the sum of squares. */
+  readonly gain: number;
+}
+
+/** The best cut across the direction in which some shapes differ most. */
+function splitOf(group: readonly number[], shapes: readonly Float64Array[]): Split | null {
+  if (group.length < FEWEST_TO_SPLIT) return null;
+  const size = shapes[0].length;
+  const centre = tabulate(size, (index) => mean(group.map((member) => shapes[member][index])));
+  const offsets = group.map((member) => shapes[member].map((value, index) => value - centre[index]));
+  let direction: Float64Array = offsets.reduce((far, each) => (dot(each, each) > dot(far, far) ? each : far));
+  for (let round = 0; round < POWER_ROUNDS; round++) {
+    const along = offsets.map((each) => dot(each, direction));
+    const next = tabulate(size, (index) => sum(offsets.map((each, place) => each[index] * along[place])));
+    const length = Math.sqrt(dot(next, next));
+    if (!(length > 0)) return null;
+    direction = next.map((value) => value / length);
+  }
+  const ranked = group
+    .map((member, place) => ({ member, along: dot(offsets[place], direction) }))
+    .sort((one, other) => one.along - other.along);
+  let best = { count: 0, gain: 0 };
+  for (let count = 2, total = ranked[0].along; count <= ranked.length - 2; count++) {
+    total += ranked[count - 1].along;
+    const gain = (total * total * ranked.length) / (count * (ranked.length - count));
+    if (gain > best.gain) best = { count, gain };
+  }
+  const members = ranked.map(({ member }) => member);
+  return best.gain > 0 ? { halves: [members.slice(0, best.count), members.slice(best.count)], gain: best.gain } : null;
+}
+
+/**
+ * At most `most` groups of the places of like shapes. Each kind is dealt into two, so that a series that may not
+ * learn from its own group still finds one like it.
+ */
+export function groupShapes(shapes: readonly Float64Array[], most: number): number[][] {
+  const all = [...shapes.keys()];
+  if (all.length <= Math.min(most, 2 * FEWEST_TO_SPLIT)) return all.map((place) => [place]);
+  const kinds = [{ members: all, split: splitOf(all, shapes) }];
+  while (2 * (kinds.length + 1) <= most) {
+    const gains = kinds.map(({ split }) => split?.gain ?? 0);
+    const place = gains.indexOf(Math.max(...gains));
+    const { split } = kinds[place];
+    if (!split) break;
+    kinds.splice(place, 1, ...split.halves.map((members) => ({ members, split: splitOf(members, shapes) })));
+  }
+  return kinds
+    .flatMap(({ members }) => [0, 1].map((side) => members.filter((_, place) => place % 2 === side)))
+    .filter(({ length }) => length > 0);
+}

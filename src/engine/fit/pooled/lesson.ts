@@ -1,0 +1,91 @@
+import type { CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
+import type { Gate } from '../../model/algorithm-2/gate.js';
+import type { Term } from '../../model/feature-terms.js';
+import type { MemberName } from '../../model/members.js';
+import type { RegularSeries, Timeline } from '../../regular-series.js';
+import type { Noise } from '../structural/noise.js';
+
+/**
+ * The mean of some siblings that are alike, as logarithms. Its steps count from the last that was learned from, which
+ * is 0: a cycle's first phase is step 1, and so is the gate's.
+ */
+export interface Prototype {
+  /** The `fingerprintOf` each series in it. A series learns nothing from itself. */
+  readonly donors: readonly number[];
+  readonly cycles: readonly Float64Array[];
+  readonly calendar: CalendarEffects;
+  readonly gate: Gate;
+  /** The names of the holidays that `calendar` and `gate` refer to by place. */
+  readonly holidays: readonly string[];
+  /** The level at steps 0, -stride, -2 stride and so on. It is 0 at step 0. */
+  readonly past: Float32Array;
+  readonly stride: number;
+  /** The level's forecast from step 1 on. */
+  readonly future: Float32Array;
+}
+
+/** What a feature does to the logarithm of most siblings. */
+export interface SharedEffect extends Omit<Term, 'input'> {
+  readonly feature: number;
+  readonly effect: number;
+  /** How much the siblings differ in it. */
+  readonly deviation: number;
+}
+
+/** What forecasting some siblings showed. */
+export interface Habits {
+  /** A factor on each member's prior weight. */
+  readonly favour: Partial<Record<MemberName, number>>;
+  /** The usual error 1, 2, 4... steps ahead, as a share of the level. */
+  readonly errors: Float64Array;
+  readonly noise: Noise;
+}
+
+/** What series of one frequency share, as their rows up to one step show it. */
+export interface Lesson {
+  /** As `cohortOf`. */
+  readonly cohort: string;
+  /** That step's wall-clock time, in seconds. */
+  readonly until: number;
+  /** True for the lesson that read every row, which no evaluation fold may have. */
+  readonly isWhole: boolean;
+  /** The usual number of steps in a donor's history. */
+  readonly age: number;
+  readonly prototypes: readonly Prototype[];
+  readonly effects: readonly SharedEffect[];
+  readonly habits: Habits;
+}
+
+export const FINGERPRINT_STEPS = 8;
+
+export const cohortOf = ({ stepSeconds, seasons }: Timeline): string => `${stepSeconds} ${seasons}`;
+
+/** Tells a series from its siblings by its first values, which no fold cuts off. Exact copies are one series. */
+export function fingerprintOf({ values, timeline }: RegularSeries): number {
+  const words = new Uint32Array(
+    Float64Array.of(timeline.localSeconds(0, 1)[0], ...values.slice(0, FINGERPRINT_STEPS).map((value) => value || 0))
+      .buffer,
+  );
+  return words.reduce((hash, word) => (Math.imul(hash ^ word, 0x01000193) ^ (hash >>> 15)) >>> 0, 0x811c9dc5);
+}
+
+/** The step of `timeline`, past or future, that is nearest to a wall-clock time. */
+export function stepNearest(timeline: Timeline, seconds: number): number {
+  const timeAt = (step: number): number => timeline.localSeconds(step, 1)[0];
+  let step = Math.round((seconds - timeAt(0)) / timeline.stepSeconds);
+  // Steps are uneven only within a week or a year, so the answer is near.
+  for (let stride = 2 ** Math.ceil(Math.log2(timeline.seasons.at(-1) ?? 2)); stride >= 1; stride /= 2) {
+    const distances = [step, step - stride, step + stride].map((each) => Math.abs(timeAt(each) - seconds));
+    step += [0, -stride, stride][distances.indexOf(Math.min(...distances))];
+  }
+  return step;
+}
+
+/** The lesson for a series, or for a fold that trains on its steps up to the wall-clock time `until`. */
+export function lessonFor(lessons: readonly Lesson[], timeline: Timeline, until?: number): Lesson | undefined {
+  const own = lessons.filter(({ cohort }) => cohort === cohortOf(timeline));
+  if (until === undefined) return own.find(({ isWhole }) => isWhole);
+  return own
+    .filter((lesson) => !lesson.isWhole && lesson.until <= until)
+    .sort((one, other) => other.until - one.until)[0];
+}

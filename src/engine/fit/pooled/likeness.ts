@@ -1,0 +1,88 @@
+import { clamp, sum, tabulate } from '../../numeric/statistics.js';
+import type { NoiseFilter } from '../structural/noise.js';
+
+/** However long a series, its likeness to a prototype counts as from this many steps, so that several are mixed. */
+const MOST_EVIDENCE = 30;
+/** A sibling's part is this far from its full size in a series that has it. */
+const SIZE_DEVIATION = 0.35;
+const LARGEST_SIZE = 1.8;
+/** Steps that the noise does not make independent count this many times less. */
+const CAUTION = 2;
+const SIZING_ROUNDS = 3;
+
+function dot(one: Float64Array, other: Float64Array): number {
+  let total = 0;
+  for (let index = 0; index < one.length; index++) total += one[index] * other[index];
+  return total;
+}
+
+/** The size, near 1, at which a column best explains `news` whose noise has this `variance`. */
+function sizeOf(product: number, square: number, variance: number): number {
+  const precision = variance / SIZE_DEVIATION ** 2;
+  return square + precision > 0 ? clamp((product + precision) / (square + precision), 0, LARGEST_SIZE) : 1;
+}
+
+/** Compares one series with what its siblings did at the same steps. All is in logarithms, turned to news. */
+export class Likeness {
+  readonly rows: number;
+
+  constructor(
+    private readonly filter: NoiseFilter,
+    private readonly news: Float64Array,
+  ) {
+    this.rows = sum(filter.observed) - 1;
+  }
+
+  /** The chance that the series is of each prototype's kind, from those prototypes' `priors` and paths. */
+  weigh(priors: readonly number[], paths: readonly Float64Array[]): number[] {
+    const { news, rows } = this;
+    const total = dot(news, news);
+    const evidence = Math.min(MOST_EVIDENCE, rows);
+    const scores = paths.map((path, place) => {
+      const own = this.filter.whiten(path);
+      const [product, square] = [dot(own, news), dot(own, own)];
+      const size = sizeOf(product, square, (total - 2 * product + square) / Math.max(1, evidence));
+      let misfit = 1e-6 * rows + 1e-12;
+      for (let step = 0; step < news.length; step++) misfit += Math.abs(news[step] - size * own[step]);
+      return Math.log(priors[place]) - evidence * Math.log(misfit) - ((size - 1) / SIZE_DEVIATION) ** 2 / 2;
+    });
+    const best = Math.max(...scores);
+    const weights = scores.map((score) => Math.exp(score - best));
+    return weights.map((weight) => weight / sum(weights));
+  }
+
+  /**
+   * How much of each of `parts` the series has: about 1 where its own rows agree or are too few to tell, and 0 where
+   * they speak against it. `odds` are those of having each. `share` is how much of the series they explain.
+   */
+  size(parts: readonly Float64Array[], odds: readonly number[]): { sizes: Float64Array; share: number } {
+    const columns = parts.map((part) => this.filter.whiten(part));
+    const sizes = new Float64Array(parts.length).fill(1);
+    const rest = tabulate(this.news.length, (step) => this.news[step]);
+    const subtract = (column: Float64Array, size: number): void => {
+      for (let step = 0; step < rest.length; step++) rest[step] -= size * column[step];
+    };
+    for (const column of columns) subtract(column, 1);
+    for (let round = 0; round < SIZING_ROUNDS; round++) {
+      for (const [place, column] of columns.entries()) {
+        const square = dot(column, column);
+        const variance = (CAUTION * dot(rest, rest)) / Math.max(1, this.rows - 1);
+        let size = odds[place] / (1 + odds[place]);
+        if (square > 0 && variance > 0) {
+          const alone = sizes[place] + dot(column, rest) / square;
+          const densityAt = (centre: number, spread: number): number => {
+            const total = variance / square + spread ** 2;
+            return -((alone - centre) ** 2) / total / 2 - Math.log(total) / 2;
+          };
+          const against = Math.exp(densityAt(0, SIZE_DEVIATION / 3) - densityAt(1, SIZE_DEVIATION)) / odds[place];
+          size =
+            alone < -1 && this.rows > 2 * MOST_EVIDENCE ? 0 : sizeOf(alone * square, square, variance) / (1 + against);
+        }
+        subtract(column, size - sizes[place]);
+        sizes[place] = size;
+      }
+    }
+    const lent = rest.map((value, step) => this.news[step] - value);
+    return { sizes, share: dot(lent, lent) / (dot(lent, lent) + dot(rest, rest)) || 0 };
+  }
+}

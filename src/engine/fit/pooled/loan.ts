@@ -1,0 +1,144 @@
+import type { Added } from '../../model/algorithm-2/calendar-effects.js';
+import type { Gate } from '../../model/algorithm-2/gate.js';
+import { stepDays } from '../../model/algorithm-2/step-days.js';
+import type { Borrowed } from '../../model/algorithm-2/stored.js';
+import { Structure } from '../../model/algorithm-2/structure.js';
+import { clamp, meanDeviation, sum, tabulate } from '../../numeric/statistics.js';
+import type { RegularSeries } from '../../regular-series.js';
+import { observedIn } from '../history/gaps.js';
+import { NoiseFilter } from '../structural/noise.js';
+import { type Lesson, stepNearest } from './lesson.js';
+import { Likeness } from './likeness.js';
+import { logarithmsOf, offsetFor, ratiosOf } from './logarithms.js';
+import { type Ingredient, mixCalendars, mixCourse, mixGates, mixPath } from './mixture.js';
+import { pathsOf } from './prototype-paths.js';
+import { effectsFor } from './shared-effects.js';
+
+/** A lesson, and who is asking. */
+export interface Siblings {
+  readonly lesson: Lesson;
+  readonly fingerprint: number;
+}
+
+/** What a series takes from its siblings. It is divided by that, and then fitted as if it were alone. */
+export interface Loan {
+  readonly borrowed: Borrowed;
+  readonly gate: Gate;
+  /** The logarithm of the factor at each step of the history, and its variance. */
+  readonly lent: Added;
+  /** The share of that which is the siblings' level, and its usual change a step. */
+  readonly level: Float64Array;
+  readonly slope: number;
+  /** How far the siblings that it may be like differ in their seasons, as a share of the level. */
+  readonly doubt: number;
+}
+
+const COMPARED_YEARS = 4;
+const COMPARED_STEPS = [16, 800] as const;
+const LEAST_WEIGHT = 0.04;
+const LEAST_SIZE = 0.1;
+/** The odds that a series has a part that its like have, before its own rows tell. */
+const SHAPE_ODDS = 8;
+const LEVEL_ODDS = 4;
+/** Like seasons are a weak sign of like growth, so the level is this much that of all the siblings. */
+const COMMON_LEVEL_SHARE = 0.6;
+
+function ingredientsOf(
+  all: readonly Omit<Ingredient, 'weight'>[],
+  weights: readonly number[],
+  least: number,
+): Ingredient[] {
+  const kept = weights.map((weight) => (weight >= Math.min(least, Math.max(...weights)) ? weight : 0));
+  return all.flatMap((each, place) => (kept[place] > 0 ? [{ ...each, weight: kept[place] / sum(kept) }] : []));
+}
+
+/** `series` has its closed steps at 0; `open` has them blank. Null if its siblings have nothing for it. */
+export function borrow(
+  series: Required<RegularSeries>,
+  open: Float64Array,
+  own: Gate,
+  { lesson, fingerprint }: Siblings,
+): Loan | null {
+  const { timeline, holidays, features } = series;
+  const { length } = open;
+  const placing = { timeline, holidays, length, start: -stepNearest(timeline, lesson.until) };
+  const all = lesson.prototypes
+    .filter(({ donors }) => !donors.includes(fingerprint))
+    .map((prototype) => ({ prototype, paths: pathsOf(prototype, placing) }));
+  const from = Math.max(0, length - Math.round(clamp(COMPARED_YEARS * timeline.stepsPerYear, ...COMPARED_STEPS)));
+  const recent = (values: Float64Array): Float64Array => values.subarray(from);
+  const ratios = all.length > 0 && !open.some((value) => value < 0) ? ratiosOf(recent(open)) : null;
+  if (!ratios) return null;
+
+  const offset = offsetFor(ratios);
+  const observed = observedIn(ratios);
+  const filter = new NoiseFilter(lesson.habits.noise, observed);
+  // The offset damps the series' logarithm, and this undoes that.
+  const values = logarithmsOf(ratios, offset).map((value, step) => (observed[step] ? value * (1 + offset) : 0));
+  const noSeconds = new Float64Array(length);
+  const effectOf = (sizes: ArrayLike<number>): Added =>
+    effectsFor(lesson.effects, sizes, features).along(noSeconds, ({ feature }) => features[feature].values);
+  const effects = lesson.effects.map((_, place) =>
+    recent(effectOf(lesson.effects.map((_, other) => Number(other === place))).values),
+  );
+  const plain = values.map((value, step) => effects.reduce((rest, effect) => rest - effect[step], value));
+
+  // A series that ended before its siblings may not know what they did afterwards.
+  const mayFollow = placing.start + length > 0;
+  const priors = all.map(({ prototype }) => prototype.donors.length);
+  const totals = all.map(({ paths }) =>
+    tabulate(length - from, (step) => paths.cycles[from + step] + paths.dates[from + step] + paths.level[from + step]),
+  );
+  const weights = new Likeness(filter, filter.whiten(plain)).weigh(priors, totals);
+  const shapes = ingredientsOf(all, weights, LEAST_WEIGHT);
+  const levels = ingredientsOf(
+    all,
+    weights.map((weight, place) => weight + COMMON_LEVEL_SHARE * (priors[place] / sum(priors) - weight)),
+    0,
+  );
+  const parts = [mixPath(shapes, 'cycles'), mixPath(shapes, 'dates'), mayFollow ? mixPath(levels, 'level') : noSeconds];
+  const odds = [SHAPE_ODDS, SHAPE_ODDS, LEVEL_ODDS, ...effects.map(() => SHAPE_ODDS)];
+  const sized = new Likeness(filter, filter.whiten(values)).size([...parts.map(recent), ...effects], odds);
+  const sizes = sized.sizes.map((size, place) => (size < LEAST_SIZE || (place === 2 && !mayFollow) ? 0 : size));
+  if (sum(sizes) === 0) return null;
+
+  const [seasonSize, dateSize, levelSize] = sizes;
+  const calendar = mixCalendars(shapes, dateSize);
+  const lent = effectOf(sizes.subarray(parts.length));
+  const dated = calendar.isEmpty ? null : calendar.along(stepDays(timeline, 0, length), holidays);
+  const level = tabulate(length, (step) => levelSize * (parts[2][step] - parts[2][length - 1]));
+  for (let step = 0; step < length; step++) {
+    lent.values[step] += seasonSize * parts[0][step] + level[step] + (dated?.values[step] ?? 0);
+    lent.variances[step] += dated?.variances[step] ?? 0;
+  }
+  const course = mixCourse(shapes, seasonSize, levels, levelSize, placing.start + length);
+  const structure = new Structure(calendar, effectsFor(lesson.effects, sizes.subarray(parts.length), features), false);
+  const mixedCycles = mixCourse(shapes, 1, levels, 0, 1).cycles;
+  const distanceOf = ({ prototype }: Ingredient): number =>
+    sum(
+      mixedCycles.map((cycle) => {
+        const other = prototype.cycles.find((each) => each.length === cycle.length);
+        return meanDeviation(cycle.map((value, phase) => value - (other?.[phase] ?? 0)));
+      }),
+    );
+  return {
+    borrowed: { structure, course, share: clamp(sized.share, 0.01, 0.99) },
+    gate: mixGates(own, shapes, series.values, placing),
+    lent,
+    level,
+    slope: course.slope,
+    doubt: sum(shapes.map((each) => each.weight * distanceOf(each))),
+  };
+}
+
+/** A series over what it borrowed, with NaN where it is closed. */
+export function quotientOf(
+  { values, timeline, features, holidays }: Required<RegularSeries>,
+  { gate, lent }: Loan,
+): Float64Array {
+  const closed = gate.closedAt(
+    { timeline, from: 0, steps: values.length, features: features.map((feature) => feature.values) },
+    holidays,
+  );
+  return tabulate(values.length, (step) => (closed[step] ? Number.NaN : values[step] / Math.exp(lent.values[step])));
+}

@@ -1,0 +1,85 @@
+import { modulo } from '../../calendar/civil.js';
+import type { CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
+import type { DateWindow } from '../../model/algorithm-2/date-window.js';
+import { stepDays } from '../../model/algorithm-2/step-days.js';
+import { tabulate } from '../../numeric/statistics.js';
+import type { Holiday, Timeline } from '../../regular-series.js';
+import type { Prototype } from './lesson.js';
+
+/** Past its forecast, a level's last slope fades with a time constant of this many lengths of that forecast. */
+const FADING_LENGTHS = 2;
+
+export const dampingOf = ({ future }: Prototype): number => 1 - 1 / (FADING_LENGTHS * future.length + 1);
+
+export function levelAt(prototype: Prototype, step: number): number {
+  const { past, stride, future } = prototype;
+  if (step <= 0) {
+    const place = Math.min(past.length - 1, -step / stride);
+    const knot = Math.floor(place);
+    return past[knot] + (place - knot) * (past[Math.ceil(place)] - past[knot]);
+  }
+  const { length } = future;
+  if (step <= length) return future[step - 1];
+  const half = length >> 1;
+  const slope = (future[length - 1] - future[length - 1 - half]) / Math.max(1, half);
+  const damping = dampingOf(prototype);
+  return future[length - 1] + (slope * damping * (1 - damping ** (step - length))) / (1 - damping);
+}
+
+/** Those of a prototype's windows that a series with these holidays can use, as it would refer to them. */
+export function ownWindows<Window extends DateWindow>(
+  windows: readonly Window[],
+  { holidays: names }: Prototype,
+  holidays: readonly Holiday[],
+): Window[] {
+  return windows.flatMap((window) => {
+    const { anchor } = window;
+    if (!('holiday' in anchor)) return [window];
+    const holiday = holidays.findIndex(({ name }) => name === names[anchor.holiday]);
+    return holiday < 0 ? [] : [{ ...window, anchor: { ...anchor, holiday } }];
+  });
+}
+
+/** A prototype along the steps of one series. */
+export interface Paths {
+  readonly calendar: CalendarEffects;
+  readonly cycles: Float64Array;
+  readonly dates: Float64Array;
+  readonly level: Float64Array;
+}
+
+/** Where a series lies beside a lesson. */
+export interface Placing {
+  readonly timeline: Timeline;
+  readonly holidays: readonly Holiday[];
+  readonly length: number;
+  /** The prototypes' step at the series' step 0. */
+  readonly start: number;
+}
+
+/** Most series of a job lie alike, so each prototype keeps its latest paths. */
+const latest = new WeakMap<Prototype, { placing: Placing; seconds: number; paths: Paths }>();
+
+export function pathsOf(prototype: Prototype, placing: Placing): Paths {
+  const { timeline, holidays, length, start } = placing;
+  const [seconds] = timeline.localSeconds(0, 1);
+  const kept = latest.get(prototype);
+  const isSame = (other: Placing): boolean =>
+    other.length === length &&
+    other.start === start &&
+    (other.holidays === holidays || other.holidays.length + holidays.length === 0);
+  if (kept?.seconds === seconds && isSame(kept.placing)) return kept.paths;
+
+  const calendar = prototype.calendar.with(ownWindows(prototype.calendar.windows, prototype, holidays));
+  const cycles = new Float64Array(length);
+  for (const cycle of prototype.cycles) {
+    for (let step = 0, phase = modulo(start - 1, cycle.length); step < length; step++)
+      cycles[step] += cycle[(phase + step) % cycle.length];
+  }
+  const dates = calendar.isEmpty
+    ? new Float64Array(length)
+    : calendar.along(stepDays(timeline, 0, length), holidays).values;
+  const paths = { calendar, cycles, dates, level: tabulate(length, (step) => levelAt(prototype, start + step)) };
+  latest.set(prototype, { placing, seconds, paths });
+  return paths;
+}

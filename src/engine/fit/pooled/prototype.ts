@@ -1,0 +1,118 @@
+import { modulo } from '../../calendar/civil.js';
+import { Gate } from '../../model/algorithm-2/gate.js';
+import { takeSeasons } from '../../model/algorithm-2/season-parts.js';
+import { Structure } from '../../model/algorithm-2/structure.js';
+import { startingAt } from '../../model/clock.js';
+import { combineMembers } from '../../model/members.js';
+import { differences, knownValues, mean, meanSize, tabulate } from '../../numeric/statistics.js';
+import type { RegularSeries } from '../../regular-series.js';
+import { fitEnsemble } from '../ensemble.js';
+import { findClosures } from '../history/closures.js';
+import { prepare } from '../history/index.js';
+import { MEMBERS } from '../members/index.js';
+import { trees } from '../members/trees.js';
+import { decompose } from '../smoothing/decomposition.js';
+import { NoiseFilter, USUAL_NOISE } from '../structural/noise.js';
+import type { Prototype } from './lesson.js';
+import { logarithmsOf, offsetFor } from './logarithms.js';
+
+/** A sibling to learn from: its ratios to its own mean, less what its features did, up to the lesson's last step. */
+export interface Donor extends RegularSeries {
+  readonly fingerprint: number;
+}
+
+const MOST_LEVEL_KNOTS = 200;
+const FEWEST_STEPS = 12;
+const BALANCING_ROUNDS = 3;
+/** No sibling counts as steadier than this, or one would outweigh all the rest. */
+const LEAST_NOISE = 0.08;
+const FORECAST_HORIZONS = 1.5;
+/** A mean of counts that are mostly 0 is 0 at times by chance, and is then given this share of their usual offset. */
+const OFFSET_SHARE = 0.3;
+
+/** The path that the donors share. Each has a scale of its own, fitted where it has values, so a late start is no jump. */
+function meanOf(donors: readonly Donor[], length: number): Float64Array {
+  const period = donors[0].timeline.seasons[0] ?? 1;
+  const weights = donors.map(
+    ({ values }) => 1 / Math.hypot(LEAST_NOISE, meanSize(knownValues(differences(values, period)))),
+  );
+  const shared = new Float64Array(length).fill(1);
+  for (let round = 0; round < BALANCING_ROUNDS; round++) {
+    const totals = new Float64Array(length);
+    const counts = new Float64Array(length);
+    for (const [place, { values }] of donors.entries()) {
+      const late = length - values.length;
+      let [own, common] = [0, 0];
+      for (let step = 0; step < values.length; step++) {
+        if (Number.isNaN(values[step])) continue;
+        // Recent steps set the scale, since they are what is forecast from.
+        own += (step + 1) * values[step];
+        common += (step + 1) * shared[late + step];
+      }
+      for (let step = 0; step < values.length; step++) {
+        if (Number.isNaN(values[step])) continue;
+        totals[late + step] += (weights[place] * values[step] * common) / own;
+        counts[late + step] += weights[place];
+      }
+    }
+    for (let step = 0; step < length; step++) shared[step] = totals[step] / counts[step];
+  }
+  return shared;
+}
+
+/** Fits the mean of some donors as any series is fitted, but for the trees, and keeps what others can use. */
+export function fitPrototype(donors: readonly Donor[]): Prototype | null {
+  const oldest = donors.reduce((old, each) => (each.values.length > old.values.length ? each : old));
+  const { timeline, holidays = [] } = oldest;
+  const means = { timeline, holidays, features: [], values: meanOf(donors, oldest.values.length) };
+  const { gate, open } = findClosures(means, []);
+  const first = open.findIndex((value) => !Number.isNaN(value));
+  if (knownValues(open).length < FEWEST_STEPS) return null;
+  const values = logarithmsOf(open.subarray(first), OFFSET_SHARE * offsetFor(open));
+  const prepared = prepare({ ...means, timeline: startingAt(timeline, first), values }, { isLogarithm: true });
+  const { history, scale, structure } = prepared;
+  const { length } = history.values;
+  const unit = scale.restore(1) - scale.restore(0);
+
+  const { members } = fitEnsemble(
+    prepared,
+    MEMBERS.filter((member) => member !== trees && member.prior(history) > 0),
+  );
+  const steps = Math.ceil(FORECAST_HORIZONS * history.horizon);
+  const forecast = combineMembers(members, {
+    timeline: history.timeline,
+    from: length,
+    steps: steps + 2 * (history.seasons.at(-1) ?? 0),
+    features: [],
+  });
+  const seasons = takeSeasons(forecast, history.seasons);
+  const { adjusted } = decompose(history, length);
+  const noise = structure?.solution.noise ?? USUAL_NOISE;
+  const { levels } = new NoiseFilter(noise, history.observed).states(adjusted);
+  // Shifts were taken out of the history, but they are part of what the siblings went through.
+  for (const { kind, first: from, size } of structure?.anomalies ?? []) {
+    for (let step = 0; kind === 'shift' && step <= from; step++) levels[step] -= size;
+  }
+  const stride = Math.ceil(length / MOST_LEVEL_KNOTS);
+  const { phases } = gate;
+  return {
+    donors: donors.map(({ fingerprint }) => fingerprint),
+    cycles: history.seasons.map((period, index) => {
+      const cycle = seasons[index].subarray(0, period);
+      const centre = mean(cycle);
+      return tabulate(period, (phase) => unit * (cycle[phase] - centre));
+    }),
+    calendar: (structure?.whole.structure ?? Structure.NONE).calendar.times(unit),
+    gate: new Gate(
+      [],
+      phases.map((_, phase) => phases[modulo(open.length + phase, phases.length)]),
+      gate.windows,
+    ),
+    holidays: holidays.map(({ name }) => name),
+    past: new Float32Array(
+      tabulate(Math.ceil(length / stride), (knot) => unit * (levels[length - knot * stride] - levels[length])),
+    ),
+    stride,
+    future: new Float32Array(tabulate(steps, (step) => unit * (forecast[step] - levels[length]))),
+  };
+}

@@ -1,0 +1,99 @@
+import { Gate } from '../../model/algorithm-2/gate.js';
+import type { Stored } from '../../model/algorithm-2/stored.js';
+import { Clock } from '../../model/clock.js';
+import { Extrapolation } from '../../model/extrapolation.js';
+import { Scale } from '../../model/scale.js';
+import { Spread } from '../../model/spread.js';
+import { clamp, knownValues, tabulate } from '../../numeric/statistics.js';
+import type { RegularSeries } from '../../regular-series.js';
+import { observedIn } from '../history/gaps.js';
+import { studentWidths } from '../intervals/index.js';
+import { NoiseFilter } from '../structural/noise.js';
+import type { Lesson } from './lesson.js';
+import { borrow, type Loan, type Siblings } from './loan.js';
+
+/** A series is young until it has this many steps, or two years if that is fewer, or half its siblings' age. */
+const GROWN_STEPS = 120;
+/** The siblings' usual error counts as this many of the series' own. */
+const PRIOR_ERRORS = 3;
+/** A young series drifts from its siblings further than they do from their own forecasts, which knew them better. */
+const DRIFT_FACTOR = 1.3;
+const DOUBT_FACTOR = 1;
+/** A step's say in the level is its siblings' factor to the power of 1 less this. */
+const BUSY_STEPS_POWER = 0.3;
+const UNKNOWN_ERROR = 0.25;
+const FAR_GROWTH = 0.4;
+const ONE = Float64Array.of(1);
+
+/** From 1 for a series with no history of its own, to 0 for one that can tell its own trend and errors. */
+export function youthOf({ timeline, values }: Pick<RegularSeries, 'timeline' | 'values'>, { age }: Lesson): number {
+  const grown = Math.min(
+    GROWN_STEPS * Math.max(1, timeline.stepsPerYear / 1500),
+    Math.max(16, 2 * timeline.stepsPerYear),
+    age / 2,
+  );
+  return clamp(1 - values.length / grown, 0, 1);
+}
+
+/**
+ * Intervals for a series whose backtest is too short to show how errors grow: its own `error`, as a share of its
+ * level and from so many `rows`, grows as its siblings' do. `unit` is the level's size on the members' scale.
+ */
+export function youngSpread(error: number, rows: number, unit: number, loan: Loan, { habits }: Lesson): Spread {
+  const usual = habits.errors.length > 0 && habits.errors[0] > 0 ? habits.errors : Float64Array.of(UNKNOWN_ERROR);
+  const own = Math.sqrt((rows * error ** 2 + PRIOR_ERRORS * usual[0] ** 2) / (rows + PRIOR_ERRORS));
+  const noisiness = clamp(Math.sqrt(own / usual[0]), 0.7, 3);
+  const byHorizon = tabulate(usual.length, (knot) => {
+    const growth = Math.sqrt(Math.max(0, usual[knot] ** 2 - usual[0] ** 2));
+    return (
+      unit *
+      Math.hypot(own * Math.sqrt(1 + 1 / (rows + 1)), DRIFT_FACTOR * noisiness * growth, DOUBT_FACTOR * loan.doubt)
+    );
+  });
+  const widths = studentWidths(Math.min(12, rows + PRIOR_ERRORS + 1));
+  return new Spread({ byHorizon, growth: FAR_GROWTH, byPhase: ONE, below: widths, above: widths });
+}
+
+/** A series too short to fit: its siblings' forecast, at its own level. Null if they have nothing for it. */
+export function followSiblings(series: RegularSeries, siblings: Siblings): Partial<Stored> | null {
+  const { values, timeline, holidays = [] } = series;
+  const whole = { ...series, holidays };
+  // A 0 may be a closure, which the siblings will know of; it must not decide which of them are alike.
+  const sales = values.map((value) => value || Number.NaN);
+  const loan = borrow(
+    whole,
+    knownValues(sales).length > 0.6 * knownValues(values).length ? sales : values,
+    Gate.OPEN,
+    siblings,
+  );
+  if (!loan) return null;
+  const closed = loan.gate.closedAt({ timeline, from: 0, steps: values.length, features: [] }, holidays);
+  const observed = observedIn(values).map((isSeen, step) => isSeen & (1 - closed[step]));
+  const factors = loan.lent.values.map(Math.exp);
+
+  // The level is a ratio of sums, so that a quiet month, where shapes are least sure, has the least say.
+  const filter = new NoiseFilter(siblings.lesson.habits.noise, observed);
+  const levelOf = (column: Float64Array): number =>
+    filter.states(column.map((value, step) => (observed[step] ? value / factors[step] ** BUSY_STEPS_POWER : 0))).levels[
+      values.length
+    ];
+  const level = levelOf(values) / levelOf(factors);
+  if (!(level > 0 && Number.isFinite(level))) return null;
+  const quotients = knownValues(
+    values.map((value, step) => value / factors[step] / level),
+    observed,
+  );
+  const hasZero = quotients.includes(0);
+  const error =
+    quotients.reduce((total, each) => total + Math.abs(hasZero ? each - 1 : Math.log(each)), 0) /
+    Math.max(1, quotients.length - 1.5);
+  return {
+    clock: new Clock(values.length, values.length, null),
+    scale: hasZero ? new Scale(1, 1, null, level) : new Scale(0, 1, { power: 0, unit: 1, offset: 0, knee: 1 }, level),
+    gate: loan.gate,
+    members: [{ name: 'local_level', weight: 1, predictor: new Extrapolation({ level: 0 }) }],
+    spread: youngSpread(error, quotients.length - 1, 1, loan, siblings.lesson),
+    borrowed: { ...loan.borrowed, share: Math.max(loan.borrowed.share, 0.9) },
+    seasons: loan.borrowed.course.cycles.map(({ length }) => length),
+  };
+}

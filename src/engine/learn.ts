@@ -1,0 +1,71 @@
+/** The first pass of training: what a sample of a model's series have in common. */
+import { SqlError } from '../common/errors.js';
+import { planFolds } from './evaluation/folds.js';
+import { type Checkpoint, Cohort } from './fit/pooled/learn.js';
+import { cohortOf, type Lesson } from './fit/pooled/lesson.js';
+import { additionsOf } from './rows/additions.js';
+import { buildHistory, type History } from './rows/history.js';
+import type { ModelSpec, SeriesRows } from './types.js';
+
+export { decodeLessons, encodeLessons } from './fit/pooled/lesson-bytes.js';
+export type { Lesson };
+
+/** The model itself learns from every row, and its evaluation folds from earlier rows. The two can be learned at once. */
+export type LessonPart = 'whole' | 'folds';
+
+const MOST_COHORTS = 4;
+/** With more folds than this, some make do with an earlier one's lesson. */
+const MOST_FOLD_LESSONS = 3;
+
+/** A series that cannot be read teaches nothing; training it gives the reason. */
+function historiesOf(
+  spec: ModelSpec,
+  sample: readonly SeriesRows[],
+  maxGridSteps: number,
+  checkpoint: Checkpoint,
+): History[] {
+  return sample.flatMap((rows) => {
+    checkpoint();
+    try {
+      return [buildHistory(spec, rows, maxGridSteps)];
+    } catch (error) {
+      if (error instanceof SqlError) return [];
+      throw error;
+    }
+  });
+}
+
+/** One lesson for each fold of a typical series. Only the first, which all may use, tries out the members. */
+function foldLessons(spec: ModelSpec, cohort: Cohort, { timeline, values }: History): Lesson[] {
+  const folds = spec.evaluation ? planFolds(spec.evaluation, timeline.layout.frequency, values.length) : [];
+  if (typeof folds === 'string') return [];
+  const lessons: Lesson[] = [];
+  for (const { trainEnd } of folds.filter((_, index) => index % Math.ceil(folds.length / MOST_FOLD_LESSONS) === 0)) {
+    lessons.push(cohort.lesson(timeline.localSeconds(trainEnd - 1, 1)[0], lessons[0]?.habits));
+  }
+  return lessons;
+}
+
+/** The result depends on the order of `sample`, which must therefore not depend on that of the input's rows. */
+export function learnLessons(
+  spec: ModelSpec,
+  sample: readonly SeriesRows[],
+  part: LessonPart,
+  maxGridSteps: number,
+  checkpoint: Checkpoint = () => {},
+): Lesson[] {
+  const byCohort = new Map<string, History[]>();
+  for (const history of historiesOf(spec, sample, maxGridSteps, checkpoint)) {
+    const key = cohortOf(history.timeline);
+    byCohort.set(key, [...(byCohort.get(key) ?? []), history]);
+  }
+  const largest = [...byCohort.values()].sort((one, other) => other.length - one.length).slice(0, MOST_COHORTS);
+  return largest.flatMap((histories) => {
+    const cohort = new Cohort(
+      histories.map((history) => additionsOf(history, history.resets)),
+      spec.method,
+      checkpoint,
+    );
+    return part === 'whole' ? [cohort.lesson(null)] : foldLessons(spec, cohort, histories[cohort.typical]);
+  });
+}
