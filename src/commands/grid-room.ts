@@ -12,8 +12,8 @@ export interface GridRoom {
   explain(failure: Failure): Failure;
 }
 
-function roomIn(limits: Limits, name: 'inputBytes' | 'totalInputBytes', bytesPerStep: number): GridRoom {
-  const steps = Math.max(1, Math.floor(limits[name] / bytesPerStep));
+function roomIn(limits: Limits, name: 'inputBytes' | 'totalInputBytes', room: number): GridRoom {
+  const steps = Math.max(1, Math.floor(room));
   if (steps >= limits.gridSteps) return { steps: limits.gridSteps, explain: (failure) => failure };
   const ending = `: ${LIMITS.gridSteps.flag} is ${steps}`;
   return {
@@ -26,14 +26,21 @@ function roomIn(limits: Limits, name: 'inputBytes' | 'totalInputBytes', bytesPer
   };
 }
 
-/** A filled gap counts as input. A step costs no more than a row does, so a series with no gaps always has room. */
-export function historyRoom({ features }: ModelSpec, limits: Limits): GridRoom {
-  return roomIn(limits, 'inputBytes', 16 + 8 * features.length);
+/** About what a worker holds for a step of a long history, as measured, and the least that an input row counts for. */
+const BYTES_PER_PAST_STEP = 128;
+const BYTES_PER_ROW = 16;
+const STEPS_PER_ROW_ALLOWED = 2;
+
+/** A filled gap counts as input. A series that is mostly rows has been paid for already, and has room. */
+export function historyRoom({ features }: ModelSpec, mostRows: number, limits: Limits): GridRoom {
+  const stepsAt = (bytes: number): number => limits.inputBytes / (bytes + 8 * features.length);
+  const paidFor = Math.min(STEPS_PER_ROW_ALLOWED * mostRows, stepsAt(BYTES_PER_ROW));
+  return roomIn(limits, 'inputBytes', Math.max(paidFor, stepsAt(BYTES_PER_PAST_STEP)));
 }
 
 /** About what a worker holds for a step that it forecasts, as measured. */
 export const BYTES_PER_FUTURE_STEP = 64;
 
 export function futureRoom({ features }: ModelSpec, limits: Limits): GridRoom {
-  return roomIn(limits, 'totalInputBytes', BYTES_PER_FUTURE_STEP + 16 * features.length);
+  return roomIn(limits, 'totalInputBytes', limits.totalInputBytes / (BYTES_PER_FUTURE_STEP + 16 * features.length));
 }

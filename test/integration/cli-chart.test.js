@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
+import { gunzipSync } from 'node:zlib';
 import { runChart } from '../support/chart.js';
 import { useStack } from '../support/index.js';
 import { create, createByShop, SALES } from '../support/sales.js';
@@ -12,7 +13,7 @@ const stack = useStack({
 
 async function chartData(t, query) {
   const { file, stderr } = await runChart(t, stack.proxy.url, query);
-  assert.match(stderr, /^(pg-forecast: drawn without the parts.*\n)?$/);
+  assert.equal(stderr, '');
   return JSON.parse(/type="application\/json">([^<]*)</.exec(readFileSync(file, 'utf8'))[1]);
 }
 
@@ -56,6 +57,8 @@ test('a model is drawn with no query: its forecast, backtest and anomalies', asy
   const [north, south] = (await chartData(t, ['--model', 'public."By shop"'])).series;
   assert.deepEqual([north.name, rounded(south.forecast).length, rounded(south.forecast)[0]], ['["north", 1]', 28, 380]);
   assert.deepEqual([dayOf(south.backtest.ts.at(-1)), south.backtest.actual.at(-1)], ['2024-02-29', 382]);
+  const sums = south.parts.ts.map((_, step) => south.parts.parts.reduce((sum, { values }) => sum + values[step], 0));
+  assert.deepEqual(rounded(sums), rounded(south.forecast));
   assert.deepEqual(rounded(south.actual), south.backtest.actual);
   assert.deepEqual(
     [north, south].map(({ anomalies }) => anomalies.map(({ kind, from }) => [kind, dayOf(from)])),
@@ -93,4 +96,16 @@ test('a mistake about the model gives one line that says what to write', async (
     assert.match(stderr, expected);
     assert.deepEqual([code, stderr.split('\n').length, existsSync(file)], [1, 2, false]);
   }
+});
+
+test('a model of the first release is drawn without what it cannot answer', async (t) => {
+  const fixture = readFileSync(new URL('../fixtures/models/format-1-algorithm-1.json.gz', import.meta.url));
+  const [table, rows] = Object.entries(JSON.parse(gunzipSync(fixture)).tables).find(([name]) => !/feature/.test(name));
+  await stack.rows(`CREATE TABLE "${table}" (ordinal int4 PRIMARY KEY, series bytea, data bytea NOT NULL)`);
+  await stack.rows(`INSERT INTO "${table}" SELECT * FROM json_populate_recordset(NULL::"${table}", $1)`, [
+    JSON.stringify(rows),
+  ]);
+  const { file, stdout, stderr } = await runChart(t, stack.proxy.url, ['--model', table.split('!')[0]]);
+  assert.match(stdout, /^Wrote .* [1-9]\d* forecast rows/);
+  for (const text of [stderr, readFileSync(file, 'utf8')]) assert.match(text, /drawn without the backtest: .*again/);
 });

@@ -16,8 +16,14 @@ test('the steps that fill gaps count as input, with their features', async () =>
   await fails(
     sparse,
     '54000',
-    /spans 18889201 steps of 1 second.* memory for 190650 steps: max-input-bytes is 33554432/,
+    /spans 18889201 steps of 1 second.* memory for 116508 steps: max-input-bytes is 33554432/,
   );
+});
+
+test('a long series that is mostly rows has room', async () => {
+  const input = 'SELECT to_timestamp(n) AS day, 7 AS units FROM generate_series(1, 300000) n WHERE n % 1000 <> 500';
+  await stack.rows(create('dense', { input, config: "{'evaluate': false}" }));
+  assert.deepEqual(forecastsOf(await stack.rows('CALL dense!FORECAST(1)')), [7]);
 });
 
 test('a long horizon is refused before it is computed, and gives its share back', async () => {

@@ -34,7 +34,8 @@ async function trainAll(
   for (const [series, error] of input.failures) outcomes[series] = { failure: error.toFailure() };
   if (stopAtFailure && input.failures.size > 0) return outcomes;
 
-  const room = historyRoom(spec, context.limits);
+  const mostRows = input.keys.reduce((most, _, series) => Math.max(most, input.rows.rowsOf(series)), 0);
+  const room = historyRoom(spec, mostRows, context.limits);
   const hasFutureRows = training.isAdHoc && spec.features.length > 0;
   const usable: number[] = [];
   await forEachInSlices(outcomes, context.client.signal, (outcome, series) => outcome ?? usable.push(series));
