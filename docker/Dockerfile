@@ -17,6 +17,8 @@ COPY --from=build /app/dist dist
 COPY package.json LICENSE ./
 COPY sql sql
 ENV NODE_ENV=production PG_FORECAST_HOST=0.0.0.0
+# In place of koffi, another optional package, through which the proxy would limit glibc's memory arenas itself.
+ENV MALLOC_ARENA_MAX=6
 # The base image's "node" user, by number so that Kubernetes can tell that it is not root.
 USER 1000:1000
 EXPOSE 6543

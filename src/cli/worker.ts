@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { limitArenas } from '../common/arenas.js';
 import { startWarehouseWorker } from '../workers/index.js';
 import { createLogger } from './logger.js';
 import type { ValuesOf } from './settings/parse.js';
@@ -7,6 +8,7 @@ import { catchStopSignals } from './signals.js';
 
 export async function run(settings: ValuesOf<typeof WORKER>): Promise<void> {
   const { terminated, interrupted } = catchStopSignals();
+  limitArenas();
   const logger = createLogger(settings['log-level']);
   const { redis: redisUrl, warehouse, threads = availableParallelism() } = settings;
   const worker = await startWarehouseWorker({ redisUrl, warehouse, threads, logger });

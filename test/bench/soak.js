@@ -19,7 +19,7 @@ const postgres = await startPostgres({ settings: { max_connections: 260 } });
 const proxy = await startProxy(postgres.upstreamUrl);
 const done = { forecast: 0, question: 0, train: 0, cancel: 0 };
 
-/** Of a model that is replaced all the while. */
+/** The model `shops` is replaced all the while. */
 const QUESTIONS = [
   "CALL shops!FORECAST_TOTALS(FORECASTING_PERIODS => 96, PER => 'day')",
   'CALL shops!SIMULATE(FORECASTING_PERIODS => 24, PATHS => 20)',
@@ -27,6 +27,7 @@ const QUESTIONS = [
   'CALL shops!SHOW_BACKTEST()',
   'SELECT count(*) FROM TABLE(shops!SHOW_ANOMALIES())',
   "CALL shops!DETECT_ANOMALIES(TABLE(later), 'day', 'units', 'shop')",
+  "SELECT * FROM TABLE(FORECAST(TABLE(sales), 'shop', 'day', 'units', FORECASTING_PERIODS => 7))",
 ];
 const TRAIN_SHOPS = createByShop('shops', { input: 'SELECT * FROM noisy WHERE shop < 3' });
 

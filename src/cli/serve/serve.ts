@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Logger } from 'pino';
 import type { StatementReport } from '../../commands/context.js';
+import { limitArenas } from '../../common/arenas.js';
 import { messageOf } from '../../common/errors.js';
 import { lowerNodeThreads } from '../../common/priority.js';
 import { StatementThread } from '../../proxy/borrower/thread.js';
@@ -116,6 +117,7 @@ async function serveUntilStopped(
 
 export async function run(settings: ServeSettings): Promise<void> {
   const signals = catchStopSignals();
+  limitArenas();
   const logger = createLogger(settings['log-level']);
   const cleanups: Cleanups = [];
   try {

@@ -18,6 +18,8 @@ import {
 
 /** How long the thread has to close its workers. */
 const CLOSE_GRACE_MS = 5000;
+/** A quarter of V8's default, to which the heap would otherwise creep for minutes. */
+const YOUNG_GENERATION_MB = 12;
 
 export interface StatementThreadOptions {
   /** A module that calls `hostStatements`. */
@@ -115,7 +117,7 @@ export class StatementThread {
   private spawn(): Worker {
     const { entry, workerData } = this.options;
     let cause: Error | undefined;
-    const worker = new Worker(entry, { workerData });
+    const worker = new Worker(entry, { workerData, resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } });
     return worker
       .on('message', (message: FromThread) => this.receive(message))
       .on('messageerror', (error) => {

@@ -11,6 +11,9 @@ const ABANDON_GRACE_MS = 250;
 // collection ten times a second, which takes a fifth of the processors from the other threads.
 setFlagsFromString('--heap-growing-percent=300');
 
+/** Half of V8's default, to which each of many threads would otherwise creep for minutes. */
+const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 24 };
+
 export interface ThreadOptions {
   /** The module whose exports carry out the tasks. */
   readonly entry: URL;
@@ -32,7 +35,14 @@ export class Thread {
   constructor({ entry, niceness }: ThreadOptions, onDeath: (cause: Error) => void) {
     const workerData: ThreadSettings = { niceness, abandoned: this.abandoned };
     // Without atomics an idle thread keeps its event loop, on which V8 gives unused memory back.
-    this.pool = new Tinypool({ filename: entry.href, minThreads: 1, maxThreads: 1, useAtomics: false, workerData });
+    this.pool = new Tinypool({
+      filename: entry.href,
+      minThreads: 1,
+      maxThreads: 1,
+      useAtomics: false,
+      workerData,
+      resourceLimits: RESOURCE_LIMITS,
+    });
     const die = (cause: Error): void => {
       if (!this.alive) return;
       void this.stop(cause);
