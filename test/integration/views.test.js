@@ -143,6 +143,7 @@ test('a retraining or a DROP with an older snapshot fails, rather than leave a n
     await rows(view('hv', `h!FORECAST(${index + 1})`));
     await fails(other.query(sql), '40001');
     await other.query('ROLLBACK');
+    await rows('DROP VIEW hv');
   }
 });
 
