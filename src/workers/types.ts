@@ -1,13 +1,24 @@
+import type { LessonPart } from '../engine/learn.js';
 import type { ModelSpec, Repair } from '../engine/types.js';
 import type { ModelJob, Outcome, RowBatch } from './jobs.js';
 import type { Answer, Ask, OperationName } from './local/operations.js';
 
 export type { Outcome, RowBatch } from './jobs.js';
 
-export interface TrainingJob {
+interface RowsJob {
   readonly spec: ModelSpec;
   readonly rows: RowBatch;
   readonly maxGridSteps: number;
+}
+
+/** The first pass, over a sample of a model's series. */
+export interface LearningJob extends RowsJob {
+  readonly part: LessonPart;
+}
+
+export interface TrainingJob extends RowsJob {
+  /** What each job of the first pass gave; none without one. A statement's jobs share them. */
+  readonly lessons: readonly Uint8Array[];
   /** Stop at the first series that fails; the outcomes then end with that failure. */
   readonly stopAtFailure: boolean;
 }
@@ -18,7 +29,9 @@ export type TrainingOutcome = Outcome<{ readonly model: Uint8Array; readonly rep
 export interface Warehouse {
   /** How many jobs one statement should keep in flight. Fails if the warehouse cannot take work. */
   capacity(signal: AbortSignal): Promise<number>;
-  /** One outcome per series. The job's buffers are given away. Rejects with the signal's reason, or a SqlError. */
+  /** The encoded lessons. Otherwise as `train`. */
+  learn(job: LearningJob, signal: AbortSignal): Promise<Uint8Array>;
+  /** One outcome per series. The job's rows are given away. Rejects with the signal's reason, or a SqlError. */
   train(job: TrainingJob, signal: AbortSignal): Promise<TrainingOutcome[]>;
 }
 

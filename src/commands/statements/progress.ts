@@ -11,11 +11,16 @@ function spoken(seconds: number): string {
 export class Progress {
   private timer: NodeJS.Timeout;
   private training: { startedAt: number; series: number; rows: number } | null = null;
+  private stage = 'still reading the input';
   private seriesDone = 0;
   private rowsDone = 0;
 
   constructor(private readonly client: Client) {
     this.timer = this.schedule(FIRST_NOTICE_MS);
+  }
+
+  startLearning(series: number): void {
+    this.stage = `training: learning what the ${series} series have in common`;
   }
 
   startTraining(series: number, rows: number): void {
@@ -39,7 +44,7 @@ export class Progress {
   }
 
   private describe(): string {
-    if (this.training === null) return 'still reading the input';
+    if (this.training === null) return this.stage;
     const { startedAt, series, rows } = this.training;
     const done = `training: ${this.seriesDone} of ${series} series done`;
     if (this.rowsDone === 0) return done;

@@ -7,6 +7,7 @@ import { planBatches, runBatches, type SeriesFailure, settleFailures } from '../
 import type { Context } from '../context.js';
 import { historyRoom } from '../grid-room.js';
 import { RepairTally } from '../repair-tally.js';
+import { learnFromSiblings } from './first-pass.js';
 import type { Progress } from './progress.js';
 
 export interface Training {
@@ -39,12 +40,13 @@ async function trainAll(
   const hasFutureRows = training.isAdHoc && spec.features.length > 0;
   const usable: number[] = [];
   await forEachInSlices(outcomes, context.client.signal, (outcome, series) => outcome ?? usable.push(series));
+  const lessons = await learnFromSiblings({ ...training, usable, maxGridSteps: room.steps }, context);
   const batches = await planBatches(usable, (series) => input.rows.rowsOf(series), capacity, context.client.signal);
   progress.startTraining(usable.length, input.rows.rowCount);
   await runBatches(batches, capacity, context.client.signal, async (batch, _index, signal) => {
     const rows = await input.rows.batch(batch, signal);
     const rowCount = rows.times.length;
-    const trained = await warehouse.train({ spec, rows, maxGridSteps: room.steps, stopAtFailure }, signal);
+    const trained = await warehouse.train({ spec, rows, lessons, maxGridSteps: room.steps, stopAtFailure }, signal);
     trained.forEach((outcome, index) => {
       outcomes[batch[index]] = 'failure' in outcome ? { failure: room.explain(outcome.failure) } : outcome;
       if ('failure' in outcome) return;

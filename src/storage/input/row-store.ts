@@ -105,12 +105,45 @@ export class RowStore {
     return this.starts[series + 1] - this.starts[series];
   }
 
-  /** Copies these series' rows into fresh columns, which a worker may then take. */
-  async batch(series: readonly number[], signal: AbortSignal): Promise<RowBatch> {
-    const { blocks, order, width } = this;
+  /** At most `most` of these rows: the latest. Rows of one time stay or go together, so their order is no matter. */
+  private async latestRows(rows: Uint32Array, most: number, signal: AbortSignal): Promise<Uint32Array> {
+    const timeOf = (row: number): number => this.blocks[row >>> BLOCK_BITS][(row & BLOCK_MASK) * this.width];
+    // The times are sorted a few at once, since a series may have millions.
+    const times = new Float64Array(2 * most + 2);
+    let [count, lastLeftOut] = [0, Number.NEGATIVE_INFINITY];
+    const keepLatest = (): void => {
+      times.subarray(0, count).sort();
+      times.copyWithin(0, count - most - 1, count);
+      [count, lastLeftOut] = [most + 1, times[0]];
+    };
+    await inSlices(rows.length, BLOCK_ROWS, signal, (start, end) => {
+      // Rows mostly come in order of time, so from the end few get past the test.
+      for (let at = start; at < end; at++) {
+        const time = timeOf(rows[rows.length - 1 - at]);
+        if (time > lastLeftOut) times[count++] = time;
+        if (count === times.length) keepLatest();
+      }
+    });
+    if (count > most) keepLatest();
+    const kept = new Uint32Array(most);
+    count = 0;
+    await inSlices(rows.length, BLOCK_ROWS, signal, (start, end) => {
+      for (let at = start; at < end; at++) if (timeOf(rows[at]) > lastLeftOut) kept[count++] = rows[at];
+    });
+    return kept.subarray(0, count);
+  }
+
+  /** Copies these series' rows, or the latest `mostRows` of each, into fresh columns, which a worker may then take. */
+  async batch(series: readonly number[], signal: AbortSignal, mostRows = Number.POSITIVE_INFINITY): Promise<RowBatch> {
+    const { blocks, order, starts, width } = this;
+    const rowNumbers: Uint32Array[] = [];
+    for (const one of series) {
+      const all = order.subarray(starts[one], starts[one + 1]);
+      rowNumbers.push(all.length > mostRows ? await this.latestRows(all, mostRows, signal) : all);
+    }
     const offsets = new Uint32Array(series.length + 1);
-    series.forEach((one, index) => {
-      offsets[index + 1] = offsets[index] + this.rowsOf(one);
+    rowNumbers.forEach(({ length }, index) => {
+      offsets[index + 1] = offsets[index] + length;
     });
     const columns = Array.from(
       { length: width - Number(this.hasLabel) },
@@ -120,7 +153,7 @@ export class RowStore {
     await inSlices(offsets[series.length], Math.ceil(VALUES_PER_SLICE / width), signal, (start, end) => {
       for (let at = start; at < end; at++) {
         while (at >= offsets[index + 1]) index++;
-        const row = order[this.starts[series[index]] + at - offsets[index]];
+        const row = rowNumbers[index][at - offsets[index]];
         const block = blocks[row >>> BLOCK_BITS];
         const first = (row & BLOCK_MASK) * width;
         for (let column = 0; column < columns.length; column++) columns[column][at] = block[first + column];

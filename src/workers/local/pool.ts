@@ -1,8 +1,9 @@
 import type { Logger } from 'pino';
 import { BULK_NICENESS, STATEMENT_NICENESS } from '../../common/priority.js';
-import type { ModelJob } from '../jobs.js';
+import type { ModelJob, RowBatch } from '../jobs.js';
 import { buffersOf, columnsOf, packBytes, seriesCount } from '../packing.js';
 import {
+  type LearningJob,
   LOCAL_WAREHOUSE,
   type Predictor,
   type TrainingJob,
@@ -31,6 +32,10 @@ const SPARE_THREADS = 4;
 /** About what it costs to start a spare thread. */
 const PATIENCE_MS = 200;
 const THREADS_PER_SMALL_THREAD = 8;
+
+export function learningTask(job: LearningJob): Task<'learn'> {
+  return { name: 'learn', input: job, transfer: buffersOf(columnsOf(job.rows)) };
+}
 
 export function trainingTask(job: TrainingJob): Task<'train'> {
   return { name: 'train', input: job, transfer: buffersOf(columnsOf(job.rows)) };
@@ -63,17 +68,12 @@ export class LocalPool implements Warehouse, Predictor {
     return 2 * this.threads;
   }
 
+  learn(job: LearningJob, signal: AbortSignal): Promise<Uint8Array> {
+    return this.trainingLane(job.rows, signal).run(learningTask(job), signal);
+  }
+
   train(job: TrainingJob, signal: AbortSignal): Promise<TrainingOutcome[]> {
-    const small = this.staysWithin(
-      SMALL_TRAINING,
-      { rows: job.rows.times.length, series: seriesCount(job.rows) },
-      signal,
-    );
-    // The bulk lane has more threads. But a dashboard's lone series goes to the small lane whenever that is free, so
-    // that its code is already hot when another statement fills the bulk lane.
-    const fitsIdleThread = seriesCount(job.rows) === 1 && this.smallTrainings.queue.running === 0;
-    const lane = small && (fitsIdleThread || this.bulk.isCrowdedFor(signal)) ? this.smallTrainings : this.bulk;
-    return lane.run(trainingTask(job), signal);
+    return this.trainingLane(job.rows, signal).run(trainingTask(job), signal);
   }
 
   run<Name extends OperationName>(name: Name, job: ModelJob<Ask<Name>>, signal: AbortSignal): Promise<Answer<Name>> {
@@ -99,6 +99,14 @@ export class LocalPool implements Warehouse, Predictor {
 
   private lanes(): Lane[] {
     return [this.smallPredictions, this.bulk, this.smallTrainings];
+  }
+
+  private trainingLane(rows: RowBatch, signal: AbortSignal): Lane {
+    const small = this.staysWithin(SMALL_TRAINING, { rows: rows.times.length, series: seriesCount(rows) }, signal);
+    // The bulk lane has more threads. But a dashboard's lone series goes to the small lane whenever that is free, so
+    // that its code is already hot when another statement fills the bulk lane.
+    const fitsIdleThread = seriesCount(rows) === 1 && this.smallTrainings.queue.running === 0;
+    return small && (fitsIdleThread || this.bulk.isCrowdedFor(signal)) ? this.smallTrainings : this.bulk;
   }
 
   /** Adds a job to its statement's size. */

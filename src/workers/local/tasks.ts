@@ -2,13 +2,14 @@
 
 import type { ModelJob, Outcome, Remarks } from '../jobs.js';
 import type { PackedBytes } from '../packing.js';
-import type { TrainingJob, TrainingOutcome } from '../types.js';
+import type { LearningJob, TrainingJob, TrainingOutcome } from '../types.js';
 import type { OperationName } from './operations.js';
 
 type PackedJob = Omit<ModelJob<unknown>, 'models'> & { readonly models: PackedBytes };
 
 export interface Tasks {
   warmUp: { input: null; output: null };
+  learn: { input: LearningJob; output: Uint8Array };
   train: { input: TrainingJob; output: TrainingOutcome[] };
   answer: { input: { readonly operation: OperationName; readonly job: PackedJob }; output: Remarks };
 }

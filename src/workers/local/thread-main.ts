@@ -31,5 +31,6 @@ function handler<Name extends TaskName>(
 }
 
 export const warmUp = handler<'warmUp'>(exerciseEngine);
+export const learn = handler<'learn'>(compute.learn);
 export const train = handler<'train'>(compute.train);
 export const answer = handler<'answer'>(compute.answer);

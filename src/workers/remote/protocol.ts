@@ -9,7 +9,7 @@ import { SqlError, SqlState } from '../../common/errors.js';
 import { ALGORITHM_VERSION } from '../../engine/version.js';
 
 /** Raise it with any change to the keys, the ticket or the payloads. */
-const PROTOCOL_VERSION = 1;
+const PROTOCOL_VERSION = 2;
 
 const PREFIX = 'pg-forecast';
 

@@ -5,8 +5,8 @@ import { Queue } from 'bullmq';
 import type { Logger } from 'pino';
 import { shuttingDown } from '../errors.js';
 import { columnsOf } from '../packing.js';
-import type { TrainingJob, TrainingOutcome, Warehouse, WarehouseStatus } from '../types.js';
-import { decodeResult, encodeJob } from './codec.js';
+import type { Warehouse, WarehouseStatus } from '../types.js';
+import { decodeLearned, decodeResult, encodeJob, type RemoteJob } from './codec.js';
 import { unstaffed, usableThreads } from './crew.js';
 import { RedisLink } from './link.js';
 import { Payloads } from './payloads.js';
@@ -59,7 +59,8 @@ export class RemoteWarehouses {
   warehouse(name: string): Warehouse {
     return {
       capacity: (signal) => untilAborted(this.capacity(name), signal),
-      train: (job, signal) => this.train(name, job, signal),
+      learn: async (job, signal) => decodeLearned(await this.run(name, job, signal)),
+      train: async (job, signal) => decodeResult(await this.run(name, job, signal), job),
     };
   }
 
@@ -107,7 +108,7 @@ export class RemoteWarehouses {
     return Math.min(JOBS_PER_THREAD * threads, MAX_JOBS_PER_STATEMENT);
   }
 
-  private async train(warehouse: string, job: TrainingJob, statement: AbortSignal): Promise<TrainingOutcome[]> {
+  private async run(warehouse: string, job: RemoteJob, statement: AbortSignal): Promise<Buffer[]> {
     if (this.closed) throw shuttingDown();
     statement.throwIfAborted();
     const stop = new AbortController();
@@ -126,7 +127,8 @@ export class RemoteWarehouses {
     const gate = this.statementGates.get(statement) ?? new Gate(STATEMENT_BYTES);
     const first = !this.statementGates.has(statement);
     this.statementGates.set(statement, gate);
-    const bytes = columnsOf(job.rows).reduce((sum, column) => sum + column.byteLength, 0);
+    const parts = [...columnsOf(job.rows), ...('lessons' in job ? job.lessons : [])];
+    const bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
     const work = gate.pass(bytes, () => this.carryOut(job, pending, first, stop.signal));
     try {
       return await untilAborted(this.track(work), stop.signal);
@@ -137,12 +139,7 @@ export class RemoteWarehouses {
   }
 
   /** A statement's first job goes to the front, so that a small statement does not queue behind a large one. */
-  private async carryOut(
-    job: TrainingJob,
-    pending: PendingJob,
-    first: boolean,
-    signal: AbortSignal,
-  ): Promise<TrainingOutcome[]> {
+  private async carryOut(job: RemoteJob, pending: PendingJob, first: boolean, signal: AbortSignal): Promise<Buffer[]> {
     const { id, warehouse } = pending;
     const queue = this.queue(queueName(warehouse, VERSION));
     const ready = new Promise<void>((resolve) => {
@@ -157,7 +154,7 @@ export class RemoteWarehouses {
       await untilAborted(ready, signal);
       output = await this.payloads.read(outputKey(id), signal);
       if (!output) throw payloadLost(warehouse);
-      return decodeResult(output, job);
+      return output;
     } finally {
       // Not awaited, and failure is no matter: without Redis the error must not wait, and the payloads expire.
       void this.track(this.payloads.remove(id));

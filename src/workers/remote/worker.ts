@@ -5,9 +5,8 @@ import { SqlError, SqlState } from '../../common/errors.js';
 import { BULK_NICENESS } from '../../common/priority.js';
 import type { WarehouseWorkerOptions } from '../index.js';
 import { Lane } from '../local/lane.js';
-import { THREAD_ENTRY, trainingTask } from '../local/pool.js';
-import type { Outcome, TrainingOutcome } from '../types.js';
-import { decodeJob, encodeResult } from './codec.js';
+import { learningTask, THREAD_ENTRY, trainingTask } from '../local/pool.js';
+import { decodeJob, encodeResult, type RemoteResult } from './codec.js';
 import { type RedisFailure, RedisLink } from './link.js';
 import { Payloads } from './payloads.js';
 import { announce, HEARTBEAT_MS, leave, type Presence } from './presence.js';
@@ -136,16 +135,15 @@ export class WarehouseWorker {
   }
 
   /** Undefined for a withdrawn job. Throws if another attempt may do better. */
-  private async attempt(
-    job: Job,
-    ticket: Ticket,
-    signal: AbortSignal,
-  ): Promise<Outcome<TrainingOutcome[]> | undefined> {
+  private async attempt(job: Job, ticket: Ticket, signal: AbortSignal): Promise<RemoteResult | undefined> {
     try {
       if (!isOurVersion(ticket.version)) throw versionMismatch(this.options.warehouse, VERSION, ticket.version);
       const input = await this.payloads.read(inputKey(String(job.id)), signal);
+      if (!input) return undefined;
       // The chunks are taken out of their list, so that their memory is free during the training.
-      return input && { value: await this.lane.run(trainingTask(decodeJob(input.splice(0))), signal) };
+      const work = decodeJob(input.splice(0));
+      if ('part' in work) return { value: await this.lane.run(learningTask(work), signal) };
+      return { value: await this.lane.run(trainingTask(work), signal) };
     } catch (error) {
       if (!(error instanceof SqlError) || this.handingBack) throw error;
       const lastAttempt = job.attemptsMade + 1 >= (job.opts.attempts ?? 1);

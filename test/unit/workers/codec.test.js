@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { SqlError } from '../../../dist/common/errors.js';
 import { CHUNK_BYTES, toChunks } from '../../../dist/workers/remote/chunks.js';
-import { decodeJob, decodeResult, encodeJob, encodeResult } from '../../../dist/workers/remote/codec.js';
+import { decodeJob, decodeLearned, decodeResult, encodeJob, encodeResult } from '../../../dist/workers/remote/codec.js';
 import { parseRedisUrl } from '../../../dist/workers/remote/redis-url.js';
 import { Gate } from '../../../dist/workers/remote/waiting.js';
 import { rowsOf, SPEC, trainingJob } from './jobs.js';
@@ -39,6 +39,16 @@ const jobOf = (series) => trainingJob(series.map(() => 1));
 test("a job brings each series' holidays, and the model's", () => {
   const rows = { ...rowsOf([2, 3]), calendars: ['AAAA', ''] };
   const job = trainingJob([], { spec: { ...SPEC, holidays: 'AAEA' }, rows });
+  assert.deepEqual(decodeJob([...encodeJob(job)]), job);
+});
+
+test('the first pass goes as a job, and its lessons come back and go with the training jobs', () => {
+  const learning = { spec: SPEC, rows: rowsOf([2, 3]), maxGridSteps: 10, part: 'folds' };
+  assert.deepEqual(decodeJob([...encodeJob(learning)]), learning);
+  const lessons = [Uint8Array.of(1, 2, 3), Uint8Array.of(4)];
+  assert.deepEqual(decodeLearned([...encodeResult({ value: lessons[0] })]), lessons[0]);
+  assert.throws(() => decodeLearned([...encodeResult({ value: [] })]), DAMAGED);
+  const job = trainingJob([2, 3], { lessons });
   assert.deepEqual(decodeJob([...encodeJob(job)]), job);
 });
 
@@ -96,7 +106,7 @@ test('fuzz: changed bytes give a whole value or a SqlError', () => {
 });
 
 test('a header is not believed beyond the bytes that came with it', () => {
-  const header = { spec: SPEC, rowCounts: [2 ** 50], maxGridSteps: 1, stopAtFailure: false };
+  const header = { spec: SPEC, rowCounts: [2 ** 50], maxGridSteps: 1, stopAtFailure: false, lessonBytes: [] };
   assert.throws(() => decodeJob([...toChunks(header, [])]), DAMAGED);
   const series = [{ modelBytes: 2 ** 50, repairs: [] }];
   assert.throws(() => decodeResult([...toChunks({ series }, [])], trainingJob([1])), DAMAGED);

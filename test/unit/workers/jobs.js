@@ -31,5 +31,5 @@ export function rowsOf(lengths, firstDay = 0) {
 }
 
 export function trainingJob(lengths, settings = {}) {
-  return { spec: SPEC, rows: rowsOf(lengths), maxGridSteps: 1e6, stopAtFailure: false, ...settings };
+  return { spec: SPEC, rows: rowsOf(lengths), lessons: [], maxGridSteps: 1e6, stopAtFailure: false, ...settings };
 }
