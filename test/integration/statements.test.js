@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { ALGORITHM_VERSION } from '../../dist/engine/version.js';
 import { startProxy, useStack } from '../support/index.js';
 import { create, createByShop, fails, forecastsOf, noticesOf, SALES } from '../support/sales.js';
 
@@ -83,7 +84,7 @@ test('SHOW lists models, by pattern and by schema', async () => {
     name: 'by_shop',
     database_name: 'postgres',
     schema_name: 'shown',
-    current_version: 1,
+    current_version: ALGORITHM_VERSION,
     comment: "it's \\ $$ fine",
     owner: 'postgres',
     series_count: 2,

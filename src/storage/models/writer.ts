@@ -59,14 +59,10 @@ export async function createTable(
   await closeNewTable(connection, model.sql, true);
 }
 
-async function foreignCode(connection: Connection, table: string, columns: number): Promise<string | null> {
-  const sql = builtIn`SELECT ${codeRunByWriting(columns)} FROM pg_class c WHERE c.oid = $1::regclass`;
-  return (await connection.query(sql, [table]))[0]?.[0] ?? null;
-}
-
 /** Refuses a table on which another role has put something that a write would run as the caller. */
 export async function checkWritable(connection: Connection, table: string, columns = MODEL_COLUMNS): Promise<void> {
-  const code = await foreignCode(connection, table, columns);
+  const sql = builtIn`SELECT ${codeRunByWriting(columns)} FROM pg_class c WHERE c.oid = $1::regclass`;
+  const code = (await connection.query(sql, [table]))[0]?.[0];
   if (!code) return;
   throw new SqlError(SqlState.objectNotInPrerequisiteState, `cannot write to ${table}, because of ${code}`, {
     detail: "It could run another role's code with your rights.",
@@ -165,8 +161,10 @@ async function deleteHeader(connection: Connection, model: ModelLocation): Promi
 
 /** For a model that is about to be dropped. It fails with 40001 if an old snapshot hides a view that was made since. */
 export async function retireHeader(connection: Connection, model: FoundModel): Promise<void> {
-  if (!model.wellFormed || !model.mayRead || (await foreignCode(connection, model.sql, MODEL_COLUMNS))) return;
-  await deleteHeader(connection, model);
+  if (!model.wellFormed || !model.mayRead) return;
+  // A DROP fires no trigger or rule, not even the caller's own.
+  const sql = builtIn`SELECT FROM pg_class WHERE oid = $1::oid AND NOT relhastriggers AND NOT relhasrules`;
+  if ((await connection.query(sql, [model.oid])).length > 0) await deleteHeader(connection, model);
 }
 
 /** The model keeps its id, so its series stay valid. A maker may delete and insert, but not update. */
