@@ -13,6 +13,8 @@ export type { Lesson };
 /** The model itself learns from every row, and its evaluation folds from earlier rows. The two can be learned at once. */
 export type LessonPart = 'whole' | 'folds';
 
+/** Gaps are filled, so a few rows can make many steps. Series that would pass this number of values are left out. */
+const MOST_VALUES = 4_000_000;
 const MOST_COHORTS = 4;
 /** With more folds than this, some make do with an earlier one's lesson. */
 const MOST_FOLD_LESSONS = 3;
@@ -24,10 +26,13 @@ function historiesOf(
   maxGridSteps: number,
   checkpoint: Checkpoint,
 ): History[] {
+  let room = Math.floor(MOST_VALUES / (1 + spec.features.length));
   return sample.flatMap((rows) => {
     checkpoint();
     try {
-      return [buildHistory(spec, rows, maxGridSteps)];
+      const history = buildHistory(spec, rows, Math.min(room, maxGridSteps));
+      room -= history.values.length;
+      return [history];
     } catch (error) {
       if (error instanceof SqlError) return [];
       throw error;

@@ -9,6 +9,7 @@ import { encodeSeriesModel } from './model/series-model.js';
 import { additionsOf } from './rows/additions.js';
 import { buildHistory } from './rows/history.js';
 import { spikeRepair } from './rows/repairs.js';
+import { tooShortRepair } from './too-short.js';
 import type { ModelSpec, SeriesRows, TrainedSeries } from './types.js';
 
 /** `lessons` are what the first pass learned from the model's series, if there was one. */
@@ -25,6 +26,7 @@ export function trainSeries(
     spec.method,
     siblingOptions(spec, lessons, learned),
   );
+  const tooShort = 'last_value' in forecaster.members ? tooShortRepair(spec, history, lessons) : [];
   const spikeCount = anomalies.filter(({ kind }) => kind === 'spike').length;
   const { evaluation = null, backtest = [] } = spec.evaluation
     ? crossValidate(spec, spec.evaluation, history, lessons)
@@ -45,5 +47,5 @@ export function trainSeries(
     evaluation,
     findings: encodeFindings({ dependence, anomalies, backtest }),
   });
-  return { model, repairs: [...history.repairs, ...spikeRepair(spikeCount)] };
+  return { model, repairs: [...history.repairs, ...spikeRepair(spikeCount), ...tooShort] };
 }
