@@ -12,7 +12,6 @@ import { collatedKeyType, type InputColumn } from './columns.js';
 import { CopyDecoder } from './copy-decoder.js';
 import { Encoding, type Field } from './fields.js';
 import { RowStore } from './row-store.js';
-import { type DateOrder, withMonthFirst } from './time-text.js';
 
 export interface InputPlan {
   readonly from: SqlText;
@@ -44,8 +43,6 @@ export interface InputSeries {
   readonly labels: CategoryList | null;
   /** What a text column of times turned out to hold. */
   readonly textTimeKind: TimestampKind | null;
-  /** How its dates were read, if some had two readings. */
-  readonly dateOrder: DateOrder | null;
 }
 
 function copySql(connection: Connection, plan: InputPlan, fields: readonly Field[]): SqlText {
@@ -91,8 +88,7 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
     throw badInput(`the input has no rows${cause}`, 'Run the input query by itself, to see what it gives this role.');
   }
 
-  const dateOrder = decoder.timeText.settleOrder();
-  if (dateOrder?.first === 'month') await rows.changeTimes(withMonthFirst, connection.signal);
+  decoder.timeText.checkOrder();
   const ranks = keyType ? await rankKeys(connection, decoder.keys, keyType) : Uint32Array.of(0);
   const keys = await keysByRank(decoder.keys, ranks, connection.signal);
   await rows.group(ranks, keys.length, connection.signal);
@@ -105,6 +101,5 @@ export async function readInput(connection: Connection, plan: InputPlan, budget:
     categories: plan.features.map((field) => decoder.categories[fields.indexOf(field)]),
     labels: plan.label ? decoder.categories[fields.length - 1] : null,
     textTimeKind: decoder.timeText.kind,
-    dateOrder,
   };
 }

@@ -65,13 +65,6 @@ export class RowStore {
     this.seriesBlocks = [];
   }
 
-  async changeTimes(change: (time: number) => number, signal: AbortSignal): Promise<void> {
-    await inSlices(this.rowCount, BLOCK_ROWS, signal, (start, end) => {
-      const block = this.blocks[start >>> BLOCK_BITS];
-      for (let at = 0; at < (end - start) * this.width; at += this.width) block[at] = change(block[at]);
-    });
-  }
-
   /** A feature's values in a series' first rows, as they arrived. */
   firstValues(series: number, feature: number, most: number): Float64Array {
     const column = feature + (this.hasTarget ? 2 : 1);

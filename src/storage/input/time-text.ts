@@ -6,13 +6,6 @@ import { shown } from './text-values.js';
 import { readSpelledTime, type SpelledTime } from './time-spellings.js';
 
 const MONTHS_PER_YEAR = 12;
-const DAY_MICROSECONDS = 86_400e6;
-
-/** Which of two numbers a column's dates put first, and a value that shows it. */
-export interface DateOrder {
-  readonly first: 'day' | 'month';
-  readonly example: string;
-}
 
 /** NaN if there is no such date. */
 function midnightOf(year: number, month: number, day: number): number {
@@ -21,25 +14,17 @@ function midnightOf(year: number, month: number, day: number): number {
   return date.getUTCMonth() === month - 1 ? date.getTime() * 1000 : Number.NaN;
 }
 
-/** For a time that was read with the day first, before its column showed that the month comes first. */
-export function withMonthFirst(time: number): number {
-  const midnight = Math.floor(time / DAY_MICROSECONDS) * DAY_MICROSECONDS;
-  const date = new Date(midnight / 1000);
-  if (date.getUTCDate() > MONTHS_PER_YEAR) return time;
-  return midnightOf(date.getUTCFullYear(), date.getUTCDate(), date.getUTCMonth() + 1) + (time - midnight);
-}
-
 /**
- * Reads a text column of times, and learns from them which type the column stands for. `01/02/2024` has two readings,
- * so only the whole column can settle it: until then, its day is taken to come first.
+ * Reads a text column of times, and learns from them which type the column stands for. A date with two readings
+ * is taken with its day first, and `checkOrder` then says whether that can stand.
  */
 export class TimeTextParser {
   kind: TimestampKind | null = null;
   /** The first value with two readings. */
   private doubtful: string | null = null;
-  private readonly examples: Partial<Record<DateOrder['first'], string>> = {};
-  /** Null stands for all the spellings with one reading. */
-  private readonly marks = new Set<string | null>();
+  /** What comes first in the dates that have only one reading. */
+  private readonly orders = new Set<'day' | 'month'>();
+  private hasOtherMarks = false;
 
   constructor(private readonly column: string) {}
 
@@ -51,9 +36,7 @@ export class TimeTextParser {
     const isMonthFirst = numbersMark !== null && month > MONTHS_PER_YEAR;
     const midnight = isMonthFirst ? midnightOf(year, day, month) : midnightOf(year, month, day);
     const time = midnight + ((microseconds ?? 0) - (zoneMinutes ?? 0) * 60e6);
-    // `withMonthFirst` must find the written date again.
-    const leavesItsDay = numbersMark !== null && (Boolean(zoneMinutes) || time - midnight >= DAY_MICROSECONDS);
-    if (Number.isNaN(time) || leavesItsDay) return null;
+    if (Number.isNaN(time)) return null;
     this.learnKind(zoneMinutes !== null ? 'timestamptz' : microseconds !== null ? 'timestamp' : 'date', text);
     this.learnOrder(spelled, text);
     return time;
@@ -64,25 +47,22 @@ export class TimeTextParser {
     return badInput(message, timeHint(this.column, text));
   }
 
-  /** Once all are read. Null if no value had two readings. */
-  settleOrder(): DateOrder | null {
-    const { column, doubtful } = this;
-    const { day, month } = this.examples;
-    if (doubtful === null) return null;
-    const example = day ?? month;
-    // Values that are spelled otherwise may well come from another source.
-    if (example !== undefined && !(day && month) && this.marks.size === 1)
-      return { first: day ? 'day' : 'month', example };
-    const doubt = day && month ? `: it also holds both ${shown(day)} and ${shown(month)}` : '';
-    const message = `column "${column}" holds ${shown(doubtful)}, whose day and month could be either way round${doubt}`;
+  /**
+   * Once all are read. `01.02.2024` is the first of February only beside a date such as `31.01.2024`. Slashes are in
+   * wide use both ways, often within one file, so there no other row proves anything.
+   */
+  checkOrder(): void {
+    const { column, doubtful, orders } = this;
+    if (doubtful === null || (!this.hasOtherMarks && orders.has('day') && !orders.has('month'))) return;
+    const message = `column "${column}" holds ${shown(doubtful)}, whose day and month could be either way round`;
     throw badInput(message, timeHint(column, doubtful));
   }
 
   private learnOrder({ day, month, numbersMark }: SpelledTime, text: string): void {
-    this.marks.add(numbersMark);
     if (numbersMark === null) return;
-    if (day > MONTHS_PER_YEAR) this.examples.day ??= text;
-    else if (month > MONTHS_PER_YEAR) this.examples.month ??= text;
+    this.hasOtherMarks ||= numbersMark !== '.';
+    if (day > MONTHS_PER_YEAR) this.orders.add('day');
+    else if (month > MONTHS_PER_YEAR) this.orders.add('month');
     else if (day !== month) this.doubtful ??= text;
   }
 

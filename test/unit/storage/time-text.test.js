@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { TimeTextParser, withMonthFirst } from '../../../dist/storage/input/time-text.js';
+import { TimeTextParser } from '../../../dist/storage/input/time-text.js';
 
 const runs = { seed: 12, numRuns: 300 * Number(process.env.FUZZ_FACTOR ?? 1) };
 const dates = fc.date({ min: new Date('1900-01-01'), max: new Date('2200-12-31'), noInvalidDate: true });
@@ -10,8 +10,8 @@ const dates = fc.date({ min: new Date('1900-01-01'), max: new Date('2200-12-31')
 function read(texts) {
   const parser = new TimeTextParser('c');
   const times = texts.map((text) => parser.parse(text));
-  const settled = parser.settleOrder()?.first === 'month' ? times.map(withMonthFirst) : times;
-  return settled.map((time) => (time === null ? null : new Date(time / 1000).toISOString().replace(':00.000Z', '')));
+  parser.checkOrder();
+  return times.map((time) => (time === null ? null : new Date(time / 1000).toISOString().replace(':00.000Z', '')));
 }
 
 test('ISO 8601 text reads as Date reads it', () => {
@@ -37,21 +37,25 @@ test('what is no date, or has a short year, is refused', () => {
   for (const text of ['2023-02-29', '31.04.2024', '13/13/2024', '2024', '', '1 Ma 2024', '01/02/03', '18-DEC-24']) {
     assert.deepEqual(read([text]), [null], text);
   }
-  assert.deepEqual(read(['2024-01-01 25:00', '2024-01-01 13:00 PM', '13/01/2024 00:00+01']), [null, null, null]);
+  assert.deepEqual(read(['2024-01-01 25:00', '2024-01-01 13:00 PM']), [null, null]);
 });
 
-test('one date that fits only one order settles the whole column, wherever it stands', () => {
-  const property = fc.property(fc.array(dates), fc.nat(), fc.boolean(), (given, place, isDayFirst) => {
+test('one dotted date with its day first settles the whole column, wherever it stands', () => {
+  const property = fc.property(fc.array(dates), fc.nat(), (given, place) => {
     const column = given.map((date) => date.toISOString().slice(0, 16));
     column.splice(place % (column.length + 1), 0, '2024-01-31T00:00');
-    const pattern = isDayFirst ? '$3/$2/$1 ' : '$2/$3/$1 ';
-    assert.deepEqual(read(column.map((iso) => iso.replace(/(\d+)-(\d+)-(\d+)T/, pattern))), column);
+    assert.deepEqual(read(column.map((iso) => iso.replace(/(\d+)-(\d+)-(\d+)T/, '$3.$2.$1 '))), column);
   });
   fc.assert(property, runs);
 });
 
-test('a date with two readings is an error where its column shows neither, both, or several sources', () => {
-  for (const others of [[], ['13/01/2024', '01/13/2024'], ['13.01.2024'], ['01/13/2024', '2024-01-05']]) {
-    assert.throws(() => read(['01/02/2024', ...others]), /"01\/02\/2024", whose day and month could be either way/);
+test('any other date with two readings is an error', () => {
+  for (const column of [
+    ['01/02/2024', '13/01/2024'],
+    ['01/02/2024', '13.01.2024'],
+    ['01.02.2024'],
+    ['01.02.2024', '13.01.2024', '01.13.2024'],
+  ]) {
+    assert.throws(() => read(column), /"01.02.2024", whose day and month could be either way/);
   }
 });
