@@ -4,6 +4,7 @@ import type { Budget } from '../storage/budget.js';
 import type { Parameter } from '../storage/connection.js';
 import type { FoundModel } from '../storage/models/catalog.js';
 import type { Name, TableSource } from '../syntax/nodes.js';
+import { canonicalName } from '../wire/charsets.js';
 import type { Workers } from '../workers/types.js';
 import type { Client } from './client.js';
 import type { Table } from './results/table.js';
@@ -58,6 +59,18 @@ export interface Completion {
 
 const MILLISECONDS: Readonly<Record<string, number>> = { s: 1000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 
+/** Postgres reports a change only when it is next ready for a query, so we may have misread the statement. */
+export function checkTextSettings(
+  encoding: string,
+  conforming: string,
+  readUnder: Pick<Client, 'encoding' | 'standardConformingStrings'>,
+): void {
+  const isSameEncoding = canonicalName(encoding) === canonicalName(readUnder.encoding);
+  if (isSameEncoding && (conforming === 'on') === readUnder.standardConformingStrings) return;
+  const message = 'client_encoding or standard_conforming_strings changed in the same string or pipeline';
+  throw new SqlError(SqlState.featureNotSupported, message, { hint: 'Send the SET by itself, first.' });
+}
+
 export async function readSettings(client: Client): Promise<Settings> {
   const [row] = await client.query(
     `SELECT current_user, pg_catalog.current_database(), pg_catalog.current_setting('TimeZone'),
@@ -65,11 +78,7 @@ export async function readSettings(client: Client): Promise<Settings> {
             pg_catalog.current_setting('standard_conforming_strings'), pg_catalog.current_setting('client_encoding')`,
   );
   const [role, database, timeZone, readOnly, timeout, conforming, encoding] = row as string[];
-  // Postgres reports a change only when it is next ready for a query, so we may have misread this statement.
-  if ((conforming === 'on') !== client.standardConformingStrings || encoding !== client.encoding) {
-    const message = 'client_encoding or standard_conforming_strings changed in the same string or pipeline';
-    throw new SqlError(SqlState.featureNotSupported, message, { hint: 'Send the SET by itself, first.' });
-  }
+  checkTextSettings(encoding, conforming, client);
   const timeoutMs = Number.parseInt(timeout, 10) * (MILLISECONDS[timeout.replace(/^\d+/, '')] ?? 1);
   return { role, database, timeZone, isReadOnly: readOnly === 'on', timeoutMs };
 }

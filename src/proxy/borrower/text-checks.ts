@@ -1,7 +1,7 @@
 /** Makes sure that Postgres reads the text of a message as we did. */
+import { checkTextSettings } from '../../commands/context.js';
 import { SqlError, SqlState } from '../../common/errors.js';
 import type { Statement } from '../../syntax/nodes.js';
-import { canonicalName } from '../../wire/charsets.js';
 import { codecOf, hasCarriedBytes, isAsciiText, type TextSettings, UTF8 } from '../../wire/encoding.js';
 import type { BorrowedClient } from './borrowed-client.js';
 
@@ -40,9 +40,5 @@ export async function checkSettingsHold(sql: string, settings: TextSettings, cli
     client.query('SHOW client_encoding'),
     client.query('SHOW standard_conforming_strings'),
   ]);
-  const isSameEncoding = canonicalName(encoding as string) === canonicalName(settings.clientEncoding);
-  if (!isSameEncoding || (conforming === 'on') !== settings.standardConformingStrings) {
-    const message = 'client_encoding or standard_conforming_strings changed in the same string or pipeline';
-    throw new SqlError(SqlState.featureNotSupported, message, { hint: 'Send the SET by itself, first.' });
-  }
+  checkTextSettings(encoding as string, conforming as string, { ...settings, encoding: settings.clientEncoding });
 }

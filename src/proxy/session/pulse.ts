@@ -14,11 +14,11 @@ import { type Exchange, IGNORE_REPLIES, type ReplyHandler } from './exchange.js'
 import { connectionLost, type Loan } from './loan.js';
 
 /** The statement's next query waits for the sleep to end, so each is a small share of the time so far. */
-const SHARE_OF_WAIT = 0.02;
+const SHARE_OF_WAIT = 0.01;
 const SHORTEST_BEAT_MS = 8;
 const LONGEST_BEAT_MS = 1000;
-/** Each sleep is sent a round trip before the last one ends, and this much more, so that no cancel falls between. */
-const MARGIN_MS = 2;
+/** Of our timer's worst lateness, from one sleep to the next, so that one stall does not lengthen them all. */
+const LATENESS_KEPT = 0.95;
 
 /** A hardened database may have revoked it, and an error would fail the client's transaction. */
 const MAY_SLEEP = Buffer.from(
@@ -61,20 +61,24 @@ export class Pulse {
         maySleep = decodeDataRow(row)[0]?.toString() === 't';
       },
     });
-    const lead = Math.min(performance.now() - startedAt + MARGIN_MS, LONGEST_BEAT_MS / 2);
+    const roundTrip = performance.now() - startedAt;
     if (!maySleep && this.goesOn)
       await this.send(NAMED.query(this.labelled('SELECT'), [], TEXT_FORMAT), IGNORE_REPLIES);
 
     const sql = this.labelled('SELECT pg_catalog.pg_sleep($1)');
+    let lateness = 0;
     let previous: Promise<void> | undefined;
     while (maySleep && this.goesOn) {
       const share = SHARE_OF_WAIT * (performance.now() - startedAt);
-      const length = Math.min(Math.max(share, SHORTEST_BEAT_MS, 2 * lead), LONGEST_BEAT_MS);
+      const length = Math.min(Math.max(share, SHORTEST_BEAT_MS, 2 * (roundTrip + lateness)), LONGEST_BEAT_MS);
       const seconds = { type: TypeOid.float8, format: TEXT_FORMAT, bytes: Buffer.from((length / 1000).toFixed(3)) };
       const current = this.send(NAMED.query(sql, [seconds], TEXT_FORMAT), IGNORE_REPLIES);
       await previous;
       previous = current;
-      await sleep(length - lead, undefined, { ref: false });
+      // The next is sent halfway through this one, so that no cancel falls between them.
+      const due = performance.now() + length / 2;
+      await sleep(length / 2, undefined, { ref: false });
+      lateness = Math.max(LATENESS_KEPT * lateness, performance.now() - due);
     }
   }
 
