@@ -1,4 +1,7 @@
-/** Learns from a series' past errors how they hang together, over time and with other series'. */
+/**
+ * Learns from a series' past errors how they hang together, over time and with other series'. The constants were chosen
+ * on the panels, at cut-offs before the benchmark's, and on made-up noise and walks. The scores are flat around them.
+ */
 import type { Grid } from '../calendar/grid.js';
 import { type Dependence, SIGNATURE_LENGTH } from '../model/dependence.js';
 import { hash } from '../numeric/hash.js';
@@ -8,23 +11,23 @@ import type { PastErrors } from './forecaster.js';
 /** In mean errors. One wild day must not decide what moves with what. */
 const LARGEST_ERROR = 4;
 /** The power of the width by which a sum's variance ratio grows, before a series' own evidence: for short sums, and long. */
-const PRIOR_POWER = 0.3;
-const LONG_POWER = 0.6;
+const PRIOR_POWER = 0.15;
+const LONG_POWER = 0.85;
 /** How far toward the second it is drawn at each doubling. */
 const PULL = 0.2;
 /** The number of sums of a width, end to end in the backtest, at which their own evidence counts half. */
-const PRIOR_SUMS = 20;
+const PRIOR_SUMS = 25;
 /** The lasting part's share of the variance in the middle of the horizon. No level is known exactly. */
 const LEAST_LASTING = 0.01;
 const MOST_LASTING = 0.97;
 const ROUNDS = 20;
 /** Of that part, this much is there from the first step. */
-const START_SHARE = 0.5;
+const START_SHARE = 0.6;
 const MOST_FADE = 0.9;
 /** The quick movements' weight in the slow signature, whose own evidence is thin. */
-const QUICK_IN_SLOW = 0.3;
+const QUICK_IN_SLOW = 0.15;
 /** The slow movement is the mean within a horizon over this, on either side. */
-const SLOW_REACHES = 4;
+const SLOW_REACHES = 8;
 const SEED_VALUES = 64;
 
 /** The mean square of sums of `width` neighbouring errors of one forecast, over what it would be if they were unrelated. */

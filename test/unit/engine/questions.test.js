@@ -1,13 +1,17 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { SqlError } from '../../../dist/common/errors.js';
 import { combineWindows, scoreWindow } from '../../../dist/engine/evaluation/score.js';
 import { ByteReader, ByteWriter } from '../../../dist/engine/numeric/bytes.js';
 import { readDecimals, writeDecimals } from '../../../dist/engine/numeric/decimals.js';
 import { normalProbability, normalScore } from '../../../dist/engine/numeric/normal.js';
 import { detectAnomalies } from '../../../dist/engine/predict/detect.js';
+import { explainSeries } from '../../../dist/engine/predict/explain.js';
 import { forecastSeries } from '../../../dist/engine/predict/forecast.js';
 import { anomaliesOf, backtestOf } from '../../../dist/engine/predict/history.js';
+import { prospectOf } from '../../../dist/engine/predict/outlook.js';
+import { simulateSeries } from '../../../dist/engine/predict/paths.js';
 import { summarizeSeries } from '../../../dist/engine/predict/summary.js';
 import { trainSeries } from '../../../dist/engine/train.js';
 import { seededRandom } from '../../support/random.js';
@@ -179,4 +183,31 @@ test('rows that share a step are combined as in training, and steps without rows
   );
   const found = detect(spec, model, [days[102] + HOUR, days[102] + 5 * HOUR], [20, 30]);
   assert.deepEqual([[...found.times], [...found.actual], found.isAnomaly], [[days[102]], [50], ['false']]);
+});
+
+test('a model with any byte changed gives each question an answer, or an error of ours', () => {
+  const { normal } = seededRandom(8);
+  const spec = specOf({ method: 'best', evaluation: FOLDS });
+  const model = train(
+    spec,
+    range(90, (day) => 50 + 4 * (day % 7) + normal() + (day === 40 ? 90 : 0)),
+  );
+  const ahead = (bytes) => prospectOf(spec, bytes, { periods: 3 }, MAX_STEPS);
+  const questions = [
+    (bytes) => backtestOf(spec, bytes, []),
+    (bytes) => anomaliesOf(spec, bytes),
+    (bytes) => simulateSeries(ahead(bytes), 2),
+    (bytes) => explainSeries(ahead(bytes), () => {}),
+    (bytes) => detect(spec, bytes, [days[91]], [55]),
+  ];
+  const damage = fc.property(fc.nat(model.length - 1), fc.nat(255), (place, byte) => {
+    for (const ask of questions) {
+      try {
+        ask(model.with(place, byte));
+      } catch (error) {
+        assert.ok(error instanceof SqlError, error.stack);
+      }
+    }
+  });
+  fc.assert(damage, runs(400));
 });
