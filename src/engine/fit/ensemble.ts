@@ -10,9 +10,9 @@ import { MEMBERS } from './members/index.js';
 import { seasonalNaive } from './members/seasonal-naive.js';
 import { structural } from './members/structural.js';
 import { trees } from './members/trees.js';
-import type { Lesson } from './pooled/lesson.js';
+import { type Lesson, youthOf } from './pooled/lesson.js';
 import type { Loan } from './pooled/loan.js';
-import { youngSpread, youthOf } from './pooled/young.js';
+import { youngSpread } from './pooled/young.js';
 import { Stage } from './stage.js';
 import { combineErrors, weigh } from './weights.js';
 

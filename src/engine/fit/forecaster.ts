@@ -13,6 +13,7 @@ import { magnitudeOf } from './history/transform.js';
 import { recentPart } from './history/window.js';
 import { baselineOf, featuresWithNullForZero } from './history/zeros.js';
 import { rankInputs } from './importance.js';
+import { countsOf } from './intervals/counts.js';
 import { randomWalkSpread } from './intervals/index.js';
 import { trees } from './members/trees.js';
 import { fingerprintOf, type Lesson, lessonFor } from './pooled/lesson.js';
@@ -73,6 +74,7 @@ function fitShort(known: Float64Array, series: RegularSeries, siblings?: Sibling
     structure: Structure.NONE,
     members: [{ name: 'last_value', weight: 1, predictor: new Extrapolation({ level: values[values.length - 1] }) }],
     spread: randomWalkSpread(meanSize(changes), Math.max(1, changes.length)),
+    counts: null,
     uplift: 0,
     borrowed: null,
     seasons: [],
@@ -117,6 +119,7 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     structure: structure?.whole.structure ?? Structure.NONE,
     members,
     spread,
+    counts: countsOf(series.values, prepared, errors),
     uplift: upliftOf(prepared),
     borrowed: loan?.borrowed ?? null,
     seasons: seasonsShown(prepared),

@@ -9,7 +9,7 @@ import type { Prepared } from './history/index.js';
 import type { History } from './member.js';
 
 const JUDGED_STEPS = 3000;
-const WAVE_FIELDS = { yearly: 'day_of_year', monthly: 'day_of_month', weekdays: 'day_of_week' };
+const WAVE_FIELDS = { yearly: 'day_of_year', monthly: 'day_of_month', weekdays: 'day_of_week', 'leap day': 'month' };
 
 /** How far each feature and each field of the calendar moves the series through its structure. */
 function movesOf(

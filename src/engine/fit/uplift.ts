@@ -4,41 +4,49 @@ import { NoiseFilter } from './structural/noise.js';
 import { ofKind, sumOf } from './structural/regressor.js';
 
 /** The expected value takes over from the typical one as the gap between them grows from the first share to the second. */
-const NEGLIGIBLE_GAP = 0.01;
-const PLAIN_GAP = 0.04;
+const NEGLIGIBLE_GAP = 0.025;
+const PLAIN_GAP = 0.09;
 /** This many spikes are no accidents but a part of the business, such as its rare large orders. */
 const FEWEST_REGULAR_SPIKES = 5;
-const JUDGED_STEPS = 1500;
+const JUDGED_STEPS = 1000;
+const ROUNDS = 3;
+const NUDGE = 1e-4;
 
 /**
  * What to add to the members' forecast, which leans to the median, to make it the expected value: people add forecasts
  * up. It is Duan's smearing of the history's own surprises.
  */
-export function upliftOf({ history, structure, scale }: Prepared): number {
+export function upliftOf({ history, structure, scale, loan }: Prepared): number {
   if (!structure || history.intermittent) return 0;
-  const { remainder, regressors, noise, observed } = structure.solution;
+  const { remainder, regressors, noise, observed, frame } = structure.solution;
   const { gains } = new NoiseFilter(noise, observed);
-  const setAside = new Set(structure.anomalies.map(({ first }) => first - structure.first));
-  const spikes = ofKind(regressors, 'spike');
-  const counted =
-    spikes.length >= FEWEST_REGULAR_SPIKES ? spikes : spikes.filter(({ role }) => !setAside.has(role.first));
-  const extra = sumOf(counted, observed.length);
-  const surprisesOf = (withSpikes: number): Float64Array =>
-    knownValues(
-      tabulate(observed.length, (step) => remainder.news[step] / gains[3 * step + 2] + withSpikes * extra[step]),
-    ).subarray(-JUDGED_STEPS);
-  const ordinary = surprisesOf(0);
-  const centre = (mean(ordinary) + median(ordinary)) / 2;
+  const from = Math.max(0, observed.length - JUDGED_STEPS);
+  const along = (at: (step: number) => number): Float64Array =>
+    tabulate(observed.length - from, (index) => at(from + index));
+  const surprises = along((step) => remainder.news[step] / gains[3 * step + 2]);
+  const centre = (mean(knownValues(surprises)) + median(surprises)) / 2;
 
-  const recent = Math.max(history.horizon, history.seasons.at(-1) ?? 1);
-  const level = mean(history.values.subarray(-recent)) + mean(structure.whole.added.values.subarray(-recent));
-  const typical = scale.restore(level);
-  const gap = mean(surprisesOf(1).map((surprise) => scale.restore(level + surprise - centre) - typical));
-  const share = clamp((Math.abs(gap / typical) - NEGLIGIBLE_GAP) / (PLAIN_GAP - NEGLIGIBLE_GAP), 0, 1);
+  const spikes = ofKind(regressors, 'spike');
+  const isCounted = ({ role }: (typeof spikes)[number]): boolean =>
+    spikes.length >= FEWEST_REGULAR_SPIKES ||
+    structure.anomalies.every(({ first }) => first !== structure.first + role.first);
+  const all = sumOf(spikes, observed.length);
+  const counted = sumOf(spikes.filter(isCounted), observed.length);
+  const typical = along((step) => frame.values[step] - all[step] - surprises[step - from] + centre);
+  const factors = along((step) => (loan ? Math.exp(loan.lent.values[step]) : 1));
+  const totalWith = (added: (index: number) => number): number => {
+    let total = 0;
+    for (let index = 0; index < typical.length; index++)
+      total += factors[index] * scale.restore(typical[index] + added(index)) || 0;
+    return total;
+  };
+  const usual = totalWith(() => 0);
+  const gap = totalWith((index) => surprises[index] - centre + counted[from + index]) - usual;
+  const share = clamp((Math.abs(gap / usual) - NEGLIGIBLE_GAP) / (PLAIN_GAP - NEGLIGIBLE_GAP), 0, 1);
   let uplift = 0;
-  for (let round = 0; round < 6 && share > 0; round++) {
-    const now = scale.restore(level + uplift);
-    uplift += (1e-4 * (typical + share * gap - now)) / (scale.restore(level + uplift + 1e-4) - now);
+  for (let round = 0, now = usual; round < ROUNDS && share > 0; round++) {
+    uplift += (NUDGE * (usual + share * gap - now)) / (totalWith(() => uplift + NUDGE) - now);
+    now = totalWith(() => uplift);
   }
   return Number.isFinite(uplift) ? uplift : 0;
 }

@@ -1,8 +1,10 @@
-import { mean, smoothByPhase } from '../../numeric/statistics.js';
+import { mean, range, smoothByPhase } from '../../numeric/statistics.js';
 import type { Member } from '../member.js';
 import { withSeasons } from '../smoothing/decomposition.js';
 
 const RATES = [0.05, 0.1, 0.2];
+/** Where fewer steps than this have a sale, the memory is longer in proportion, so that it holds as many sales. */
+const USUAL_SALE_SHARE = 0.25;
 
 /** The mean demand per step over several lengths of memory. Zeros count like any value, so its totals are unbiased. */
 export const intermittentDemand: Member = {
@@ -10,7 +12,9 @@ export const intermittentDemand: Member = {
   prior: ({ intermittent }) => (intermittent ? 3 : 0),
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) => {
-      const means = RATES.map((rate) => smoothByPhase(adjusted, 1, rate));
+      const { lowest } = range(history.values);
+      const share = mean(history.values.subarray(0, end).map((value) => Number(value > lowest)));
+      const means = RATES.map((rate) => smoothByPhase(adjusted, 1, rate * Math.min(1, share / USUAL_SALE_SHARE)));
       return (origin) => ({ level: mean(means.map((each) => each[origin - 1])) });
     }),
 };

@@ -2,6 +2,7 @@ import type { CalendarEffects } from '../../model/algorithm-2/calendar-effects.j
 import type { Gate } from '../../model/algorithm-2/gate.js';
 import type { Term } from '../../model/feature-terms.js';
 import type { MemberName } from '../../model/members.js';
+import { clamp } from '../../numeric/statistics.js';
 import type { RegularSeries, Timeline } from '../../regular-series.js';
 import type { Noise } from '../structural/noise.js';
 
@@ -56,6 +57,8 @@ export interface Lesson {
   readonly habits: Habits;
 }
 
+/** A series is young until it has this many steps, or two years if that is fewer, or half its siblings' age. */
+const GROWN_STEPS = 120;
 export const FINGERPRINT_STEPS = 8;
 
 export const cohortOf = ({ stepSeconds, seasons }: Timeline): string => `${stepSeconds} ${seasons}`;
@@ -88,4 +91,14 @@ export function lessonFor(lessons: readonly Lesson[], timeline: Timeline, until?
   return own
     .filter((lesson) => !lesson.isWhole && lesson.until <= until)
     .sort((one, other) => other.until - one.until)[0];
+}
+
+/** From 1 for a series with no history of its own, to 0 for one that can tell its own trend and errors. */
+export function youthOf({ timeline, values }: Pick<RegularSeries, 'timeline' | 'values'>, { age }: Lesson): number {
+  const grown = Math.min(
+    GROWN_STEPS * Math.max(1, timeline.stepsPerYear / 1500),
+    Math.max(16, 2 * timeline.stepsPerYear),
+    age / 2,
+  );
+  return clamp(1 - values.length / grown, 0, 1);
 }

@@ -3,14 +3,15 @@ import type { Gate } from '../../model/algorithm-2/gate.js';
 import { stepDays } from '../../model/algorithm-2/step-days.js';
 import type { Borrowed } from '../../model/algorithm-2/stored.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
-import { clamp, meanDeviation, sum, tabulate } from '../../numeric/statistics.js';
+import { clamp, sum, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { observedIn } from '../history/gaps.js';
 import { NoiseFilter } from '../structural/noise.js';
 import { type Lesson, stepNearest } from './lesson.js';
 import { Likeness } from './likeness.js';
 import { logarithmsOf, offsetFor, ratiosOf } from './logarithms.js';
-import { type Ingredient, mixCalendars, mixCourse, mixGates, mixPath } from './mixture.js';
+import { doubtOf, type Ingredient, mixCalendars, mixCourse, mixGates, mixPath } from './mixture.js';
+import { needOfLevel, needOfSeason } from './need.js';
 import { pathsOf } from './prototype-paths.js';
 import { effectsFor } from './shared-effects.js';
 
@@ -99,11 +100,19 @@ export function borrow(
   const parts = [mixPath(shapes, 'cycles'), mixPath(shapes, 'dates'), mayFollow ? mixPath(levels, 'level') : noSeconds];
   const odds = [SHAPE_ODDS, SHAPE_ODDS, LEVEL_ODDS, ...effects.map(() => SHAPE_ODDS)];
   const sized = new Likeness(filter, filter.whiten(values)).size([...parts.map(recent), ...effects], odds);
-  const sizes = sized.sizes.map((size, place) => (size < LEAST_SIZE || (place === 2 && !mayFollow) ? 0 : size));
+  const taken = [...parts.map(recent), ...effects];
+  const rest = values.map((value, step) =>
+    observed[step] ? taken.reduce((left, part, place) => left - sized.sizes[place] * part[step], value) : Number.NaN,
+  );
+  const period = Math.max(1, ...shapes.flatMap(({ prototype }) => prototype.cycles.map((cycle) => cycle.length)));
+  const needs = [needOfSeason(rest, taken[0], period), 1, mayFollow ? needOfLevel(rest, taken[2], period) : 0];
+  const sizes = sized.sizes
+    .map((size, place) => size * (needs[place] ?? 1))
+    .map((size) => (size < LEAST_SIZE ? 0 : size));
   if (sum(sizes) === 0) return null;
 
   const [seasonSize, dateSize, levelSize] = sizes;
-  const calendar = mixCalendars(shapes, dateSize);
+  const calendar = mixCalendars(shapes, dateSize, clamp(1 - length / timeline.stepsPerYear, 0, 1));
   const lent = effectOf(sizes.subarray(parts.length));
   const dated = calendar.isEmpty ? null : calendar.along(stepDays(timeline, 0, length), holidays);
   const level = tabulate(length, (step) => levelSize * (parts[2][step] - parts[2][length - 1]));
@@ -113,21 +122,15 @@ export function borrow(
   }
   const course = mixCourse(shapes, seasonSize, levels, levelSize, placing.start + length);
   const structure = new Structure(calendar, effectsFor(lesson.effects, sizes.subarray(parts.length), features), false);
-  const mixedCycles = mixCourse(shapes, 1, levels, 0, 1).cycles;
-  const distanceOf = ({ prototype }: Ingredient): number =>
-    sum(
-      mixedCycles.map((cycle) => {
-        const other = prototype.cycles.find((each) => each.length === cycle.length);
-        return meanDeviation(cycle.map((value, phase) => value - (other?.[phase] ?? 0)));
-      }),
-    );
   return {
     borrowed: { structure, course, share: clamp(sized.share, 0.01, 0.99) },
     gate: mixGates(own, shapes, series.values, placing),
     lent,
     level,
     slope: course.slope,
-    doubt: sum(shapes.map((each) => each.weight * distanceOf(each))),
+    get doubt() {
+      return doubtOf(shapes, placing);
+    },
   };
 }
 

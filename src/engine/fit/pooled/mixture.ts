@@ -3,9 +3,10 @@ import { modulo } from '../../calendar/civil.js';
 import { CalendarEffects, type DatedEffect } from '../../model/algorithm-2/calendar-effects.js';
 import type { DateWindow } from '../../model/algorithm-2/date-window.js';
 import { Gate } from '../../model/algorithm-2/gate.js';
+import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { WAVES } from '../../model/algorithm-2/waves.js';
 import { Extrapolation } from '../../model/extrapolation.js';
-import { sum, tabulate } from '../../numeric/statistics.js';
+import { mean, meanSize, sum, tabulate } from '../../numeric/statistics.js';
 import type { Prototype } from './lesson.js';
 import { dampingOf, levelAt, ownWindows, type Paths, type Placing } from './prototype-paths.js';
 
@@ -18,6 +19,9 @@ export interface Ingredient {
 /** A window that moves a step by less than this share is not worth storing. */
 const LEAST_EFFECT = 0.003;
 const MOST_WINDOWS = 200;
+/** By this share a series' holidays differ from its siblings', and by this much more if it has yet to see them. */
+const OWN_SCATTER = 0.05;
+const YOUNG_SCATTER = 0.2;
 
 const keyOf = ({ anchor, from, to, weekdays }: DateWindow): string => JSON.stringify([anchor, from, to, weekdays]);
 
@@ -30,7 +34,7 @@ export function mixPath(ingredients: readonly Ingredient[], part: 'cycles' | 'da
   return mixed;
 }
 
-export function mixCalendars(ingredients: readonly Ingredient[], size: number): CalendarEffects {
+export function mixCalendars(ingredients: readonly Ingredient[], size: number, youth: number): CalendarEffects {
   if (size === 0) return CalendarEffects.NONE;
   const waves = WAVES.map((_, kind) => {
     const mixed = new Float32Array(Math.max(...ingredients.map(({ paths }) => paths.calendar.waves[kind].length)));
@@ -56,7 +60,11 @@ export function mixCalendars(ingredients: readonly Ingredient[], size: number): 
     .filter(({ effect }) => Math.abs(effect) > LEAST_EFFECT)
     .sort((one, other) => Math.abs(other.effect) - Math.abs(one.effect));
   const scatter = sum(ingredients.map(({ paths, weight }) => weight * paths.calendar.scatter));
-  return new CalendarEffects(waves, largest.slice(0, MOST_WINDOWS), scatter);
+  return new CalendarEffects(
+    waves,
+    largest.slice(0, MOST_WINDOWS),
+    Math.hypot(scatter, OWN_SCATTER + YOUNG_SCATTER * youth),
+  );
 }
 
 /** The seasons of `shapes` and the level of `levels`, from the step after a series' last, where that level is 0. */
@@ -133,4 +141,26 @@ export function mixGates(
       holds(new Gate([], phases, [])),
   );
   return new Gate(own.flags, own.phases.length > 0 || !usual ? own.phases : usual.phases, [...windows.values()]);
+}
+
+/** How far the ingredients' shapes lie from their mixture over the steps to come, each from its own recent level. */
+export function doubtOf(ingredients: readonly Ingredient[], { timeline, holidays, length, start }: Placing): number {
+  const recent = Math.min(length, ingredients[0].prototype.future.length);
+  const steps = recent + ingredients[0].prototype.future.length;
+  const days = stepDays(timeline, length - recent, steps);
+  const shapes = ingredients.map(({ prototype, paths }) => {
+    const { values } = paths.calendar.along(days, holidays);
+    for (const cycle of prototype.cycles) {
+      for (let step = 0; step < steps; step++)
+        values[step] += cycle[modulo(start - 1 + length - recent + step, cycle.length)];
+    }
+    const level = mean(values, 0, recent);
+    return values.subarray(recent).map((value) => value - level);
+  });
+  const mixed = tabulate(steps - recent, (step) =>
+    sum(ingredients.map(({ weight }, place) => weight * shapes[place][step])),
+  );
+  return sum(
+    ingredients.map(({ weight }, place) => weight * meanSize(shapes[place].map((value, step) => value - mixed[step]))),
+  );
 }

@@ -26,6 +26,8 @@ const FEWEST_STEPS = 12;
 const BALANCING_ROUNDS = 3;
 /** No sibling counts as steadier than this, or one would outweigh all the rest. */
 const LEAST_NOISE = 0.08;
+/** The level is followed at least this closely, so that the forecast starts where it ends. */
+const LEAST_WANDER = 0.04;
 const FORECAST_HORIZONS = 1.5;
 /** A mean of counts that are mostly 0 is 0 at times by chance, and is then given this share of their usual offset. */
 const OFFSET_SHARE = 0.3;
@@ -87,12 +89,17 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
   });
   const seasons = takeSeasons(forecast, history.seasons);
   const { adjusted } = decompose(history, length);
-  const noise = structure?.solution.noise ?? USUAL_NOISE;
-  const { levels } = new NoiseFilter(noise, history.observed).states(adjusted);
+  const { noise = USUAL_NOISE, slope = 0 } = history.backbone ?? {};
+  const filter = new NoiseFilter({ ...noise, wander: Math.max(LEAST_WANDER, noise.wander) }, history.observed);
+  const levels = filter
+    .states(adjusted.map((value, step) => value - slope * step))
+    .levels.map((level, step) => level + slope * (step - 1));
   // Shifts were taken out of the history, but they are part of what the siblings went through.
   for (const { kind, first: from, size } of structure?.anomalies ?? []) {
     for (let step = 0; kind === 'shift' && step <= from; step++) levels[step] -= size;
   }
+  // The two estimates of the level differ by chance, so the forecast is taken to go on from the last.
+  const start = forecast[0] - (forecast[steps - 1] - forecast[0]) / Math.max(1, steps - 1);
   const stride = Math.ceil(length / MOST_LEVEL_KNOTS);
   const { phases } = gate;
   return {
@@ -113,6 +120,6 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
       tabulate(Math.ceil(length / stride), (knot) => unit * (levels[length - knot * stride] - levels[length])),
     ),
     stride,
-    future: new Float32Array(tabulate(steps, (step) => unit * (forecast[step] - levels[length]))),
+    future: new Float32Array(tabulate(steps, (step) => unit * (forecast[step] - start))),
   };
 }

@@ -12,28 +12,17 @@ import { NoiseFilter } from '../structural/noise.js';
 import type { Lesson } from './lesson.js';
 import { borrow, type Loan, type Siblings } from './loan.js';
 
-/** A series is young until it has this many steps, or two years if that is fewer, or half its siblings' age. */
-const GROWN_STEPS = 120;
 /** The siblings' usual error counts as this many of the series' own. */
 const PRIOR_ERRORS = 3;
 /** A young series drifts from its siblings further than they do from their own forecasts, which knew them better. */
 const DRIFT_FACTOR = 1.3;
-const DOUBT_FACTOR = 1;
+/** A prototype is the mean of several series, so one series lies further from the mixture than they do. */
+const DOUBT_FACTOR = 1.5;
 /** A step's say in the level is its siblings' factor to the power of 1 less this. */
 const BUSY_STEPS_POWER = 0.3;
 const UNKNOWN_ERROR = 0.25;
 const FAR_GROWTH = 0.4;
 const ONE = Float64Array.of(1);
-
-/** From 1 for a series with no history of its own, to 0 for one that can tell its own trend and errors. */
-export function youthOf({ timeline, values }: Pick<RegularSeries, 'timeline' | 'values'>, { age }: Lesson): number {
-  const grown = Math.min(
-    GROWN_STEPS * Math.max(1, timeline.stepsPerYear / 1500),
-    Math.max(16, 2 * timeline.stepsPerYear),
-    age / 2,
-  );
-  return clamp(1 - values.length / grown, 0, 1);
-}
 
 /**
  * Intervals for a series whose backtest is too short to show how errors grow: its own `error`, as a share of its
@@ -43,12 +32,10 @@ export function youngSpread(error: number, rows: number, unit: number, loan: Loa
   const usual = habits.errors.length > 0 && habits.errors[0] > 0 ? habits.errors : Float64Array.of(UNKNOWN_ERROR);
   const own = Math.sqrt((rows * error ** 2 + PRIOR_ERRORS * usual[0] ** 2) / (rows + PRIOR_ERRORS));
   const noisiness = clamp(Math.sqrt(own / usual[0]), 0.7, 3);
+  const doubt = DOUBT_FACTOR * loan.doubt;
   const byHorizon = tabulate(usual.length, (knot) => {
     const growth = Math.sqrt(Math.max(0, usual[knot] ** 2 - usual[0] ** 2));
-    return (
-      unit *
-      Math.hypot(own * Math.sqrt(1 + 1 / (rows + 1)), DRIFT_FACTOR * noisiness * growth, DOUBT_FACTOR * loan.doubt)
-    );
+    return unit * Math.hypot(own * Math.sqrt(1 + 2 / (rows + 1)), DRIFT_FACTOR * noisiness * growth, doubt);
   });
   const widths = studentWidths(Math.min(12, rows + PRIOR_ERRORS + 1));
   return new Spread({ byHorizon, growth: FAR_GROWTH, byPhase: ONE, below: widths, above: widths });

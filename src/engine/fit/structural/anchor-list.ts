@@ -77,11 +77,11 @@ export const placed = (plans: readonly Plan[], dates: Dates): Lookout[] =>
 
 /** The days around each holiday. It was named, so little proof is needed, and once is enough. */
 export function holidayLookouts(holidays: readonly Holiday[], dates: Dates): Lookout[] {
-  return holidays.flatMap((_, holiday) => {
+  return holidays.flatMap(({ isDayOff }, holiday) => {
     const around = (kind: 'holiday start' | 'holiday end', from: number, to: number): Lookout => {
       const anchor = { kind, holiday };
       const days = dates.daysOfHoliday(anchor, holidays);
-      return { anchor, days, from, to, longest: 22, cost: 4, windowCost: 1, fewestTimes: 1 };
+      return { anchor, days, from, to, longest: 22, cost: isDayOff ? 4.5 : 5.5, windowCost: 1.5, fewestTimes: 1 };
     };
     const start = around('holiday start', -21, 10);
     const isLong = dates.daysOfHoliday({ kind: 'holiday', holiday }, holidays).length > start.days.length;

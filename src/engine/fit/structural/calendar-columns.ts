@@ -7,6 +7,7 @@ import { extendRuns, type Group, newGroup, Regressor, type RegressorOf } from '.
 export const YEARLY = 0;
 const MONTHLY = 1;
 const WEEKDAYS = 2;
+const LEAP_DAY = 3;
 /** The harmonics up to each of these are shrunk together. */
 const YEARLY_BANDS = [1, 2, 4, 7, 12, 18, 26];
 /** Until dates have had their turn, finer waves would only blur them. */
@@ -38,7 +39,7 @@ export function waveColumns({ timeline, values, intermittent }: Frame, dates: Da
   };
   if (grain === 'months') {
     const hasWeekdays = Math.round(timeline.stepsPerYear) === 12 && values.length >= FEWEST_MONTHS_FOR_WEEKDAYS;
-    return hasWeekdays && !intermittent ? columns(WEEKDAYS, WEEKDAY_BANDS) : [];
+    return hasWeekdays && !intermittent ? [...columns(WEEKDAYS, WEEKDAY_BANDS), ...columns(LEAP_DAY, [1])] : [];
   }
   const yearlyBands = YEARLY_BANDS.filter((band) => 2 * band <= timeline.stepsPerYear);
   return [

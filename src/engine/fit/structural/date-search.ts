@@ -25,8 +25,8 @@ interface DateLead {
 const LENIENCE = 0.6;
 const WEEKDAYS_COST = 1;
 /** For each day between a window and its anchor: what is near a holiday is likelier to be its doing. */
-const DISTANCE_COST = 0.4;
-const MOST_DISTANCE_COST = 2.5;
+const DISTANCE_COST = 0.7;
+const MOST_DISTANCE_COST = 3.5;
 /** Only a rule whose own day has this squared score is tried with the days around it. */
 const SCORE_TO_WIDEN = 6;
 /** A window of more than two days begins at an edge with this squared score. */
@@ -96,7 +96,9 @@ export class DateSearch implements WindowPlace {
         if (isTied && (weekdays !== EVERY_DAY || !this.standsOut(lookout, perStep[1]))) continue;
         this.fold(lookout, this.seen[index]);
         for (const { window, cost, gain } of this.bestWindows(lookout, weekdays, perStep)) {
-          leads.push({ proposal: windowProposal(window, cost, lookout.fewestTimes, this), gain });
+          // Once is enough only for the days that touch a holiday.
+          const fewestTimes = Math.max(lookout.fewestTimes, window.from > 1 || window.to < -1 ? 2 : 1);
+          leads.push({ proposal: windowProposal(window, cost, fewestTimes, this), gain });
         }
       }
     }

@@ -32,13 +32,13 @@ function scatterOf({ regressors, remainder, observed }: Solution): number {
     if (!observed[step] || square < remainder.variance) continue;
     const spike = clamp(spikes[step], -Math.abs(effects[step]), Math.abs(effects[step]));
     // These steps were fitted, and the next will not have been.
-    excess += 1.5 * ((remainder.news[step] + spike) ** 2 - remainder.variance);
+    excess += 2.5 * ((remainder.news[step] + spike) ** 2 - remainder.variance);
     size += square;
     fourth += square * square;
   }
   if (size === 0) return USUAL_SCATTER;
   const days = (size * size) / fourth;
-  const prior = Math.min(USUAL_SCATTER ** 2, (4 * remainder.variance * size) / fourth);
+  const prior = Math.min(USUAL_SCATTER ** 2, (9 * remainder.variance * size) / fourth);
   return Math.sqrt((days * Math.max(0, excess / size) + SCATTER_PRIOR_DAYS * prior) / (days + SCATTER_PRIOR_DAYS));
 }
 
@@ -54,7 +54,8 @@ export function calendarEffectsOf(solution: Solution, regressors: readonly Regre
   const windows = ofKind(regressors, 'window')
     .filter(({ coefficient }) => coefficient !== 0)
     .map((each): DatedEffect => {
-      const deviation = Math.fround(deviationOf(each, solution.remainder.variance));
+      // The backtest's errors were smaller by this variance for having been fitted, and a forecast's are larger by it.
+      const deviation = Math.fround(Math.SQRT2 * deviationOf(each, solution.remainder.variance));
       return { ...each.role.window, effect: each.coefficient, deviation };
     });
   return new CalendarEffects(waves, windows, windows.length > 0 ? scatterOf(solution) : 0);

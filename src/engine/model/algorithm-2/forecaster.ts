@@ -6,9 +6,12 @@ import { combineMembers } from '../members.js';
 import type { Future } from '../predictor.js';
 import { finite } from '../scale.js';
 import type { Added } from './calendar-effects.js';
+import { MOST_COUNT_MEAN } from './counts.js';
 import { explain } from './explain.js';
 import { type Borrowed, readStored, type Stored, writeStored } from './stored.js';
 
+/** On an open day, a sale is never impossible. */
+const LEAST_COUNT_MEAN = 0.005;
 /** A normal error's mean size, squared, over its variance. */
 const SIZE_SQUARED_PER_VARIANCE = 2 / Math.PI;
 
@@ -47,7 +50,7 @@ export class StructuralForecaster implements Forecaster {
 
   outlook({ steps, features, timeline, holidays }: Ahead): Outlook {
     const { stored } = this;
-    const { clock, scale, spread, gate, structure, borrowed, uplift } = stored;
+    const { clock, scale, spread, gate, structure, borrowed, uplift, counts } = stored;
     const asTrained = features.map((values, feature) =>
       stored.zeroIsNull.includes(feature) ? values.map((value) => (value === 0 ? Number.NaN : value)) : values,
     );
@@ -79,11 +82,19 @@ export class StructuralForecaster implements Forecaster {
       }
       return values;
     };
+    const forecast = valuesAt(uplift, 0);
     return {
-      forecast: valuesAt(uplift, 0),
+      forecast,
       quantiles(level: number): Bounds {
         const { below, above } = spread.widths(level);
-        return { lower: valuesAt(0, -below), upper: valuesAt(0, above) };
+        const bounds = { lower: valuesAt(0, -below), upper: valuesAt(0, above) };
+        for (let step = 0; counts && step < steps; step++) {
+          if (closed[places ? places[step] : step] || forecast[step] > MOST_COUNT_MEAN) continue;
+          const mean = Math.max(forecast[step], LEAST_COUNT_MEAN);
+          bounds.lower[step] = counts.quantile(mean, (1 - level) / 2);
+          bounds.upper[step] = counts.quantile(mean, (1 + level) / 2);
+        }
+        return bounds;
       },
       parts(featureNames: readonly string[]): Part[] {
         const parts = explain(stored, future, holidays, featureNames);

@@ -6,6 +6,7 @@ import { readImportance, writeImportance } from '../importance.js';
 import { readMembers, type WeightedMember, writeMembers } from '../members.js';
 import { Scale } from '../scale.js';
 import { Spread } from '../spread.js';
+import { Counts } from './counts.js';
 import { Gate } from './gate.js';
 import { HOLIDAY_INPUT_COUNT, Structure } from './structure.js';
 
@@ -31,6 +32,8 @@ export interface Stored {
   /** They forecast what the structure leaves. The weights sum to 1. */
   readonly members: readonly WeightedMember[];
   readonly spread: Spread;
+  /** Takes the place of `spread` wherever the forecast is small. */
+  readonly counts: Counts | null;
   /** From the typical value to the expected one, on the members' scale. */
   readonly uplift: number;
   readonly borrowed: Borrowed | null;
@@ -51,6 +54,7 @@ export function readStored(reader: ByteReader, featureCount: number): Stored {
   const structure = Structure.read(reader, featureCount);
   const members = readMembers(reader, featureCount + (structure.hasHolidayInputs ? HOLIDAY_INPUT_COUNT : 0));
   const spread = Spread.read(reader);
+  const counts = reader.boolean() ? Counts.read(reader) : null;
   const uplift = reader.finite();
   const borrowed = reader.boolean()
     ? { structure: Structure.read(reader, featureCount), course: readExtrapolation(reader), share: reader.finite() }
@@ -67,6 +71,7 @@ export function readStored(reader: ByteReader, featureCount: number): Stored {
     structure,
     members,
     spread,
+    counts,
     uplift,
     borrowed,
     seasons,
@@ -84,6 +89,8 @@ export function writeStored(writer: ByteWriter, stored: Stored): void {
   stored.structure.write(writer);
   writeMembers(writer, stored.members);
   stored.spread.write(writer);
+  writer.boolean(stored.counts !== null);
+  stored.counts?.write(writer);
   writer.float64(stored.uplift);
   writer.boolean(borrowed !== null);
   if (borrowed) {

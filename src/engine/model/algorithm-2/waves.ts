@@ -5,10 +5,12 @@ import type { StepDays } from './step-days.js';
 
 /** Cosines and sines by turns, of rising harmonics, at each place in a cycle of days. */
 export interface Waves {
-  readonly name: 'yearly' | 'monthly' | 'weekdays';
+  readonly name: 'yearly' | 'monthly' | 'weekdays' | 'leap day';
   readonly tables: readonly Float64Array[];
   placeOf(day: number): number;
 }
+
+const LEAP_DAY = 59;
 
 function tablesOf(days: number, harmonics: number): Float64Array[] {
   return Array.from({ length: 2 * harmonics }, (_, index) => {
@@ -22,6 +24,11 @@ export const WAVES: readonly Waves[] = [
   { name: 'yearly', tables: tablesOf(DAYS_IN_LEAP_YEAR, 26), placeOf: (day) => dateOf(day * DAY_SECONDS).dayOfYear },
   { name: 'monthly', tables: tablesOf(MOST_DAYS_IN_MONTH, 6), placeOf: (day) => dateOf(day * DAY_SECONDS).dayOfMonth },
   { name: 'weekdays', tables: tablesOf(DAYS_IN_WEEK, 3), placeOf: weekdayOf },
+  {
+    name: 'leap day',
+    tables: [Float64Array.of(0, 1)],
+    placeOf: (day) => Number(dateOf(day * DAY_SECONDS).dayOfYear === LEAP_DAY),
+  },
 ];
 
 /** Each step's mean of `valueAt` over its days. */
