@@ -40,8 +40,14 @@ function historiesOf(
   });
 }
 
-/** One lesson for each fold of a typical series. Only the first, which all may use, tries out the members. */
-function foldLessons(spec: ModelSpec, cohort: Cohort, { timeline, values }: History): Lesson[] {
+/**
+ * One lesson for each fold of the longest series that ends with most others: no younger one's folds come earlier, and
+ * no newcomer moves them. Only the first lesson, which all may use, tries out the members.
+ */
+function foldLessons(spec: ModelSpec, cohort: Cohort, histories: readonly History[]): Lesson[] {
+  const { timeline, values } = histories
+    .filter((each) => each.timeline.localSeconds(each.values.length - 1, 1)[0] === cohort.end)
+    .reduce((longest, each) => (each.values.length > longest.values.length ? each : longest));
   const folds = spec.evaluation ? planFolds(spec.evaluation, timeline.layout.frequency, values.length) : [];
   if (typeof folds === 'string') return [];
   const lessons: Lesson[] = [];
@@ -71,6 +77,6 @@ export function learnLessons(
       spec.method,
       checkpoint,
     );
-    return part === 'whole' ? [cohort.lesson(null)] : foldLessons(spec, cohort, histories[cohort.typical]);
+    return part === 'whole' ? [cohort.lesson(null)] : foldLessons(spec, cohort, histories);
   });
 }

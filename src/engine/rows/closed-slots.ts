@@ -83,8 +83,12 @@ export function findOpenGrid(placement: Placement, target: Float64Array | null):
   return best;
 }
 
+export function hasClosedSlots({ layout }: Grid): boolean {
+  return layout.schedule !== null || layout.frequency.unit === 'business day';
+}
+
 /** Leaves out the rows in slots that are not steps of `grid`. Rows that are near no slot at all stay. */
 export function withoutClosedRows(grid: Grid, rows: SortedRows): SortedRows {
-  if (grid.layout.schedule === null && grid.layout.frequency.unit !== 'business day') return rows;
+  if (!hasClosedSlots(grid)) return rows;
   return filterRows(rows, (time) => !isOffGrid(grid, time) || !isNearSlot(grid, time));
 }

@@ -1,7 +1,8 @@
 /** Places a series on the steps of the whole input, which its own few rows may not show. */
 import { SqlError } from '../../common/errors.js';
+import { slotLengthOf } from '../calendar/frequency.js';
 import type { ModelSpec } from '../types.js';
-import { withoutClosedRows } from './closed-slots.js';
+import { hasClosedSlots, withoutClosedRows } from './closed-slots.js';
 import { countClosedSteps } from './drop-steps.js';
 import { type PlacedSeries, placeAlone } from './own-steps.js';
 import { type PanelSteps, padsWithZeros, panelStepsOf } from './panel.js';
@@ -83,6 +84,16 @@ function keepsOwnSteps(spec: ModelSpec, own: Placement, panel: PanelSteps): bool
   return grid.stepSeconds > panel.grid.stepSeconds || grid.isDatedAtEnd !== panel.grid.isDatedAtEnd;
 }
 
+/** A young series cannot show its days off. It takes the input's, and so has the same steps as those it learns from. */
+function withPanelHours(own: PlacedSeries, { grid }: PanelSteps): PlacedSeries {
+  const { isNearest, grid: ownGrid } = own.placement;
+  const hasSameSlots = slotLengthOf(grid.layout.frequency) === slotLengthOf(ownGrid.layout.frequency);
+  const isFuller = hasSameSlots && grid.stepsPerYear < ownGrid.stepsPerYear;
+  const placement = isNearest && isFuller && hasClosedSlots(grid) ? snap(grid, own.rows.times) : null;
+  if (placement === null || placement.sharedCount !== own.placement.sharedCount) return own;
+  return { ...own, placement, trimmed: { ...own.trimmed, closedSteps: countClosedSteps(placement) } };
+}
+
 function tryAlone(spec: ModelSpec, sorted: SortedRows): PlacedSeries | SqlError {
   try {
     return placeAlone(spec, sorted);
@@ -101,11 +112,12 @@ export function placeSeries(spec: ModelSpec, sorted: SortedRows): PlacedSeries {
     return placeInPanel(spec, sorted, panel) ?? placeAlone(spec, sorted);
   const own = tryAlone(spec, sorted);
   const hasFailed = own instanceof SqlError;
-  if (!hasFailed && (!padsWithZeros(spec) || keepsOwnSteps(spec, own.placement, panel))) return own;
+  if (!hasFailed && !padsWithZeros(spec)) return withPanelHours(own, panel);
+  if (!hasFailed && keepsOwnSteps(spec, own.placement, panel)) return own;
   const shared = placeInPanel(spec, sorted, panel);
   const isOneStep =
     shared !== null && spanOf(shared.placement) === 1 && (spec.combineRows || shared.rows.times.length === 1);
-  if (shared !== null && (padsWithZeros(spec) || isOneStep)) return shared;
+  if (shared !== null && (padsWithZeros(spec) || (isOneStep && spec.learnAcrossSeries === 'always'))) return shared;
   if (hasFailed) throw own;
   return own;
 }

@@ -6,6 +6,7 @@ import { readLayout, writeLayout } from '../calendar/layout-bytes.js';
 import { timeZoneOf } from '../calendar/time-zone.js';
 import { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import type { ModelSpec } from '../types.js';
+import { hasClosedSlots } from './closed-slots.js';
 import { dropPartialSums, skipClosedSlots } from './drop-steps.js';
 import type { OuterTimes } from './outer-times.js';
 import { placeRows } from './own-steps.js';
@@ -29,6 +30,8 @@ function stepsOf(spec: ModelSpec, times: Float64Array): Panel['steps'] {
   const { placement, partialFirstSteps, partialLastSteps } = dropPartialSums(spec, open);
   // Enough events at any times fill most seconds, which does not make seconds their step.
   if (spec.frequency === null && placement.grid.stepLength < MINUTE) return null;
+  // Otherwise only opening hours are of use to a series.
+  if (!padsWithZeros(spec) && spec.learnAcrossSeries === 'auto' && !hasClosedSlots(placement.grid)) return null;
   const writer = new ByteWriter();
   writeLayout(writer, placement.grid.startingAt(placement.steps[0]).layout);
   return {
@@ -54,7 +57,7 @@ export function findPanel(spec: ModelSpec, outer: OuterTimes): Panel | null {
     all.length - countLateStrays(recent, spec.frequency ? stepLengthOf(spec.frequency) : 0),
   );
   const lastTime = times[times.length - 1];
-  const needsSteps = times.length > 1 && (padsWithZeros(spec) || spec.learnAcrossSeries === 'always');
+  const needsSteps = times.length > 1 && (padsWithZeros(spec) || spec.learnAcrossSeries !== 'never');
   try {
     // A long input's middle is not in the sample, and so is no gap.
     rejectAbsurdGap(spec, times.subarray(Math.max(0, earliest.length - start)));
