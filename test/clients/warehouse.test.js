@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import { makeCertificate } from '../support/certificates.js';
+import { CHAIN, CHAIN_FUTURE } from '../support/chain.js';
 import { freePort, runCli, startPostgres, startProxy, temporaryFolder, waitFor } from '../support/index.js';
 import { RawClient } from '../support/raw-client.js';
 import { startRedis, startWorker } from '../support/redis.js';
@@ -24,7 +25,7 @@ describe('a warehouse', () => {
     [worker, proxy] = await Promise.all([
       startWorker(redis.url, 'Big', { env: faults.env }),
       startProxy(postgres.upstreamUrl, ['--redis', redis.url]),
-      postgres.query(SHOPS),
+      postgres.query(`${SHOPS}; ${CHAIN}`),
     ]);
     client = await proxy.connect();
     await client.query('USE WAREHOUSE big');
@@ -65,6 +66,23 @@ describe('a warehouse', () => {
     await untilClear();
   });
 
+  test('learns across series as local threads do, holidays included', async () => {
+    const [local, remote] = await trainOnBoth(
+      'SELECT k AS shop, ts, y, promo FROM chain',
+      "{'method': 'fast', 'holiday_region': 'US'}",
+      [`FORECAST(${CHAIN_FUTURE})`, 'SHOW_BACKTEST()', 'SHOW_SERIES()'],
+    );
+    assert.deepEqual(remote, local);
+    const [forecasts, , summaries] = remote;
+    assert.ok(summaries.at(-1).members.siblings > 0.5);
+    const closed = forecasts.filter(({ series, forecast }) => series === 'new' && forecast < 1);
+    assert.deepEqual(
+      closed.map(({ ts }) => ts.getDate()),
+      [28, 25],
+    );
+    await untilClear();
+  });
+
   test('takes a series of many chunks', async () => {
     const input = `SELECT 1 AS shop, timestamp '2020-01-01' + step * interval '1 hour' AS ts, step % 24 + sin(step) AS y
       FROM generate_series(1, 70000) step`;
@@ -80,13 +98,13 @@ describe('a warehouse', () => {
     assert.deepEqual(remote, local);
   });
 
-  test('shows a bounded queue, and a cancel withdraws and stops the work', async (t) => {
+  async function cancelsWork(t, config) {
     t.after(() => faults.release());
     const raw = await RawClient.connect({ port: proxy.port, user: 'postgres' });
     t.after(() => raw.socket.destroy());
     await raw.query('USE WAREHOUSE "BIG"');
     faults.hangNext();
-    const replies = raw.query(createModel('cancelled'));
+    const replies = raw.query(createModel('cancelled', 'plain_shops', config));
     await faults.untilHanging();
     await waitFor(async () => (await warehouseStatus(client, 'big')).queued > 0, 'a queued job');
     assert.deepEqual((await client.query('SHOW WAREHOUSES')).rows, [
@@ -101,7 +119,10 @@ describe('a warehouse', () => {
     await untilClear();
     // The worker's only thread would hang still, had it not been stopped.
     await client.query(createModel('next'));
-  });
+  }
+
+  test('shows a bounded queue, and a cancel withdraws and stops the work', (t) => cancelsWork(t));
+  test('does so in the first pass too', (t) => cancelsWork(t, '{}'));
 
   test('reports progress', async (t) => {
     t.after(() => faults.release());

@@ -7,8 +7,11 @@ export const SHOPS = `
   CREATE VIEW plain_shops AS SELECT shop, ts, y FROM shops;
   CREATE VIEW one_shop AS SELECT shop, ts, y FROM shops WHERE shop = 1`;
 
+/** With no first pass, so that a thread that is told to hang does so in a batch of series. */
+const QUICK = "{'method': 'fast', 'evaluate': false, 'learn_across_series': 'never'}";
+
 /** For input with the columns `shop`, `ts` and `y`. */
-export function createModel(name, input = 'plain_shops', config = "{'method': 'fast', 'evaluate': false}") {
+export function createModel(name, input = 'plain_shops', config = QUICK) {
   return `CREATE OR REPLACE SNOWFLAKE.ML.FORECAST ${name}(INPUT_DATA => TABLE(${input}), SERIES_COLNAME => 'shop',
     TIMESTAMP_COLNAME => 'ts', TARGET_COLNAME => 'y', CONFIG_OBJECT => ${config})`;
 }
