@@ -245,3 +245,16 @@ test('a long total stops at statement_timeout', async () => {
   await fails(rows('CALL many!FORECAST_TOTALS(20000, SERIES_LEVEL => 0)'), '57014');
   await rows('RESET statement_timeout');
 });
+
+test('a holiday that the model knows is explained by its name, and is no anomaly', async () => {
+  await rows(`CREATE VIEW feasts AS SELECT day, 500 + hashint4(n) % 10
+      - 300 * (to_char(day, 'MM Dy') = '11 Thu' AND extract(day FROM day) BETWEEN 22 AND 28)::int AS units
+    FROM generate_series(0, 1800) n, LATERAL (SELECT date '2020-01-01' + n AS day) days`);
+  const input = "SELECT * FROM feasts WHERE day < '2024-11-25'";
+  await rows(create('festive', { input, config: "{'holiday_region': 'US', 'evaluate': false}" }));
+  const [part] = await rows(`SELECT ts::text, component, round(contribution / 30) * 30 AS size
+    FROM TABLE(festive!EXPLAIN_FORECAST(7)) WHERE component_type = 'holiday' ORDER BY contribution LIMIT 1`);
+  assert.deepEqual(part, { ts: '2024-11-28', component: 'Thanksgiving Day', size: -300 });
+  const later = "TABLE(SELECT day, least(units, 200) AS units FROM feasts WHERE day IN ('2024-11-26', '2024-11-28'))";
+  assert.deepEqual(await lines('is_anomaly', `festive!DETECT_ANOMALIES(${later}, 'day', 'units')`), ['t', 'f']);
+});
