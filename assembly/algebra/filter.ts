@@ -67,3 +67,24 @@ export function addRows(first: usize, second: usize, columns: usize, weight: f64
     v128.store(out + at, f64x2.add(v128.load(out + at), f64x2.mul(factor, difference)));
   }
 }
+
+/** `out` becomes the matrix times `vector`, which has 0 after the last of `columns`. */
+export function combineColumns(
+  matrix: usize,
+  rows: usize,
+  stride: usize,
+  columns: usize,
+  vector: usize,
+  out: usize,
+): void {
+  for (let row: usize = 0; row < rows; row++, matrix += stride) {
+    let low = f64x2.splat(0);
+    let high = low;
+    for (let at: usize = 0; at < 8 * columns; at += 32) {
+      low = f64x2.add(low, f64x2.mul(v128.load(matrix + at), v128.load(vector + at)));
+      high = f64x2.add(high, f64x2.mul(v128.load(matrix + at, 16), v128.load(vector + at, 16)));
+    }
+    low = f64x2.add(low, high);
+    store<f64>(out + 8 * row, f64x2.extract_lane(low, 0) + f64x2.extract_lane(low, 1));
+  }
+}

@@ -1,3 +1,3 @@
-export { addRows, filterBackward, filterForward } from './filter';
+export { addRows, combineColumns, filterBackward, filterForward } from './filter';
 export { addProducts } from './products';
 export { multiply, sweep } from './sweep';

@@ -48,3 +48,14 @@ export function planFolds(config: EvaluationSpec, frequency: Frequency, length: 
     return { trainStart, trainEnd, testStart, testEnd: testStart + testSize };
   });
 }
+
+/** A fold with up to this share more rows than an earlier one would learn much the same from them. */
+const MOST_CARRIED_SHARE = 0.15;
+
+/** Whether `later` may keep what `fold` learned, and only bring its state up to date. */
+export function mayCarryOn(fold: Fold, later: Fold): boolean {
+  const more = later.trainEnd - fold.trainEnd;
+  return (
+    later.trainStart === fold.trainStart && more > 0 && more <= MOST_CARRIED_SHARE * (fold.trainEnd - fold.trainStart)
+  );
+}

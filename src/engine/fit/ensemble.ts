@@ -5,7 +5,7 @@ import type { ModelSpec } from '../types.js';
 import { type Backtest, backtest } from './backtest.js';
 import type { Prepared } from './history/index.js';
 import { calibrate } from './intervals/index.js';
-import type { Member } from './member.js';
+import type { History, Member } from './member.js';
 import { MEMBERS } from './members/index.js';
 import { seasonalNaive } from './members/seasonal-naive.js';
 import { structural } from './members/structural.js';
@@ -28,8 +28,8 @@ export interface Ensemble {
   readonly errors: Float64Array;
   readonly spread: Spread;
   readonly final: Stage;
-  /** Those with a weight, ready to forecast. They are fitted when first asked for. */
-  readonly members: readonly WeightedMember[];
+  /** Those with a weight, fitted when first asked for, as they stand at the history's end or at a later `origin`. */
+  membersAt(origin: number): WeightedMember[];
 }
 
 const youthIn = ({ loan, history }: Prepared, lesson?: Lesson): number =>
@@ -58,8 +58,13 @@ function addLevelErrors(
   }
 }
 
-/** Backtests some members on a series, weighs them, and sets their intervals. */
-export function fitEnsemble(prepared: Prepared, members: readonly Member[], lesson?: Lesson): Ensemble {
+/** Backtests some members on a series, weighs them, and sets their intervals. `extended` is its history with later steps. */
+export function fitEnsemble(
+  prepared: Prepared,
+  members: readonly Member[],
+  lesson?: Lesson,
+  extended?: History,
+): Ensemble {
   const { structure, loan, rounding, scale } = prepared;
   const youth = youthIn(prepared, lesson);
   const history = youth > 0 && lesson ? { ...prepared.history, siblingNoise: lesson.habits.noise } : prepared.history;
@@ -83,7 +88,7 @@ export function fitEnsemble(prepared: Prepared, members: readonly Member[], less
     youth > 0 && loan && lesson && unit > 0 && !history.intermittent
       ? youngSpread(meanSize(knownValues(errors)) / unit, tested.span, unit, loan, lesson)
       : calibrate(history, tested, errors, rounding, variances);
-  const final = new Stage(history, structure, length);
+  const final = new Stage({ ...(extended ?? history), siblingNoise: history.siblingNoise }, null, length);
   return {
     names: members.map(({ name }) => name),
     priors,
@@ -91,12 +96,11 @@ export function fitEnsemble(prepared: Prepared, members: readonly Member[], less
     errors,
     spread,
     final,
-    get members() {
-      return members.flatMap((member, index) =>
+    membersAt: (origin) =>
+      members.flatMap((member, index) =>
         weights[index] > 0
-          ? [{ name: member.name, weight: weights[index], predictor: final.model(member).startAt(length) }]
+          ? [{ name: member.name, weight: weights[index], predictor: final.model(member).startAt(origin) }]
           : [],
-      );
-    },
+      ),
   };
 }

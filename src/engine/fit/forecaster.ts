@@ -4,9 +4,10 @@ import { Structure } from '../model/algorithm-2/structure.js';
 import { Clock } from '../model/clock.js';
 import { Extrapolation } from '../model/extrapolation.js';
 import { Scale } from '../model/scale.js';
-import { differences, knownValues, meanSize } from '../numeric/statistics.js';
+import { differences, knownValues, meanSize, tabulate } from '../numeric/statistics.js';
 import type { RegularSeries } from '../regular-series.js';
 import type { Anomaly, ModelSpec } from '../types.js';
+import { carryOn, extend, type Later } from './carry-on.js';
 import { fitEnsemble, membersFor } from './ensemble.js';
 import { FEWEST_OBSERVATIONS, type Prepared, prepare } from './history/index.js';
 import { magnitudeOf } from './history/transform.js';
@@ -28,6 +29,8 @@ export interface FitOptions {
   readonly siblings?: Siblings;
   /** Whether a series too short to fit follows its siblings too. */
   readonly learnsWhenShort?: boolean;
+  /** Steps to be `carriedOn` through. Nothing is learned from them. */
+  readonly later?: Later;
 }
 
 /** The ensemble's errors when it forecast its own history, each over the typical error there. */
@@ -43,6 +46,8 @@ export interface Fitted {
   readonly forecaster: StructuralForecaster;
   readonly anomalies: readonly Anomaly[];
   readonly pastErrors: PastErrors;
+  /** The forecaster when it has seen so many of the later steps, in rising order. Null if they call for a new fit. */
+  carriedOn?(steps: number): StructuralForecaster | null;
 }
 
 /** What a series may learn from its siblings or, given `end`, what a fold that trains on its earlier steps may. */
@@ -104,10 +109,12 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
 
   const prepared = prepare(series, { siblings });
   const { history, structure, clock, scale, gate, loan } = prepared;
-  const { tested, errors, spread, final, members } = fitEnsemble(
+  const extension = options.later && extend(prepared, series, options.later);
+  const { tested, errors, spread, final, membersAt } = fitEnsemble(
     prepared,
     membersFor(prepared, method, siblings?.lesson),
     siblings?.lesson,
+    extension?.history,
   );
   const features = history.features.slice(0, series.features.length);
   const forecaster = new StructuralForecaster({
@@ -117,7 +124,7 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     baselines: Float64Array.from(features, baselineOf),
     gate,
     structure: structure?.whole.structure ?? Structure.NONE,
-    members,
+    members: membersAt(history.values.length),
     spread,
     counts: countsOf(series.values, prepared, errors),
     uplift: upliftOf(prepared),
@@ -137,7 +144,11 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     pastErrors: {
       origins: tested.origins.map(ownStep),
       horizon: tested.horizon,
-      errors: errors.map((error, index) => error / typical[index % tested.horizon]),
+      errors: tabulate(errors.length, (index) => errors[index] / typical[index % tested.horizon]),
+    },
+    carriedOn(steps) {
+      const stored = extension && carryOn(forecaster.stored, extension, steps, membersAt);
+      return stored ? new StructuralForecaster(stored) : null;
     },
   };
 }

@@ -85,6 +85,11 @@ export class Clock {
     return { future, places };
   }
 
+  /** The same clock when both counts have gone on by `steps`. */
+  after(steps: number): Clock {
+    return new Clock(this.seriesLength + steps, this.length + steps, this.wallStart);
+  }
+
   /** From a step as the members count them to the same one on the series' own `timeline`. */
   seriesSteps(timeline: Timeline): (step: number) => number {
     const { seriesLength, length, wallStart } = this;

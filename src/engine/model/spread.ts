@@ -29,7 +29,7 @@ function widthAt(widths: Float64Array, level: number): number {
 
 /** How far the truth may lie from the forecast, on the members' scale. */
 export class Spread {
-  constructor(private readonly parts: SpreadParts) {}
+  constructor(readonly parts: SpreadParts) {}
 
   static read(reader: ByteReader): Spread {
     const sizes = (): Float64Array => {

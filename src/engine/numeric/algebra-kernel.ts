@@ -16,6 +16,7 @@ export interface Algebra {
   filterForward: Filter;
   filterBackward: Filter;
   addRows(first: number, second: number, columns: number, weight: number, out: number): void;
+  combineColumns(matrix: number, rows: number, stride: number, columns: number, vector: number, out: number): void;
   sweep(matrix: number, size: number, stride: number, pivot: number, kept: number, column: number): void;
   multiply(matrix: number, size: number, stride: number, vector: number, out: number): void;
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { forecastFold } from '../../../dist/engine/evaluation/cross-validate.js';
+import { FoldForecaster } from '../../../dist/engine/evaluation/fold-forecaster.js';
 import { planFolds } from '../../../dist/engine/evaluation/folds.js';
 import { metricNames, toMetrics } from '../../../dist/engine/evaluation/metrics.js';
 import { combineWindows, scoreWindow } from '../../../dist/engine/evaluation/score.js';
@@ -109,10 +109,27 @@ for (const method of ['fast', 'best']) {
     const known = sales.map((value, day) => (day % 7 === 0 ? 0 : value)).with(89, Number.NaN);
     const [original, ...changed] = [(value) => value, (value) => -1000 * value, () => 0].map((change) => {
       const values = known.map((value, day) => (day < fold.trainEnd ? value : change(value)));
-      return forecastFold(spec, buildHistory(spec, rowsOf(days, values), MAX_STEPS), fold, 0.95);
+      return new FoldForecaster(spec, buildHistory(spec, rowsOf(days, values), MAX_STEPS), [fold]).forecast(fold, 0.95);
     });
     assert.equal(original.forecast.length, 12);
     for (const band of changed) assert.deepEqual(band, original);
+  });
+
+  test(`${method}: a fold that carries on the one before knows its own rows, and neither knows its test window`, () => {
+    const spec = specOf({ method });
+    const folds = [90, 97].map((end) => ({ trainStart: 0, trainEnd: end, testStart: end, testEnd: end + 7 }));
+    const forecastsOf = (from, change) => {
+      const values = sales.map((value, day) => (day < from ? value : change(value)));
+      const forecaster = new FoldForecaster(spec, buildHistory(spec, rowsOf(days, values), MAX_STEPS), folds);
+      return folds.map((fold) => forecaster.forecast(fold, 0.95));
+    };
+    const [first, second] = forecastsOf(0, (value) => value);
+    for (const change of [(value) => value + 1, (value) => -1000 * value]) {
+      const [sameFirst, otherSecond] = forecastsOf(90, change);
+      assert.deepEqual(sameFirst, first);
+      assert.notDeepEqual(otherSecond, second);
+      assert.deepEqual(forecastsOf(97, change), [first, second]);
+    }
   });
 
   test(`${method}: evaluating changes no forecast`, () => {

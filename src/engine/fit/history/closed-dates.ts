@@ -8,7 +8,7 @@ import {
   type Lookout,
   MONTHLY_RULES,
   placed,
-  WEEKDAY_RULES,
+  WIDE_WEEKDAY_RULES,
 } from '../structural/anchor-list.js';
 import { type Dates, datesOf, grainOf } from '../structural/frame.js';
 
@@ -80,7 +80,7 @@ function lookoutsFor(dates: Dates, holidays: readonly Holiday[], isDaily: boolea
   const anchor = { kind: 'days off' } as const;
   const daysOff = {
     anchor,
-    days: dates.daysOfHoliday(anchor, holidays),
+    days: dates.daysOf(anchor, holidays),
     from: 0,
     to: 0,
     longest: 1,
@@ -88,10 +88,7 @@ function lookoutsFor(dates: Dates, holidays: readonly Holiday[], isDaily: boolea
     windowCost: 0,
     fewestTimes: 2,
   };
-  const yearly =
-    dates.span > 366
-      ? [FIXED_DATES, ...EASTERS, ...(isDaily ? WEEKDAY_RULES.map((plan) => ({ ...plan, from: -21, to: 21 })) : [])]
-      : [];
+  const yearly = dates.span > 366 ? [FIXED_DATES, ...EASTERS, ...(isDaily ? WIDE_WEEKDAY_RULES : [])] : [];
   return [
     ...(isDaily ? [daysOff] : []),
     ...holidayLookouts(holidays, dates),

@@ -23,6 +23,8 @@ export interface Prepared {
   readonly history: History;
   readonly clock: Clock;
   readonly scale: Scale;
+  /** The way there, from the target's unit. */
+  toMembers(values: Float64Array): Float64Array;
   readonly gate: Gate;
   /** What the series was divided by before all else. */
   readonly loan: Loan | null;
@@ -78,7 +80,17 @@ function prepareExact(series: RegularSeries, repetition: Repetition, { clock, an
   };
   // An exact repetition carries its rounding forward with each step.
   const rounding = (roundingOf(filled) * 2 * horizon) / transform.scale.spread;
-  return { history, clock, scale: transform.scale, gate: Gate.OPEN, loan: null, structure: null, anomalies, rounding };
+  return {
+    history,
+    clock,
+    scale: transform.scale,
+    toMembers: (values) => transform.apply(values.map((value) => value / magnitude)),
+    gate: Gate.OPEN,
+    loan: null,
+    structure: null,
+    anomalies,
+    rounding,
+  };
 }
 
 /** Makes a series ready to learn from. Its latest part has FEWEST_OBSERVATIONS or more. */
@@ -142,5 +154,6 @@ export function prepare(whole: RegularSeries, { siblings, isLogarithm = false }:
     horizon: horizonOf(series),
     backbone: structure.whole.backbone,
   };
-  return { history, clock, scale, gate, loan, structure, anomalies, rounding: transform.rounding };
+  const toMembers = (values: Float64Array): Float64Array => transform.apply(values.map((value) => value / magnitude));
+  return { history, clock, scale, toMembers, gate, loan, structure, anomalies, rounding: transform.rounding };
 }

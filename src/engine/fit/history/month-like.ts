@@ -1,4 +1,4 @@
-import { dayOfMonth, modulo, monthOfDay } from '../../calendar/civil.js';
+import { dayOfMonth } from '../../calendar/civil.js';
 import { dayOf, MOST_DAYS_IN_MONTH } from '../../model/dates.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { grainOf } from '../structural/frame.js';
@@ -27,11 +27,9 @@ export function followsMonths({ timeline, values }: RegularSeries, period: numbe
   const exact = (12 * period) / timeline.stepsPerYear;
   const months = Math.round(exact);
   if (grainOf(timeline) !== 'day' || months === 0 || Math.abs(exact - months) > NEARNESS_IN_MONTHS) return false;
+  // Days that move off weekends repeat every 13 weeks, and the calendar knows that too.
+  if (months > 1) return true;
   const days = timeline.localSeconds(0, values.length).map(dayOf);
-  const dateOf = (step: number): number =>
-    MOST_DAYS_IN_MONTH * modulo(monthOfDay(days[step]), months) + dayOfMonth(days[step]) - 1;
-  return (
-    squaresWithin(values, MOST_DAYS_IN_MONTH * months, dateOf) <=
-    CALENDAR_HANDICAP * squaresWithin(values, period, (step) => step % period)
-  );
+  const byDate = squaresWithin(values, MOST_DAYS_IN_MONTH, (step) => dayOfMonth(days[step]) - 1);
+  return byDate <= CALENDAR_HANDICAP * squaresWithin(values, period, (step) => step % period);
 }

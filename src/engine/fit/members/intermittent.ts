@@ -12,7 +12,7 @@ export const intermittentDemand: Member = {
   prior: ({ intermittent }) => (intermittent ? 3 : 0),
   fit: (history, end) =>
     withSeasons(history, end, (adjusted) => {
-      const { lowest } = range(history.values);
+      const { lowest } = range(history.values.subarray(0, end));
       const share = mean(history.values.subarray(0, end).map((value) => Number(value > lowest)));
       const means = RATES.map((rate) => smoothByPhase(adjusted, 1, rate * Math.min(1, share / USUAL_SALE_SHARE)));
       return (origin) => ({ level: mean(means.map((each) => each[origin - 1])) });

@@ -1,6 +1,5 @@
 import type { Added } from '../../model/algorithm-2/calendar-effects.js';
 import type { Gate } from '../../model/algorithm-2/gate.js';
-import { stepDays } from '../../model/algorithm-2/step-days.js';
 import type { Borrowed } from '../../model/algorithm-2/stored.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
 import { clamp, sum, tabulate } from '../../numeric/statistics.js';
@@ -12,7 +11,7 @@ import { Likeness } from './likeness.js';
 import { logarithmsOf, offsetFor, ratiosOf } from './logarithms.js';
 import { doubtOf, type Ingredient, mixCalendars, mixCourse, mixGates, mixPath } from './mixture.js';
 import { needOfLevel, needOfSeason } from './need.js';
-import { pathsOf } from './prototype-paths.js';
+import { alongHistory, pathsOf } from './prototype-paths.js';
 import { effectsFor } from './shared-effects.js';
 
 /** A lesson, and who is asking. */
@@ -114,7 +113,7 @@ export function borrow(
   const [seasonSize, dateSize, levelSize] = sizes;
   const calendar = mixCalendars(shapes, dateSize, clamp(1 - length / timeline.stepsPerYear, 0, 1));
   const lent = effectOf(sizes.subarray(parts.length));
-  const dated = calendar.isEmpty ? null : calendar.along(stepDays(timeline, 0, length), holidays);
+  const dated = calendar.isEmpty ? null : alongHistory(calendar, placing);
   const level = tabulate(length, (step) => levelSize * (parts[2][step] - parts[2][length - 1]));
   for (let step = 0; step < length; step++) {
     lent.values[step] += seasonSize * parts[0][step] + level[step] + (dated?.values[step] ?? 0);

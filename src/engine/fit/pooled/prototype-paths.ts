@@ -1,9 +1,10 @@
 import { modulo } from '../../calendar/civil.js';
-import type { CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
+import type { Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import type { DateWindow } from '../../model/algorithm-2/date-window.js';
 import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { tabulate } from '../../numeric/statistics.js';
 import type { Holiday, Timeline } from '../../regular-series.js';
+import { datesOf, grainOf } from '../structural/frame.js';
 import type { Prototype } from './lesson.js';
 
 /** Past its forecast, a level's last slope fades with a time constant of this many lengths of that forecast. */
@@ -57,6 +58,11 @@ export interface Placing {
   readonly start: number;
 }
 
+export function alongHistory(calendar: CalendarEffects, { timeline, holidays, length }: Placing): Added {
+  if (grainOf(timeline) === 'within a day') return calendar.along(stepDays(timeline, 0, length), holidays);
+  return datesOf(timeline, length).along(calendar, holidays);
+}
+
 /** Most series of a job lie alike, so each prototype keeps its latest paths. */
 const latest = new WeakMap<Prototype, { placing: Placing; seconds: number; paths: Paths }>();
 
@@ -76,9 +82,7 @@ export function pathsOf(prototype: Prototype, placing: Placing): Paths {
     for (let step = 0, phase = modulo(start - 1, cycle.length); step < length; step++)
       cycles[step] += cycle[(phase + step) % cycle.length];
   }
-  const dates = calendar.isEmpty
-    ? new Float64Array(length)
-    : calendar.along(stepDays(timeline, 0, length), holidays).values;
+  const dates = calendar.isEmpty ? new Float64Array(length) : alongHistory(calendar, placing).values;
   const paths = { calendar, cycles, dates, level: tabulate(length, (step) => levelAt(prototype, start + step)) };
   latest.set(prototype, { placing, seconds, paths });
   return paths;

@@ -76,12 +76,12 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
   const { length } = history.values;
   const unit = scale.restore(1) - scale.restore(0);
 
-  const { members } = fitEnsemble(
+  const { membersAt } = fitEnsemble(
     prepared,
     MEMBERS.filter((member) => member !== trees && member.prior(history) > 0),
   );
   const steps = Math.ceil(FORECAST_HORIZONS * history.horizon);
-  const forecast = combineMembers(members, {
+  const forecast = combineMembers(membersAt(length), {
     timeline: history.timeline,
     from: length,
     steps: steps + 2 * (history.seasons.at(-1) ?? 0),

@@ -56,6 +56,13 @@ export const EASTERS: readonly Plan[] = [
   { anchor: { kind: 'orthodox easter' }, from: -8, to: 8, longest: 12, cost: 9, windowCost: 1.5, fewestTimes: 2 },
 ];
 
+/** Easter in weeks or months is a few steps that many other windows would fit too, so only the days near it count. */
+export const NEAR_EASTERS: readonly Plan[] = EASTERS.map((plan) => ({
+  ...plan,
+  from: Math.max(plan.from, -14),
+  to: 8,
+}));
+
 export const WEEKDAY_RULES: readonly Plan[] = [
   // The Friday after the fourth Thursday, which no count of Fridays gives.
   planOf({ month: NOVEMBER, day: 23, move: 'fri' }, 7, 7),
@@ -63,6 +70,9 @@ export const WEEKDAY_RULES: readonly Plan[] = [
     WEEKDAY_MOVES.flatMap((move) => WEEKS.map((day) => planOf({ month, day, move }, 7, 9.5))),
   ),
 ];
+
+/** A shutdown from the first Monday of a month may last for weeks. */
+export const WIDE_WEEKDAY_RULES: readonly Plan[] = WEEKDAY_RULES.map((plan) => ({ ...plan, from: -21, to: 21 }));
 
 export const MONTHLY_RULES: readonly Plan[] = [
   ...DAYS_OF_MONTH.map((day) => planOf({ month: null, day, move: 'none' }, 5, 7.5, 3)),
@@ -72,19 +82,29 @@ export const MONTHLY_RULES: readonly Plan[] = [
   ...WEEKDAY_MOVES.flatMap((move) => WEEKS.map((day) => planOf({ month: null, day, move }, 0, 8.5, 3))),
 ];
 
-export const placed = (plans: readonly Plan[], dates: Dates): Lookout[] =>
-  plans.map((plan) => ({ ...plan, days: dates.daysOf(plan.anchor) }));
+const lookouts = new WeakMap<Dates, Map<Plan, Lookout>>();
+
+/** Series on one calendar share them. */
+export function placed(plans: readonly Plan[], dates: Dates): Lookout[] {
+  const known = lookouts.get(dates) ?? new Map<Plan, Lookout>();
+  lookouts.set(dates, known);
+  return plans.map((plan) => {
+    const lookout = known.get(plan) ?? { days: dates.daysOf(plan.anchor), ...plan };
+    known.set(plan, lookout);
+    return lookout;
+  });
+}
 
 /** The days around each holiday. It was named, so little proof is needed, and once is enough. */
 export function holidayLookouts(holidays: readonly Holiday[], dates: Dates): Lookout[] {
   return holidays.flatMap(({ isDayOff }, holiday) => {
     const around = (kind: 'holiday start' | 'holiday end', from: number, to: number): Lookout => {
       const anchor = { kind, holiday };
-      const days = dates.daysOfHoliday(anchor, holidays);
+      const days = dates.daysOf(anchor, holidays);
       return { anchor, days, from, to, longest: 22, cost: isDayOff ? 4.5 : 5.5, windowCost: 1.5, fewestTimes: 1 };
     };
     const start = around('holiday start', -21, 10);
-    const isLong = dates.daysOfHoliday({ kind: 'holiday', holiday }, holidays).length > start.days.length;
+    const isLong = dates.daysOf({ kind: 'holiday', holiday }, holidays).length > start.days.length;
     return (isLong ? [start, around('holiday end', -3, 10)] : [start]).filter(({ days }) => days.length > 0);
   });
 }

@@ -1,6 +1,6 @@
 import { anomalyProposal, type Lead } from './found.js';
 import type { NoiseFilter } from './noise.js';
-import { RunSquares } from './run-squares.js';
+import type { RunSquares } from './run-squares.js';
 
 /** Added to the logarithm of the number of steps, to give the log-likelihood that each kind must gain. */
 const COSTS = { spike: 4, shift: 5, shock: 7 };
@@ -29,7 +29,6 @@ function peaks(scores: Float64Array, least: number, reach: number, most: number)
 
 /** Scans a fit's residuals for what happened once: a spike, a shift, or a shock that ended at once or by degrees. */
 export class AnomalySearch {
-  private readonly squares: RunSquares;
   private readonly spikeScores: Float64Array;
   private readonly shiftScores: Float64Array;
   private readonly runs: Float64Array;
@@ -37,10 +36,10 @@ export class AnomalySearch {
 
   constructor(
     private readonly filter: NoiseFilter,
+    private readonly squares: RunSquares,
     private readonly longestShock: number,
   ) {
     const { length } = filter.observed;
-    this.squares = new RunSquares(filter);
     this.spikeScores = new Float64Array(length);
     this.shiftScores = new Float64Array(length);
     this.runs = new Float64Array(longestShock + 1);
@@ -76,7 +75,9 @@ export class AnomalySearch {
       // A shock is known to have passed only if a step follows it.
       const longest = Math.min(this.longestShock, length - 1 - start);
       const flat = this.bestFlat(tails, start, longest);
-      const fading = this.bestFading(tails, start, longest);
+      // What fades is much like a flat shock of half its length.
+      const isLikely = flat.score / variance > 2 * LENIENCE * baseCost;
+      const fading = this.bestFading(tails, start, isLikely ? Math.min(longest, 4 * flat.steps) : 0);
       offer('shock', start, start + flat.steps - 1, flat.score / variance);
       if (fading.score > 0.8 * flat.score)
         offer('shock', start, start + fading.steps - 1, fading.score / variance, true);

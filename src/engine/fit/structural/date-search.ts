@@ -7,6 +7,7 @@ import {
   holidayLookouts,
   type Lookout,
   MONTHLY_RULES,
+  NEAR_EASTERS,
   placed,
   WEEKDAY_RULES,
 } from './anchor-list.js';
@@ -42,10 +43,7 @@ function lookoutsFor({ timeline, holidays }: Frame, dates: Dates, hasYearlyPhase
   const isFine = grain === 'day' || grain === 'weeks';
   const plans = [
     ...(isYearSeen && !hasYearlyPhases ? [FIXED_DATES] : []),
-    // Easter in weeks or months is a few steps that many other windows would fit too.
-    ...(isYearSeen
-      ? EASTERS.map((plan) => (grain === 'day' ? plan : { ...plan, from: Math.max(plan.from, -14), to: 8 }))
-      : []),
+    ...(isYearSeen ? (grain === 'day' ? EASTERS : NEAR_EASTERS) : []),
     ...(isYearSeen && isFine ? WEEKDAY_RULES.slice(0, grain === 'day' ? undefined : 1) : []),
     ...(isFine && dates.span >= FEWEST_DAYS_FOR_MONTHLY_RULES
       ? MONTHLY_RULES.slice(0, grain === 'day' ? undefined : 31)

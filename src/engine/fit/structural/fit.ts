@@ -22,7 +22,7 @@ const SECOND_SCANS = 3;
 const NEAR_WANDER = 3;
 const NEAR_PERSISTENCE = 0.4;
 /** Columns that a pass may add, and the cells that all of its columns may take. */
-const MOST_FOUND = 60;
+const MOST_FOUND = 40;
 const MOST_CELLS = 3e6;
 const HUBER_DEVIATIONS = 2;
 /** A row's weight halves with age, down to a floor that keeps a rare event of long ago in sight. */
@@ -155,7 +155,7 @@ class StructuralFit {
       const found = ofKind(regression.regressors, 'window').filter(({ role }) => role.cost > 0);
       if (found.length === 0) return remainder;
       const { filter } = regression;
-      const withSpikes = remainder.residuals.slice();
+      const withSpikes = regression.residuals();
       for (const spike of ofKind(regression.regressors, 'spike')) spike.addTo(withSpikes, spike.coefficient);
       const tails = filter.tailsOf(filter.whiten(withSpikes, withSpikes));
       const chance = chanceWindows(found, tails, observed, usualRunSquares(this.noise), Math.sqrt(remainder.variance));
@@ -198,7 +198,7 @@ class StructuralFit {
   }
 
   private noiseOf(regressors: readonly Regressor[], remainder: Remainder): Noise {
-    return judgeNoise(this.frame, this.observed, regressors, remainder, this.noise);
+    return judgeNoise(this.frame, this.target, this.observed, regressors, remainder, this.noise);
   }
 
   private pass(
@@ -213,8 +213,8 @@ class StructuralFit {
     const longestShock = Math.floor(
       Math.min(LONGEST_SHOCK, this.rows / 3, Math.max(4, 1.3 * frame.timeline.stepsPerYear)),
     );
-    const anomalies = frame.intermittent ? null : new AnomalySearch(filter, longestShock);
     return Regression.run(filter, target, regressors, room, (regression) => {
+      const anomalies = frame.intermittent ? null : new AnomalySearch(filter, regression.squares, longestShock);
       startPenalties(regression, this.rows);
       regression.solve();
       const remainder = work(regression, new Search(regression, anomalies, this.calendar), anomalies);

@@ -1,5 +1,6 @@
 import type { DateAnchor } from '../../model/algorithm-2/anchors.js';
 import { daysOfAnchor } from '../../model/algorithm-2/anchors.js';
+import type { Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import { coversOneDay, type StepDays, stepDays } from '../../model/algorithm-2/step-days.js';
 import { meanOverDays, WAVES } from '../../model/algorithm-2/waves.js';
 import type { FeatureColumn, Holiday, Timeline } from '../../regular-series.js';
@@ -10,7 +11,6 @@ export class Dates {
   readonly firstDay: number;
   /** The number of days from the first step's first to the last step's last. */
   readonly span: number;
-  private readonly byAnchor = new Map<DateAnchor, Int32Array>();
   private readonly waves: Float64Array[][] = [];
 
   constructor(days: StepDays) {
@@ -19,18 +19,26 @@ export class Dates {
     this.span = days.end[days.end.length - 1] - this.firstDay;
   }
 
-  /** The days of an anchor that needs no holidays, counted from `firstDay`, from a year before it. */
-  daysOf(anchor: DateAnchor): Int32Array {
-    const days = this.byAnchor.get(anchor) ?? this.daysOfHoliday(anchor, []);
-    this.byAnchor.set(anchor, days);
-    return days;
-  }
-
-  daysOfHoliday(anchor: DateAnchor, holidays: readonly Holiday[]): Int32Array {
+  /** Counted from `firstDay`: those near enough for a window to reach a step. */
+  daysOf(anchor: DateAnchor, holidays: readonly Holiday[] = []): Int32Array {
     const { firstDay, span } = this;
     const isYearStart = anchor.kind === 'rule' && anchor.rule.month !== null && anchor.rule.move === 'none';
     const days = daysOfAnchor(anchor, holidays, firstDay - (isYearStart ? 450 : 31), firstDay + span + 31);
     return Int32Array.from(days, (day) => day - firstDay);
+  }
+
+  /** As `calendar.along` these steps, from the columns that are kept. */
+  along(calendar: CalendarEffects, holidays: readonly Holiday[]): Added {
+    const added = calendar.ofWindows(this.days, holidays);
+    const { values } = added;
+    for (const [kind, coefficients] of calendar.waves.entries()) {
+      for (let wave = 0; wave < coefficients.length; wave++) {
+        const [column, coefficient] = [this.wavesOf(kind)[wave], coefficients[wave]];
+        for (let step = 0; coefficient !== 0 && step < values.length; step++)
+          values[step] += coefficient * column[step];
+      }
+    }
+    return added;
   }
 
   /** A column for each of one kind of WAVES. */

@@ -107,9 +107,13 @@ export class FittedStructure {
     const added = features.along(seconds, ({ feature, rate }) =>
       inputValues(this.features[feature].values, rate, Number.NaN),
     );
-    const days = this.first === 0 && solution.dates ? solution.dates.days : null;
+    const dates = this.first === 0 ? solution.dates : null;
     const dated =
-      byDay ?? (calendar.isEmpty ? null : calendar.along(days ?? stepDays(frame.timeline, 0, length), frame.holidays));
+      byDay ??
+      (calendar.isEmpty
+        ? null
+        : (dates?.along(calendar, frame.holidays) ??
+          calendar.along(stepDays(frame.timeline, 0, length), frame.holidays)));
     for (let step = 0; dated && step < length; step++) {
       added.values[step] += dated.values[step];
       added.variances[step] += dated.variances[step];

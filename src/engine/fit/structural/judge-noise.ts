@@ -22,6 +22,7 @@ function frequencyOf({ role }: Regressor, { values, timeline }: Frame): number |
 /** The noise that a fit's residuals show, once what may be the noise's own doing has been put back. */
 export function judgeNoise(
   frame: Frame,
+  target: Float64Array,
   observed: Uint8Array,
   regressors: readonly Regressor[],
   remainder: Remainder,
@@ -32,8 +33,8 @@ export function judgeNoise(
       ({ coefficient, variance }) => coefficient ** 2 < CERTAIN_SCORE ** 2 * variance * remainder.variance,
     ),
   );
-  const residuals = doubtful.size > 0 ? remainder.residuals.slice() : remainder.residuals;
-  for (const each of doubtful) each.addTo(residuals, each.coefficient);
+  const residuals = target.slice();
+  for (const each of regressors) if (!doubtful.has(each)) each.addTo(residuals, -each.coefficient);
   const taken: Taken[] = [];
   for (const regressor of regressors) {
     const frequency = doubtful.has(regressor) ? null : frequencyOf(regressor, frame);

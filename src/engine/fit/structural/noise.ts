@@ -160,6 +160,20 @@ export class NoiseFilter {
     return tails;
   }
 
+  /** Undoes `tailsOf`. */
+  newsOf(tails: Float64Array): Float64Array {
+    const { gains, persistence } = this;
+    const news = new Float64Array(tails.length - 1);
+    let echo = 0;
+    for (let step = news.length - 1; step >= 0; step--) {
+      const pull = tails[step] - tails[step + 1];
+      const scale = gains[3 * step + 2];
+      if (scale > 0) news[step] = (pull + gains[3 * step] * tails[step + 1] + gains[3 * step + 1] * echo) / scale;
+      echo = persistence * echo + pull;
+    }
+    return news;
+  }
+
   /** The level and the departure that are expected at each step, and at one more, from the values before it. */
   states(values: Float64Array): { levels: Float64Array; echoes: Float64Array } {
     const { gains, persistence } = this;

@@ -3,11 +3,13 @@ import { featureColumns } from './feature-columns.js';
 import type { Solution } from './fit.js';
 import { NoiseFilter } from './noise.js';
 import { Regression } from './regression.js';
-import { ofKind, Regressor } from './regressor.js';
+import { newGroup, ofKind, Regressor, sumOf } from './regressor.js';
 
 /** Each column is shrunk by this share, which only keeps the problem well posed. */
 const RIDGE = 1e-4;
 const FREEDOM = 5;
+/** Only windows with this squared score take part. */
+const CLEAR_SCORE = 6;
 
 /**
  * The log-likelihood of a solution's columns for the same series under another transform: `values`, made with
@@ -27,7 +29,19 @@ export function likelihoodUnder(
   const curved = ofKind(solution.regressors, 'feature').filter((each) => !isMain(each));
   const isMeasured = (each: (typeof curved)[number]): boolean =>
     curved.filter(({ role }) => role.term.input === each.role.term.input).length > 2;
-  const others = solution.regressors.filter(({ role }) => role.kind !== 'feature' && role.kind !== 'spike');
+  // The waves keep their shape, which spares most of the work.
+  const waves = new Regressor(
+    { kind: 'drift' },
+    sumOf(ofKind(solution.regressors, 'wave'), values.length),
+    newGroup(null),
+  );
+  const isClear = ({ coefficient, variance }: Regressor): boolean =>
+    coefficient ** 2 > CLEAR_SCORE * variance * solution.remainder.variance;
+  const others = [
+    waves,
+    ...ofKind(solution.regressors, 'drift', 'phase', 'shift', 'shock'),
+    ...ofKind(solution.regressors, 'window').filter(isClear),
+  ];
   const regressors = [...others, ...lines.filter(isMain), ...curved.filter(isMeasured)].map(
     ({ role, column }) => new Regressor(role, column, { penalty: 0, proof: null }),
   );

@@ -2,6 +2,7 @@ import { type Algebra, algebraKernel, paddedWidth } from '../../numeric/algebra-
 import type { Workspace } from '../../numeric/kernel.js';
 import type { NoiseFilter } from './noise.js';
 import type { Regressor } from './regressor.js';
+import { RunSquares } from './run-squares.js';
 
 /** A column whose pivot falls below this share of its own square is a combination of the others. */
 const SMALLEST_PIVOT = 1e-9;
@@ -29,6 +30,8 @@ export class Regression {
   private readonly swept: number;
   private readonly vector: number;
   private readonly image: number;
+  private readonly combined: number;
+  private runSquares: RunSquares | null = null;
   private readonly news: Float64Array;
   private readonly ownTails: Float64Array;
 
@@ -48,6 +51,7 @@ export class Regression {
     this.swept = workspace.allocate(this.width * this.stride);
     this.vector = workspace.allocate(2 * this.stride);
     this.image = this.vector + this.stride;
+    this.combined = workspace.allocate(8 * (target.length + 1));
     this.news = new Float64Array(room > 0 ? target.length : 0);
     this.ownTails = new Float64Array(room > 0 ? target.length + 1 : 0);
     this.multiplyColumns(1 + dense.length, workspace.copyIn(filter.gains));
@@ -66,6 +70,11 @@ export class Regression {
 
   get regressors(): Regressor[] {
     return this.places.filter((regressor) => regressor !== null);
+  }
+
+  get squares(): RunSquares {
+    this.runSquares ??= new RunSquares(this.filter);
+    return this.runSquares;
   }
 
   get isFull(): boolean {
@@ -93,13 +102,11 @@ export class Regression {
 
   /** `regressor` has runs. What it leaves in the kernel's memory is what `add` needs. */
   trial(regressor: Regressor): Trial {
-    const { workspace, news, width } = this;
+    const { workspace, width } = this;
     const { float64 } = workspace;
     const size = this.places.length;
     if (regressor.square === 0) {
-      regressor.addTo(news.fill(0), 1);
-      this.filter.whiten(news, news);
-      for (let step = 0; step < news.length; step++) regressor.square += news[step] * news[step];
+      regressor.square = this.squares.ofColumn(regressor.column as number[]);
     }
     const [vector, image, own] = [this.vector / 8, this.image / 8, this.products / 8 + size * width];
     this.multiplyRuns(regressor, size, 8 * own);
@@ -137,6 +144,17 @@ export class Regression {
     this.places[place] = null;
     regressor.coefficient = 0;
     this.readSolution();
+  }
+
+  /** The tails of the residuals' news. */
+  residualTails(): Float64Array {
+    const { places, workspace } = this;
+    const rows = this.target.length + 1;
+    workspace.float64.fill(0, this.vector / 8, this.image / 8);
+    for (let place = 0; place < places.length; place++)
+      workspace.float64[this.vector / 8 + place] = place === 0 ? 1 : -(places[place]?.coefficient ?? 0);
+    workspace.exports.combineColumns(this.tails, rows, this.stride, places.length, this.vector, this.combined);
+    return workspace.float64.slice(this.combined / 8, this.combined / 8 + rows);
   }
 
   residuals(): Float64Array {

@@ -13,7 +13,7 @@ const LEAST_DEVIATION = 1e-11;
 
 /** What is left of the target, as of one solution. */
 export interface Remainder {
-  readonly residuals: Float64Array;
+  readonly tails: Float64Array;
   readonly news: Float64Array;
   /** Of the news. */
   readonly variance: number;
@@ -27,8 +27,12 @@ export function remainderOf(
   { intermittent }: Frame,
   filter: NoiseFilter = regression.filter,
 ): Remainder {
-  const residuals = regression.residuals();
-  const news = filter.whiten(residuals);
+  const tails = regression.residualTails();
+  // The last pass weighs its rows, and the news that are wanted are not weighed.
+  const news = regression.filter.newsOf(tails);
+  if (filter !== regression.filter)
+    for (let step = 0; step < news.length; step++)
+      news[step] *= filter.gains[3 * step + 2] / regression.filter.gains[3 * step + 2] || 0;
   const sizes = new Float64Array(news.length);
   let count = 0;
   let squares = 0;
@@ -43,5 +47,5 @@ export function remainderOf(
   const robust = Math.max(selectQuantile(sizes, count, 0.5) / MEDIAN_SIZE, upper);
   const deviation = Math.max(intermittent ? plain : Math.min(plain, 1.1 * robust), LEAST_DEVIATION);
   const freedom = Math.max(1, count - determinedOf(regression.regressors));
-  return { residuals, news, variance: (deviation ** 2 * Math.max(1, count)) / freedom, squares, freedom };
+  return { tails, news, variance: (deviation ** 2 * Math.max(1, count)) / freedom, squares, freedom };
 }

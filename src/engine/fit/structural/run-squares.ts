@@ -1,5 +1,7 @@
 import { type Noise, NoiseFilter } from './noise.js';
 
+const FORGOTTEN = 1e-9;
+
 /** The sums of squares of the news of columns that are 0 outside one run of steps, without filtering each in full. */
 export class RunSquares {
   /** Per step, the quadratic form that gives all later news from the filter's error in the level and the departure. */
@@ -42,6 +44,23 @@ export class RunSquares {
       total += (gains[3 * step + 2] * surprise) ** 2;
       squares[step + 1 - start] = total + this.after(step + 1, level, echo);
     }
+  }
+
+  /** For any runs, as a `Column` has them. Once the filter has forgotten one, it goes straight to the next. */
+  ofColumn(runs: readonly number[]): number {
+    const { gains, persistence } = this.filter;
+    let [level, echo, total, step] = [0, 0, 0, runs[0]];
+    for (let run = 0; run < runs.length; run += 3) {
+      const [start, end, value] = [runs[run], runs[run + 1], runs[run + 2]];
+      for (; step < end; step++) {
+        if (step < start && Math.abs(level) + Math.abs(echo) < FORGOTTEN) step = start;
+        const surprise = (step < start ? 0 : value) - level - echo;
+        level += gains[3 * step] * surprise;
+        echo = persistence * echo + gains[3 * step + 1] * surprise;
+        total += (gains[3 * step + 2] * surprise) ** 2;
+      }
+    }
+    return total + this.after(step, level, echo);
   }
 
   private after(step: number, level: number, echo: number): number {

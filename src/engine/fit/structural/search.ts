@@ -6,7 +6,7 @@ import { ofKind } from './regressor.js';
 import type { Remainder } from './remainder.js';
 import { usualRunSquares } from './run-squares.js';
 
-const MOST_LEADS = 40;
+const MOST_LEADS = 30;
 /** A robust deviation is as sure as a plain one from this share of the rows. */
 const EFFICIENCY = 0.7;
 /** At most one in this many steps is a one-off. */
@@ -124,9 +124,8 @@ export class Search {
     return best;
   }
 
-  private leadsIn({ news, variance }: Remainder): Lead[] {
+  private leadsIn({ tails, variance }: Remainder): Lead[] {
     const { filter } = this.regression;
-    const tails = filter.tailsOf(news);
     const leads = [
       ...(this.anomalies?.scan(tails, variance) ?? []),
       ...(this.dates?.scan(tails, variance, usualRunSquares(filter.noise)) ?? []),

@@ -15,7 +15,7 @@ const LEAST_COUNT_MEAN = 0.005;
 /** A normal error's mean size, squared, over its variance. */
 const SIZE_SQUARED_PER_VARIANCE = 2 / Math.PI;
 
-function borrowedAt({ structure, course }: Borrowed, future: Future, holidays: readonly Holiday[]): Added {
+export function borrowedAt({ structure, course }: Borrowed, future: Future, holidays: readonly Holiday[]): Added {
   const added = structure.predict(structure.widen(future, holidays), holidays);
   const values = course.predict(future);
   for (let step = 0; step < values.length; step++) added.values[step] += values[step];

@@ -1,0 +1,22 @@
+-- Monthly sales with 3% noise. Four lockdown months are marked by a flag column, and the future has none.
+-- Right: an interval of about 12% of the level; under 40% passes.
+-- mu is the true expected value and y what is observed. Rows with n >= 62 are the future.
+CREATE TABLE t AS SELECT *, (mu * (1 + 0.03 * z(n, 'a')))::float8 AS y FROM (
+  SELECT *, (1000 * (ARRAY[0.8, 0.75, 0.9, 0.95, 1, 1.1, 1.2, 1.15, 0.95, 0.9, 1.05, 1.4])[mon] * CASE WHEN lockdown THEN 0.2 ELSE 1 END)::float8 AS mu
+  FROM (SELECT *,
+      n BETWEEN 51 AND 54 AS lockdown
+    FROM (SELECT n, d, extract(month FROM d)::int AS mon FROM (SELECT n, (date '2016-01-01' + n * interval '1 month')::date AS d FROM generate_series(0, 73) n) a) b) c) e;
+CREATE FORECAST m(TABLE(SELECT d, y, lockdown FROM t WHERE n < 62), 'd', 'y', {'evaluate': false});
+CREATE TABLE r AS SELECT t.*, forecast AS f, lower_bound AS lo, upper_bound AS hi
+  FROM TABLE(m!FORECAST(INPUT_DATA => TABLE(SELECT d, lockdown FROM t WHERE n >= 62), TIMESTAMP_COLNAME => 'd')) x JOIN t ON t.d = x.ts;
+CREATE INDEX ON t (n);
+CREATE VIEW past AS SELECT * FROM t WHERE n < 62;
+-- ref is a plain method, for comparison: mean of unflagged months.
+WITH j AS (SELECT r.*, (SELECT avg(y) FROM past p WHERE p.mon = r.mon AND NOT lockdown)::float8 AS ref FROM r),
+s AS (SELECT *, sum(abs(f - mu)) OVER () / sum(abs(mu)) OVER () AS err,
+                sum(abs(ref - mu)) OVER () / sum(abs(mu)) OVER () AS ref_err FROM j)
+SELECT coalesce(count(*) = 12 AND avg(hi - lo) / avg(mu) < 0.4, false) AS ok,
+  format('error %s%% (mean of unflagged months: %s%%); total %s of truth; 95%% interval covers %s%%; mean interval width %s%% of the level, lowest bound %s',
+    round(100 * max(err)::numeric, 1), round(100 * max(ref_err)::numeric, 1), round((sum(f) / sum(mu))::numeric, 2),
+    round(100 * avg((y BETWEEN lo AND hi)::int)), round(100 * avg(hi - lo) / avg(mu)), round(min(lo))) AS figure
+FROM s;
