@@ -175,6 +175,7 @@ test('a model takes no words that clients could not read back', async (t) => {
   const taiwan = await connect(t, stack.proxy, 'EUC_TW');
   const refusal = errorOf(await taiwan.sql`${create('m')} COMMENT = '${[0xc4, 0xa1]}'`);
   assert.match(refusal.M, /cannot read in "EUC_TW"/);
+  assert.equal(errorOf(await taiwan.sql`ALTER FORECAST line SET COMMENT = '${[0xc4, 0xa1]}'`).C, '22P05');
 });
 
 test('a change of settings is refused before ordinary text that it would misread', async (t) => {

@@ -16,11 +16,10 @@ export async function checkConversion(text: string, settings: TextSettings, clie
 
 function storedWords(statement: Statement): unknown[] {
   if (statement.kind === 'block') return statement.statements.flatMap(storedWords);
-  return [
-    statement.kind === 'createModel' && statement.model.name,
-    'comment' in statement && statement.comment,
-    'tags' in statement && Object.entries(statement.tags ?? {}),
-  ];
+  if (statement.kind === 'createModel')
+    return [statement.model.name, statement.comment, Object.entries(statement.tags)];
+  if (statement.kind !== 'alterModel') return [];
+  return ['name' in statement.change ? statement.change.name.name : statement.change.comment];
 }
 
 /** Bytes that we only carry may go on to Postgres, but not into a model, which clients of every encoding read. */

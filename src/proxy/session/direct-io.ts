@@ -67,7 +67,7 @@ export class DirectWriter {
     if (!socket.writable) return true;
     const written = this.descriptor >= 0 && socket.writableLength === 0 ? this.writeNow(bytes) : 0;
     if (written === bytes.length) return true;
-    const rest = bytes.subarray(written);
+    const rest = written === 0 ? bytes : bytes.subarray(written);
     return socket.write(rest.buffer === READ_BUFFER.buffer ? Buffer.from(rest) : rest);
   }
 

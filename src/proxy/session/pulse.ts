@@ -13,8 +13,6 @@ import { NAMED } from '../borrower/own-messages.js';
 import { type Exchange, IGNORE_REPLIES, type ReplyHandler } from './exchange.js';
 import { connectionLost, type Loan } from './loan.js';
 
-/** The statement's next query waits for the sleep to end, so each is a small share of the time so far. */
-const SHARE_OF_WAIT = 0.01;
 const SHORTEST_BEAT_MS = 8;
 const LONGEST_BEAT_MS = 1000;
 /** Of our timer's worst lateness, from one sleep to the next, so that one stall does not lengthen them all. */
@@ -24,6 +22,14 @@ const LATENESS_KEPT = 0.95;
 const MAY_SLEEP = Buffer.from(
   "SELECT pg_catalog.has_function_privilege('pg_catalog.pg_sleep(pg_catalog.float8)', 'EXECUTE')",
 );
+
+/**
+ * The statement's next query waits for the sleep to end, so each is a small share of the wait so far. They grow faster
+ * at first, because Postgres drops a cancel that comes in the microseconds between two.
+ */
+function beatAfter(waitedMs: number): number {
+  return Math.max(SHORTEST_BEAT_MS, Math.min(waitedMs / 20, 25), waitedMs / 100);
+}
 
 export class Pulse {
   private isStopped = false;
@@ -69,8 +75,8 @@ export class Pulse {
     let lateness = 0;
     let previous: Promise<void> | undefined;
     while (maySleep && this.goesOn) {
-      const share = SHARE_OF_WAIT * (performance.now() - startedAt);
-      const length = Math.min(Math.max(share, SHORTEST_BEAT_MS, 2 * (roundTrip + lateness)), LONGEST_BEAT_MS);
+      const usual = beatAfter(performance.now() - startedAt);
+      const length = Math.min(Math.max(usual, 2 * (roundTrip + lateness)), LONGEST_BEAT_MS);
       const seconds = { type: TypeOid.float8, format: TEXT_FORMAT, bytes: Buffer.from((length / 1000).toFixed(3)) };
       const current = this.send(NAMED.query(sql, [seconds], TEXT_FORMAT), IGNORE_REPLIES);
       await previous;
