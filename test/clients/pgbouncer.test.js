@@ -7,6 +7,7 @@ import { connect, startPostgres, startProxy, waitFor } from '../support/index.js
 import { startPgBouncer } from '../support/pgbouncer.js';
 import { startRedis } from '../support/redis.js';
 import { create, createByShop, fails, forecastsOf, SALES } from '../support/sales.js';
+import { cancelSleeper } from '../support/sleeping.js';
 import { threadFaults } from '../support/thread-faults.js';
 
 const POOLS = { one: 1, two: 2 };
@@ -114,12 +115,9 @@ function testWhatAlwaysHolds(chain) {
 
   test('a training is seen in pg_stat_activity, and pg_cancel_backend stops it', async () => {
     const client = await chain.connect();
-    const cancel = `SELECT pg_cancel_backend(pid) FROM pg_stat_activity
-      WHERE query LIKE '%training model seen%' AND wait_event = 'PgSleep'`;
     chain.faults.hangNext();
     const cancelled = fails(client.query(create('seen')), '57014');
-    await waitFor(async () => (await chain.postgres.query(cancel)).length > 0);
-    await cancelled;
+    await cancelSleeper(chain.postgres, "query LIKE '%training model seen%'", cancelled);
     chain.faults.release();
     assert.deepEqual(await forecasts(client, CALL), NORTH);
   });

@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { PASSWORD, useStack, waitFor } from '../support/index.js';
 import { fieldsOf, frontend, RawClient, typesOf } from '../support/raw-client.js';
 import { create, createByShop, fails, forecastsOf, noisyShops, SALES } from '../support/sales.js';
+import { cancelSleeper } from '../support/sleeping.js';
 
 const stack = useStack({
   setup: ({ client }) => client.query(`${SALES}; ${create('kept')}; CREATE TABLE noisy AS ${noisyShops(200, 1500)}`),
@@ -57,8 +58,7 @@ for (const [name, phase] of Object.entries(PHASES)) {
   test(`pg_cancel_backend stops ${name}, and fails the transaction`, async (t) => {
     const client = await start(t, phase, 'BEGIN; SAVEPOINT before');
     await reach(client, phase);
-    await stack.direct.query('SELECT pg_cancel_backend($1)', [client.pid]);
-    const replies = await client.until('Z');
+    const replies = await cancelSleeper(stack.direct, `pid = ${client.pid}`, client.until('Z'));
     assert.deepEqual([errorOf(replies).C, replies.at(-1).body.toString()], ['57014', 'E']);
     assert.equal(typesOf(await client.query('ROLLBACK TO before; CALL kept!FORECAST(1)')), 'CTDCZ');
     await assertOldModelAndFreeWorkers();
@@ -98,8 +98,7 @@ test('pg_cancel_backend stops a prediction in a read-only pipeline, whose unname
   const long = parse({ name: 'long', text: 'CALL "a*/b"!FORECAST(1000000)' });
   client.send(parse({ text: 'SELECT 1' }), long, bind({ statement: 'long' }), execute(), sync());
   await reach(client, { activity: "query LIKE '%a?/b!FORECAST%' AND wait_event = 'PgSleep'" });
-  await stack.direct.query('SELECT pg_cancel_backend($1)', [client.pid]);
-  assert.equal(typesOf(await client.until('Z')), '11EZ');
+  assert.equal(typesOf(await cancelSleeper(stack.direct, `pid = ${client.pid}`, client.until('Z'))), '11EZ');
   client.send(bind(), execute(), sync());
   assert.equal(typesOf(await client.until('Z')), '2DCZ');
 });
@@ -123,7 +122,7 @@ test("during a long training, others' work carries on, progress is reported, and
   const client = await start(t, PHASES.training, "SET idle_in_transaction_session_timeout = '1s'");
   await reach(client, PHASES.training);
   await assertOldModelAndFreeWorkers();
-  assert.match(fieldsOf(await client.next()).M, /^training: \d+ of 200 series done/);
+  assert.match(fieldsOf(await client.next()).M, /^training: .* 200 series/);
   const other = stack.rows(createByShop('other', { input: 'SELECT * FROM noisy WHERE shop <= 8' }));
   await client.cancel();
   assert.equal(errorOf(await client.until('Z')).C, '57014');

@@ -13,3 +13,17 @@ export async function isSleeping(postgres, pid) {
   const rows = await postgres.query("SELECT FROM pg_stat_activity WHERE pid = $1 AND wait_event = 'PgSleep'", [pid]);
   return rows.length > 0;
 }
+
+/** Calls pg_cancel_backend on a sleeping backend until `answer` settles, since one call may fall between two sleeps. */
+export async function cancelSleeper(postgres, condition, answer) {
+  let isAnswered = false;
+  const answered = answer.finally(() => {
+    isAnswered = true;
+  });
+  const cancel = `SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE ${condition} AND wait_event = 'PgSleep'`;
+  const cancelling = waitFor(async () => {
+    if (!isAnswered) await postgres.query(cancel);
+    return isAnswered;
+  }, 'the cancel to be answered');
+  return (await Promise.all([answered, cancelling]))[0];
+}
