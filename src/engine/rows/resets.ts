@@ -4,7 +4,7 @@ import { dayOfMonth, dayOfTime } from '../calendar/civil.js';
 import { DAY, SECOND } from '../calendar/frequency.js';
 import { Grid } from '../calendar/grid.js';
 import { UTC } from '../calendar/time-zone.js';
-import { mean } from '../numeric/statistics.js';
+import { knownValues, mean } from '../numeric/statistics.js';
 import type { RegularSeries } from '../regular-series.js';
 import type { ModelSpec } from '../types.js';
 import { placeByInference } from './infer-frequency.js';
@@ -25,6 +25,8 @@ const MOST_DAYS_TRIED = 93;
 const FEW_STEPS_PER_PERIOD = 13;
 /** Additions vary 0.72 times as much as a quarter's three totals, and those of a season at least as much. */
 const MOST_VARIATION = 0.9;
+/** Over its period a total stands, on average, at half of the height from which it drops. A spike hardly stands at all. */
+const LEAST_STANDING = 0.2;
 
 /** The known values, turned so that the total grows, with their wall-clock times. */
 interface Climb {
@@ -35,9 +37,18 @@ interface Climb {
   readonly meanRise: number;
 }
 
+/** The mean share of each drop's height at which the values stood since the drop before it. */
+function standingOf(values: Float64Array, drops: readonly number[]): number {
+  const shares = drops.map((drop, index) => {
+    const period = values.subarray(drops[index - 1] ?? 0, drop);
+    return mean(period.map((value) => Math.max(0, value - values[drop]))) / (values[drop - 1] - values[drop]);
+  });
+  return mean(shares);
+}
+
 /** Null unless the series rises between steep drops, which rules out nearly all at the cost of one pass. */
 function climbOf({ values: all, timeline }: RegularSeries): Climb | null {
-  const known = all.filter((value) => !Number.isNaN(value));
+  const known = knownValues(all);
   const values = mean(known) < 0 ? known.map((value) => -value) : known;
   const steep: number[] = [];
   let [rises, falls] = [0, 0];
@@ -51,6 +62,7 @@ function climbOf({ values: all, timeline }: RegularSeries): Climb | null {
   if (!(falls < MOST_TAKEN_BACK * rises && Number.isFinite(rises))) return null;
   const drops = steep.filter((at) => values[at - 1] - values[at] > meanRise);
   if (drops.length === 0 || drops.length * FEWEST_STEPS_PER_PERIOD > values.length) return null;
+  if (standingOf(values, drops) < LEAST_STANDING) return null;
   const seconds = timeline.localSeconds(0, all.length).filter((_, step) => !Number.isNaN(all[step]));
   return { times: seconds.map((second) => second * SECOND), values, drops, meanRise };
 }

@@ -103,6 +103,29 @@ test('gaps, refunds and a negative sign do not hide a total; evaluation and part
   }
 });
 
+test('a spike or a short rush at the end of a period is no running total', () => {
+  const isWithin = (count, time) => monthOf(time + count * DAY) > monthOf(time);
+  const others = [
+    [days(60, '2024-01-01'), (_, step) => (step === 30 ? 1e6 : 100 + step)],
+    [days(60, '2024-01-01'), (_, step) => (step >= 28 && step <= 30 ? 1e5 * (step - 27) : 100 + step)],
+    [days(400), (time, step) => (isWithin(1, time) ? 5000 : 100) + gauss(step)],
+    [days(400), (time, step) => (isWithin(3, time) ? 5000 : 100) + gauss(step)],
+    [days(400), (time) => (isWithin(1, time) ? -900 : 0)],
+    [months(60), (_, step) => (step % 12 === 11 ? 9000 : 100 + step)],
+  ];
+  for (const [times, valueAt] of others) {
+    assert.equal(buildHistory(SPEC, rowsOf(times, times.map(valueAt)), MAX_STEPS).resets, null, `${valueAt}`);
+  }
+});
+
+test('a total that gathers late in its period, or in a few lumps, is still one', () => {
+  const times = days(300);
+  const dateAt = (step) => new Date(times[step] / 1000).getUTCDate();
+  for (const addedAt of [(step) => dateAt(step) ** 2, (step) => (step % 11 === 3 ? 500 : 0)]) {
+    assert.ok(buildHistory(SPEC, rowsOf(times, totalsOf(times, monthOf, addedAt)), MAX_STEPS).resets, `${addedAt}`);
+  }
+});
+
 test('seasons, a meter that was replaced and a stock that is refilled are not running totals', () => {
   const others = [
     [months(48), (step) => [100, 190, 310][step % 3] * (1 + 0.05 * gauss(step))],
