@@ -1,5 +1,5 @@
 import { EDGE_SAMPLE, Job } from './job';
-import { isMissing, LANES, MAX_BINS, MAX_CATEGORY_BINS, NULL_BIN, roundUpToLanes, word } from './layout';
+import { BINNED_ROWS, isMissing, LANES, MAX_BINS, MAX_CATEGORY_BINS, NULL_BIN, roundUpToBlock, word } from './layout';
 
 /** An unsigned key that sorts as the float does. Adding 0 turns -0 into 0. */
 function keyOf(value: f32): u32 {
@@ -11,21 +11,39 @@ function floatOf(key: u32): f32 {
   return reinterpret<f32>(<i32>key ^ ((~(<i32>key) >> 31) | i32.MIN_VALUE));
 }
 
-function radixPass(source: usize, target: usize, count: i32, shift: u32): void {
-  const starts = word(Job.sortSpace, 2 * EDGE_SAMPLE);
-  memory.fill(starts, 0, 256 * 4);
+/** Where the next key goes whose byte number `pass` is that of `key`. The four passes' slots lie side by side. */
+function slotOf(key: u32, pass: u32): usize {
+  return word(Job.sortSpace, 2 * EDGE_SAMPLE + <i32>(((key >> (8 * pass)) & 255) * 4 + pass));
+}
+
+function countDigit(key: u32, pass: u32): void {
+  const slot = inline.always(slotOf(key, pass));
+  store<i32>(slot, load<i32>(slot) + 1);
+}
+
+/** Sets every slot to the number of keys that have a lower byte there. */
+function findStarts(keys: usize, count: i32): void {
+  const slots = slotOf(0, 0);
+  memory.fill(slots, 0, 256 * 16);
   for (let i = 0; i < count; i++) {
-    const slot = word(starts, (load<u32>(word(source, i)) >> shift) & 255);
-    store<i32>(slot, load<i32>(slot) + 1);
+    const key = load<u32>(word(keys, i));
+    inline.always(countDigit(key, 0));
+    inline.always(countDigit(key, 1));
+    inline.always(countDigit(key, 2));
+    inline.always(countDigit(key, 3));
   }
-  for (let digit = 0, start = 0; digit < 256; digit++) {
-    const size = load<i32>(word(starts, digit));
-    store<i32>(word(starts, digit), start);
-    start += size;
+  let starts = i32x4.splat(0);
+  for (let slot = slots; slot < slots + 256 * 16; slot += 16) {
+    const sizes = v128.load(slot);
+    v128.store(slot, starts);
+    starts = i32x4.add(starts, sizes);
   }
+}
+
+function radixPass(source: usize, target: usize, count: i32, pass: u32): void {
   for (let i = 0; i < count; i++) {
     const key = load<u32>(word(source, i));
-    const slot = word(starts, (key >> shift) & 255);
+    const slot = inline.always(slotOf(key, pass));
     const place = load<i32>(slot);
     store<u32>(word(target, place), key);
     store<i32>(slot, place + 1);
@@ -46,22 +64,32 @@ function sortSample(column: usize): i32 {
   }
   count = addExtremes(column, count);
   const spare = word(keys, EDGE_SAMPLE);
-  for (let shift: u32 = 0; shift < 32; shift += 16) {
-    radixPass(keys, spare, count, shift);
-    radixPass(spare, keys, count, shift + 8);
+  findStarts(keys, count);
+  for (let pass: u32 = 0; pass < 4; pass += 2) {
+    radixPass(keys, spare, count, pass);
+    radixPass(spare, keys, count, pass + 1);
   }
   return count;
 }
 
 /** A sample can miss a rare flag altogether, so the column's least and greatest values always join it. */
 function addExtremes(column: usize, count: i32): i32 {
-  let least = f32.POSITIVE_INFINITY;
-  let greatest = f32.NEGATIVE_INFINITY;
-  for (let row = 0; row < Job.rows; row++) {
-    const value = load<f32>(word(column, row));
-    if (value < least) least = value;
-    if (value > greatest) greatest = value;
+  let lows = f32x4.splat(f32.POSITIVE_INFINITY);
+  let highs = f32x4.splat(f32.NEGATIVE_INFINITY);
+  let row = 0;
+  // These keep their first argument when the second is NaN.
+  for (; row + LANES <= Job.rows; row += LANES) {
+    lows = f32x4.pmin(lows, v128.load(word(column, row)));
+    highs = f32x4.pmax(highs, v128.load(word(column, row)));
   }
+  for (; row < Job.rows; row++) {
+    lows = f32x4.pmin(lows, v128.load32_splat(word(column, row)));
+    highs = f32x4.pmax(highs, v128.load32_splat(word(column, row)));
+  }
+  lows = f32x4.pmin(lows, v128.shuffle<f32>(lows, lows, 2, 3, 0, 1));
+  highs = f32x4.pmax(highs, v128.shuffle<f32>(highs, highs, 2, 3, 0, 1));
+  const least = min(f32x4.extract_lane(lows, 0), f32x4.extract_lane(lows, 1));
+  const greatest = max(f32x4.extract_lane(highs, 0), f32x4.extract_lane(highs, 1));
   if (least > greatest) return 0;
   const kept = min(count, EDGE_SAMPLE - 2);
   store<u32>(word(Job.sortSpace, kept), keyOf(least));
@@ -95,39 +123,35 @@ function chooseEdges(edges: usize, count: i32): i32 {
   return edgeCount;
 }
 
-function advance(cursor: usize, step: usize, value: f32): usize {
-  return cursor + (step & -(<usize>(value >= load<f32>(cursor + step - 4))));
-}
-
-function binAt(cursor: usize, edges: usize, value: f32): u32 {
-  return select<u32>(NULL_BIN, <u32>((cursor - edges) >> 2) + 1, isMissing(value));
-}
-
-/** Returns the bin count. Four branch-free binary searches run at once, since each waits on its own loads. */
+/**
+ * Returns the bin count. A value's bin is the number of edges that it reaches, plus 1 unless it is NULL. Comparing a
+ * block of rows with every edge is quicker than searching for each. A comparison that holds gives -1. The last block
+ * reads past the column, and fills bins that no row has.
+ */
 function binNumbers(column: usize, bins: usize, edges: usize): i32 {
   const edgeCount = chooseEdges(edges, sortSample(column));
-  const searched = 1 << (32 - clz(edgeCount));
-  for (let i = edgeCount; i < searched; i++) store<f32>(word(edges, i), f32.NaN);
+  const end = word(edges, edgeCount);
+  store<f32>(end, f32.NaN);
 
-  for (let row = 0; row < Job.rows; row += LANES) {
-    const a = load<f32>(word(column, row));
-    const b = load<f32>(word(column, row), 4);
-    const c = load<f32>(word(column, row), 8);
-    const d = load<f32>(word(column, row), 12);
-    let atA = edges;
-    let atB = edges;
-    let atC = edges;
-    let atD = edges;
-    for (let step = <usize>searched * 2; step >= 4; step >>= 1) {
-      atA = inline.always(advance(atA, step, a));
-      atB = inline.always(advance(atB, step, b));
-      atC = inline.always(advance(atC, step, c));
-      atD = inline.always(advance(atD, step, d));
+  for (let row = 0; row < Job.rows; row += BINNED_ROWS) {
+    const a = v128.load(word(column, row));
+    const b = v128.load(word(column, row), 16);
+    const c = v128.load(word(column, row), 32);
+    const d = v128.load(word(column, row), 48);
+    let ofA = f32x4.eq(a, a);
+    let ofB = f32x4.eq(b, b);
+    let ofC = f32x4.eq(c, c);
+    let ofD = f32x4.eq(d, d);
+    for (let at = edges; at < end; at += 4) {
+      const edge = v128.load32_splat(at);
+      ofA = i32x4.add(ofA, f32x4.le(edge, a));
+      ofB = i32x4.add(ofB, f32x4.le(edge, b));
+      ofC = i32x4.add(ofC, f32x4.le(edge, c));
+      ofD = i32x4.add(ofD, f32x4.le(edge, d));
     }
-    store<u8>(bins + row, binAt(atA, edges, a));
-    store<u8>(bins + row, binAt(atB, edges, b), 1);
-    store<u8>(bins + row, binAt(atC, edges, c), 2);
-    store<u8>(bins + row, binAt(atD, edges, d), 3);
+    const low = i16x8.neg(i16x8.narrow_i32x4_s(ofA, ofB));
+    const high = i16x8.neg(i16x8.narrow_i32x4_s(ofC, ofD));
+    v128.store(bins + row, i8x16.narrow_i16x8_u(low, high));
   }
   return edgeCount + 2;
 }
@@ -148,7 +172,7 @@ function binCategories(column: usize, bins: usize): i32 {
 }
 
 export function columnBins(feature: i32): usize {
-  return Job.binsByColumn + <usize>feature * <usize>roundUpToLanes(Job.rows);
+  return Job.bins + <usize>feature * <usize>roundUpToBlock(Job.rows);
 }
 
 export function edgesOf(feature: i32): usize {
@@ -161,20 +185,10 @@ export function binTable(): void {
     const column = word(Job.table, feature * Job.rows);
     const bins = columnBins(feature);
     let binCount = 1;
-    if (feature >= Job.features) memory.fill(bins, <u8>NULL_BIN, Job.rows);
-    else if (load<u8>(Job.isCategorical + feature)) binCount = binCategories(column, bins);
-    else binCount = binNumbers(column, bins, edgesOf(feature));
-    store<i32>(word(Job.binCounts, feature), binCount);
-  }
-  for (let group = 0; group < Job.groups; group++) {
-    const a = columnBins(group * LANES);
-    const b = columnBins(group * LANES + 1);
-    const c = columnBins(group * LANES + 2);
-    const d = columnBins(group * LANES + 3);
-    for (let row = 0; row < Job.rows; row++) {
-      const low = <u32>load<u8>(a + row) | ((<u32>load<u8>(b + row)) << 8);
-      const high = <u32>load<u8>(c + row) | ((<u32>load<u8>(d + row)) << 8);
-      store<u32>(word(Job.binsByRow, row * Job.groups + group), low | (high << 16));
+    if (feature < Job.features) {
+      const isCategorical = load<u8>(Job.isCategorical + feature);
+      binCount = isCategorical ? binCategories(column, bins) : binNumbers(column, bins, edgesOf(feature));
     }
+    store<i32>(word(Job.binCounts, feature), binCount);
   }
 }

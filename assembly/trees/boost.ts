@@ -77,11 +77,13 @@ function quantise(residuals: usize, weights: usize, limit: f32, scale: f32): f32
 
 /** Draws the features that the next tree may use. The same ones are drawn in every fit. */
 function chooseFeatures(tree: i32, share: f32): void {
+  Job.usableCount = 0;
   for (let feature = 0; feature < roundUpToLanes(Job.features); feature++) {
     let hash = <u32>(tree * 1021 + feature + 1) * 0x9e3779b9;
     hash = (hash ^ (hash >> 15)) * 0x85ebca6b;
     const isUsable = feature < Job.features && <f32>(hash >> 16) < share * 65536;
     store<i32>(word(Job.isUsable, feature), -(<i32>isUsable));
+    if (isUsable) store<i32>(word(Job.usable, Job.usableCount++), feature);
   }
 }
 

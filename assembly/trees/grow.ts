@@ -76,6 +76,8 @@ function searchChildren(left: Leaf, right: Leaf, freeHistogram: usize): void {
 function keepOnly(kept: i32): void {
   for (let feature = 0; feature < Job.features; feature++)
     store<i32>(word(Job.isUsable, feature), -(<i32>(feature === kept)));
+  store<i32>(Job.usable, kept);
+  Job.usableCount = 1;
 }
 
 /** Grows one tree on `Job.cells`, always splitting the leaf that gains most. Returns the number of splits written. */

@@ -1,39 +1,59 @@
+import { columnBins } from './binning';
 import { Job } from './job';
-import { CELL_BYTES, Leaf, word } from './layout';
+import { BIN_BYTES, CELL_BYTES, LANES, Leaf, word } from './layout';
 
-/** Adds a row's cell to one bin of each feature in a group. The shifts and masks turn a byte into 32 times its value. */
-function addToGroup(group: usize, fourBins: u32, cell: i64): void {
-  const a = group + ((fourBins << 5) & 0x1fe0);
-  const b = group + ((fourBins >> 3) & 0x1fe0);
-  const c = group + ((fourBins >> 11) & 0x1fe0);
-  const d = group + ((fourBins >> 19) & 0x1fe0);
-  store<i64>(a, load<i64>(a) + cell);
-  store<i64>(b, load<i64>(b, 8) + cell, 8);
-  store<i64>(c, load<i64>(c, 16) + cell, 16);
-  store<i64>(d, load<i64>(d, 24) + cell, 24);
+/** The feature's cell in the first bin. */
+export function cellsOf(leaf: Leaf, feature: i32): usize {
+  return leaf.histogram + <usize>(feature / LANES) * Job.groupBytes + <usize>(feature % LANES) * CELL_BYTES;
 }
 
-export function buildHistogram(leaf: Leaf): void {
-  const histogram = leaf.histogram;
-  const histogramEnd = histogram + Job.histogramBytes;
-  const groupBytes = Job.groupBytes;
-  const rowBytes = (<usize>Job.groups) << 2;
-  const binsByRow = Job.binsByRow;
-  const cells = Job.cells;
-  memory.fill(histogram, 0, Job.histogramBytes);
+export function usableFeature(index: i32): i32 {
+  return load<i32>(word(Job.usable, index));
+}
 
+function addToBin(cells: usize, bin: usize, cell: i64): void {
+  const address = cells + <usize>load<u8>(bin) * BIN_BYTES;
+  store<i64>(address, load<i64>(address) + cell);
+}
+
+function addOne(leaf: Leaf, feature: i32): void {
+  const bins = columnBins(feature);
+  const cells = cellsOf(leaf, feature);
+  const rowCells = Job.cells;
   const end = word(Job.rowOrder, leaf.end);
   for (let cursor = word(Job.rowOrder, leaf.start); cursor < end; cursor += 4) {
     const row = <usize>load<u32>(cursor);
-    const cell = load<i64>(cells + row * CELL_BYTES);
-    let bins = binsByRow + row * rowBytes;
-    let group = histogram;
-    do {
-      inline.always(addToGroup(group, load<u32>(bins), cell));
-      bins += 4;
-      group += groupBytes;
-    } while (group < histogramEnd);
+    inline.always(addToBin(cells, bins + row, load<i64>(rowCells + row * CELL_BYTES)));
   }
+}
+
+/** Three features share the reading of each row. A fourth's addresses would not fit in the registers. */
+function addThree(leaf: Leaf, a: i32, b: i32, c: i32): void {
+  const binsA = columnBins(a);
+  const binsB = columnBins(b);
+  const binsC = columnBins(c);
+  const cellsA = cellsOf(leaf, a);
+  const cellsB = cellsOf(leaf, b);
+  const cellsC = cellsOf(leaf, c);
+  const rowCells = Job.cells;
+  const end = word(Job.rowOrder, leaf.end);
+  for (let cursor = word(Job.rowOrder, leaf.start); cursor < end; cursor += 4) {
+    const row = <usize>load<u32>(cursor);
+    const cell = load<i64>(rowCells + row * CELL_BYTES);
+    inline.always(addToBin(cellsA, binsA + row, cell));
+    inline.always(addToBin(cellsB, binsB + row, cell));
+    inline.always(addToBin(cellsC, binsC + row, cell));
+  }
+}
+
+/** Only the features that the tree may use are counted. The cells of the others mean nothing. */
+export function buildHistogram(leaf: Leaf): void {
+  memory.fill(leaf.histogram, 0, Job.histogramBytes);
+  let next = 0;
+  for (; next + 3 <= Job.usableCount; next += 3) {
+    addThree(leaf, usableFeature(next), usableFeature(next + 1), usableFeature(next + 2));
+  }
+  for (; next < Job.usableCount; next++) addOne(leaf, usableFeature(next));
 }
 
 /** Turns a parent's histogram into that of one child, given the other child's. Integers make it exact. */

@@ -1,4 +1,4 @@
-import { BIN_BYTES, LANES, LEAF_BYTES, MAX_BINS, roundUpToLanes } from './layout';
+import { BIN_BYTES, LANES, LEAF_BYTES, MAX_BINS, roundUpToBlock, roundUpToLanes } from './layout';
 
 /** Bin edges are quantiles of at most this many rows. */
 export const EDGE_SAMPLE: i32 = 4096;
@@ -39,9 +39,11 @@ export class Job {
   static binCounts: usize = 0;
   /** i32 per feature: all ones if the tree in progress may split on it. */
   static isUsable: usize = 0;
-  /** The bins twice: by row for histograms, which read whole rows, and by column for partitions. */
-  static binsByRow: usize = 0;
-  static binsByColumn: usize = 0;
+  /** The numbers of those features as i32, and how many they are. */
+  static usable: usize = 0;
+  static usableCount: i32 = 0;
+  /** One byte per row, column after column. */
+  static bins: usize = 0;
   static cells: usize = 0;
   static rowOrder: usize = 0;
   static spareRows: usize = 0;
@@ -71,12 +73,12 @@ export function layOut(base: usize): usize {
   Job.edges = take(features * MAX_BINS * 4);
   Job.binCounts = take(features * 4);
   Job.isUsable = take(features * 4);
-  Job.binsByRow = take(rows * features);
-  Job.binsByColumn = take(rows * features);
+  Job.usable = take(features * 4);
+  Job.bins = take(features * <usize>roundUpToBlock(Job.rows));
   Job.cells = take(rows * 8);
   Job.rowOrder = take(rows * 4);
   Job.spareRows = take(rows * 4);
-  Job.sortSpace = take((2 * EDGE_SAMPLE + 256) * 4);
+  Job.sortSpace = take((2 * EDGE_SAMPLE + 4 * 256) * 4);
   Job.goesRight = take(MAX_BINS);
   Job.leaves = take(<usize>Job.maxLeaves * LEAF_BYTES);
   Job.histograms = take(<usize>Job.maxLeaves * Job.histogramBytes);

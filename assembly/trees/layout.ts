@@ -59,6 +59,13 @@ export function roundUpToLanes(count: i32): i32 {
   return (count + LANES - 1) & ~(LANES - 1);
 }
 
+/** Rows are binned a vector of bytes at a time. */
+export const BINNED_ROWS: i32 = 16;
+
+export function roundUpToBlock(count: i32): i32 {
+  return (count + BINNED_ROWS - 1) & ~(BINNED_ROWS - 1);
+}
+
 export function isMissing(value: f32): bool {
   // biome-ignore lint/suspicious/noSelfCompare: only NaN differs from itself
   return value !== value;

@@ -1,5 +1,6 @@
+import { cellsOf, usableFeature } from './histogram';
 import { Job } from './job';
-import { BIN_BYTES, BY_CATEGORY, CELL_BYTES, LANES, Leaf, NULL_GOES_LEFT, NULL_GOES_RIGHT, word } from './layout';
+import { BIN_BYTES, BY_CATEGORY, LANES, Leaf, NULL_GOES_LEFT, NULL_GOES_RIGHT, word } from './layout';
 
 /** A category's mean gradient is shrunk as if it had this many more rows at 0, so that rare ones sort to the middle. */
 const CATEGORY_PRIOR_ROWS: f32 = 5;
@@ -16,10 +17,11 @@ function gradientsAt(bin: usize): v128 {
   return v128.shuffle<i32>(v128.load(bin), v128.load(bin, 16), 1, 3, 5, 7);
 }
 
-function sumLeaf(histogram: usize): void {
+function sumLeaf(leaf: Leaf, feature: i32): void {
   let total: i64 = 0;
-  const end = histogram + <usize>load<i32>(Job.binCounts) * BIN_BYTES;
-  for (let bin = histogram; bin < end; bin += BIN_BYTES) total += load<i64>(bin);
+  const cells = cellsOf(leaf, feature);
+  const end = cells + <usize>load<i32>(word(Job.binCounts, feature)) * BIN_BYTES;
+  for (let bin = cells; bin < end; bin += BIN_BYTES) total += load<i64>(bin);
   totalWeight = <f32>(<i32>total);
   totalGradient = <f32>(<i32>(total >> 32));
 }
@@ -85,10 +87,6 @@ function scanThresholds(leaf: Leaf, group: i32, rule: u8): void {
   }
 }
 
-function cellsOf(leaf: Leaf, feature: i32): usize {
-  return leaf.histogram + <usize>(feature / LANES) * Job.groupBytes + <usize>(feature % LANES) * CELL_BYTES;
-}
-
 /** Leaves (f32 mean gradient, i32 bin) pairs for the bins with rows in `Job.sortSpace`, and returns their count. */
 function sortCategories(cells: usize, binCount: i32): i32 {
   const pairs = Job.sortSpace;
@@ -150,10 +148,12 @@ function directUnseenNulls(leaf: Leaf): void {
 export function findSplit(leaf: Leaf): void {
   leaf.gain = Job.minGain;
   leaf.feature = -1;
-  sumLeaf(leaf.histogram);
+  if (Job.usableCount === 0) return;
+  sumLeaf(leaf, usableFeature(0));
   if (totalWeight < 2 * minSideWeight()) return;
 
   for (let group = 0; group < Job.groups; group++) {
+    if (!v128.any_true(v128.load(word(Job.isUsable, group * LANES)))) continue;
     scanThresholds(leaf, group, NULL_GOES_LEFT);
     const hasNulls = v128.any_true(weightsAt(leaf.histogram + <usize>group * Job.groupBytes));
     if (hasNulls) scanThresholds(leaf, group, NULL_GOES_RIGHT);

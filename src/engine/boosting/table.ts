@@ -3,19 +3,16 @@ export const MAX_CATEGORIES = 63;
 
 /** The trees' input: one column per feature, with NaN for NULL. */
 export class Table {
-  /** Column after column. */
-  readonly values: Float32Array;
-
   constructor(
     readonly rows: number,
     /** One flag per column. */
     readonly isCategorical: readonly boolean[],
-  ) {
-    this.values = new Float32Array(rows * isCategorical.length);
-  }
+    /** Column after column. */
+    readonly values: Float32Array = new Float32Array(rows * isCategorical.length),
+  ) {}
 
-  static numeric(rows: number, columns: number): Table {
-    return new Table(rows, new Array<boolean>(columns).fill(false));
+  static numeric(rows: number, columns: number, room?: Float32Array): Table {
+    return new Table(rows, new Array<boolean>(columns).fill(false), room?.subarray(0, rows * columns));
   }
 
   column(index: number): Float32Array {

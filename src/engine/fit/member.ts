@@ -38,8 +38,11 @@ export interface History {
 
 /** A member's learned parameters. */
 export interface Model {
-  /** Forecasts step `origin` onwards from the values before it. Origins never decrease, and start at the fit's `end`. */
-  startAt(origin: number): Predictor;
+  /**
+   * Forecasts step `origin` onwards from the values before it. Origins never decrease, and start at the fit's `end`.
+   * Given `steps`, the predictor need be good for no more than those.
+   */
+  startAt(origin: number, steps?: number): Predictor;
   /** In rank order. Only the trees have it. */
   importance?(): FeatureImportance[];
 }

@@ -31,6 +31,6 @@ export class Stage {
   forecast(member: Member, origin: number, steps: number): Float64Array {
     const { timeline } = this.history;
     const features = this.history.features.map(({ values }) => values.subarray(origin, origin + steps));
-    return this.model(member).startAt(origin).predict({ timeline, from: origin, steps, features });
+    return this.model(member).startAt(origin, steps).predict({ timeline, from: origin, steps, features });
   }
 }

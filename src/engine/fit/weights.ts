@@ -1,3 +1,4 @@
+import { zeros } from '../numeric/arrays.js';
 import { clamp, mean, median, sum, tabulate } from '../numeric/statistics.js';
 import type { Backtest } from './backtest.js';
 
@@ -25,10 +26,10 @@ export interface Weighing {
 }
 
 /** The mean absolute error, or the root mean square one. NaN when no value was seen. */
-function lossOf(errors: Float64Array, squared: boolean): number {
+function lossOf(errors: Float64Array, squared: boolean, from = 0, to = errors.length): number {
   let total = 0;
   let count = 0;
-  for (let index = 0; index < errors.length; index++) {
+  for (let index = from; index < to; index++) {
     if (Number.isNaN(errors[index])) continue;
     total += squared ? errors[index] ** 2 : Math.abs(errors[index]);
     count++;
@@ -43,7 +44,7 @@ function normalise(weights: readonly number[]): number[] {
 
 /** The errors of the weighted mean of the members' forecasts. */
 export function combineErrors(errors: readonly Float64Array[], weights: readonly number[]): Float64Array {
-  const combined = new Float64Array(errors[0].length);
+  const combined = zeros(errors[0].length);
   for (const [member, weight] of weights.entries()) {
     if (weight === 0) continue;
     const own = errors[member];
@@ -62,7 +63,7 @@ function credibleLeads(
   const blocks = Math.min(origins.length, BLOCKS);
   const edge = (block: number): number => horizon * Math.round((block * origins.length) / blocks);
   const losses = errors.map((own) =>
-    tabulate(blocks, (block) => floor + lossOf(own.subarray(edge(block), edge(block + 1)), squared)),
+    tabulate(blocks, (block) => floor + lossOf(own, squared, edge(block), edge(block + 1))),
   );
   const middle = tabulate(blocks, (block) => median(losses.map((own) => own[block])));
   return losses.map((own) => {
@@ -73,23 +74,26 @@ function credibleLeads(
   });
 }
 
+/** The sum of `errors` times `signs`, which are 0 where no value was seen. */
+function signedSum(errors: Float64Array, signs: Float64Array): number {
+  let total = 0;
+  for (let index = 0; index < errors.length; index++) if (signs[index] !== 0) total += signs[index] * errors[index];
+  return total;
+}
+
 /**
  * Moves weight toward the members that lower the combination's absolute error, by exponentiated gradient steps. This
  * rewards failing differently from the others, which a member's own loss cannot show.
  */
 function stack(errors: readonly Float64Array[], start: readonly number[], distance: number, floor: number): number[] {
   let weights = [...start];
+  const signs = zeros(errors[0].length);
   for (let round = 0; round < STACKING_ROUNDS; round++) {
     const combined = combineErrors(errors, weights);
-    const signs = tabulate(combined.length, (index) => clamp(combined[index] / floor, -1, 1) || 0);
-    const gradientOf = (own: Float64Array): number => {
-      let total = 0;
-      for (let index = 0; index < own.length; index++) if (signs[index] !== 0) total += signs[index] * own[index];
-      return total;
-    };
-    const loss = gradientOf(combined);
+    for (let index = 0; index < signs.length; index++) signs[index] = clamp(combined[index] / floor, -1, 1) || 0;
+    const loss = signedSum(combined, signs);
     if (loss === 0) break;
-    const moveOf = (own: Float64Array): number => (distance / STACKING_ROUNDS) * (1 - gradientOf(own) / loss);
+    const moveOf = (own: Float64Array): number => (distance / STACKING_ROUNDS) * (1 - signedSum(own, signs) / loss);
     weights = normalise(weights.map((weight, member) => weight * Math.exp(clamp(moveOf(errors[member]), -1, 1))));
   }
   return weights;

@@ -1,4 +1,5 @@
 import { algebraKernel, paddedWidth } from './algebra-kernel.js';
+import { zeros } from './arrays.js';
 
 /** A column whose pivot falls below this share of its own square is a combination of earlier ones. */
 const SMALLEST_PIVOT = 1e-11;
@@ -11,7 +12,7 @@ export class NormalEquations {
 
   constructor(readonly size: number) {
     this.width = paddedWidth(size + 1);
-    this.products = new Float64Array(this.width * this.width);
+    this.products = zeros(this.width * this.width);
   }
 
   /** From `rows` rows of `size + 1` numbers, the target last, which `fill` writes into `matrix` from `at` on. */
@@ -38,7 +39,8 @@ export class NormalEquations {
   static of(columns: readonly Float64Array[], rows?: readonly number[]): NormalEquations {
     const count = rows?.length ?? columns[0].length;
     return NormalEquations.ofRows(columns.length - 1, count, (matrix, at, stride) => {
-      for (const [index, column] of columns.entries()) {
+      for (let index = 0; index < columns.length; index++) {
+        const column = columns[index];
         for (let row = 0; row < count; row++) matrix[at + row * stride + index] = column[rows ? rows[row] : row];
       }
     });
@@ -63,8 +65,8 @@ export class Ridge {
   constructor(equations: NormalEquations, penalties: ArrayLike<number>, centre?: Float64Array) {
     const { size } = equations;
     this.size = size;
-    this.factor = new Float64Array(size * size);
-    this.coefficients = new Float64Array(size);
+    this.factor = zeros(size * size);
+    this.coefficients = zeros(size);
     for (let row = 0; row < size; row++) {
       this.factorRow(equations, row, penalties[row]);
       this.coefficients[row] = equations.at(size, row) + (centre ? penalties[row] * centre[row] : 0);
@@ -103,14 +105,4 @@ export class Ridge {
       values[row] = rest * factor[row * size + row];
     }
   }
-}
-
-/** The last of `columns` less the others times their `coefficients`. */
-export function residualsOf(columns: readonly Float64Array[], coefficients: Float64Array): Float64Array {
-  const residuals = columns[coefficients.length].slice();
-  for (const [index, coefficient] of coefficients.entries()) {
-    const column = columns[index];
-    for (let row = 0; row < column.length; row++) residuals[row] -= coefficient * column[row];
-  }
-  return residuals;
 }

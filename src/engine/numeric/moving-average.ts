@@ -1,3 +1,4 @@
+import { zeros } from './arrays.js';
 import { mean } from './statistics.js';
 
 /** The mean of one whole `period` centred on each step, continued in a straight line at both ends. */
@@ -5,8 +6,8 @@ export function centredAverage(values: Float64Array, period: number): Float64Arr
   const { length } = values;
   const half = period >> 1;
   const last = length - 1 - half;
-  if (last < half) return new Float64Array(length).fill(mean(values));
-  const average = new Float64Array(length);
+  if (last < half) return zeros(length).fill(mean(values));
+  const average = zeros(length);
   let total = 0;
   for (let step = 0; step < 2 * half; step++) total += values[step];
   for (let step = half; step <= last; step++) {

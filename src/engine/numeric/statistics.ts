@@ -1,3 +1,5 @@
+import { Scratch, zeros } from './arrays.js';
+
 /** The standard deviation of a normal variable, in median absolute deviations. */
 const DEVIATIONS_PER_MAD = 1.4826;
 
@@ -5,9 +7,9 @@ export function clamp(value: number, lowest: number, highest: number): number {
   return Math.min(highest, Math.max(lowest, value));
 }
 
-/** `at(0)` to `at(length - 1)`. Several times faster than `Float64Array.from` and `map`. */
+/** `at(0)` to `at(length - 1)`. Several times faster than `Float64Array.from` and `map`, and slower than a loop. */
 export function tabulate(length: number, at: (index: number) => number): Float64Array {
-  const values = new Float64Array(length);
+  const values = zeros(length);
   for (let index = 0; index < length; index++) values[index] = at(index);
   return values;
 }
@@ -45,14 +47,7 @@ export function quantile(ascending: Float64Array, probability: number): number {
   return ascending[below] + (position - below) * (ascending[above] - ascending[below]);
 }
 
-let scratch = new Float64Array(256);
-
-/** Room for `length` numbers that are needed only until the next call. Long ones are not kept. */
-function scratchFor(length: number): Float64Array {
-  if (length > 1 << 16) return new Float64Array(length);
-  if (scratch.length < length) scratch = new Float64Array(2 * length);
-  return scratch;
-}
+const scratch = new Scratch(Float64Array);
 
 /** A quantile of the first `count` of `values`, which it reorders: Hoare's selection, in linear time. */
 export function selectQuantile(values: Float64Array, count: number, probability: number): number {
@@ -82,7 +77,7 @@ export function selectQuantile(values: Float64Array, count: number, probability:
 
 /** A quantile of those of `values` that are numbers. */
 export function quantileOf(values: ArrayLike<number>, probability: number): number {
-  const copy = scratchFor(values.length);
+  const copy = scratch.take(values.length);
   let count = 0;
   for (let index = 0; index < values.length; index++) if (!Number.isNaN(values[index])) copy[count++] = values[index];
   return selectQuantile(copy, count, probability);
@@ -94,13 +89,28 @@ export function median(values: ArrayLike<number>): number {
 
 /** The standard deviation about 0 that outliers do not move. */
 export function robustDeviation(values: ArrayLike<number>): number {
-  const sizes = scratchFor(values.length);
+  const sizes = scratch.take(values.length);
   for (let index = 0; index < values.length; index++) sizes[index] = Math.abs(values[index]);
   return DEVIATIONS_PER_MAD * selectQuantile(sizes, values.length, 0.5);
 }
 
 export function differences(values: Float64Array, lag = 1): Float64Array {
-  return tabulate(Math.max(0, values.length - lag), (index) => values[index + lag] - values[index]);
+  const changes = zeros(Math.max(0, values.length - lag));
+  for (let index = 0; index < changes.length; index++) changes[index] = values[index + lag] - values[index];
+  return changes;
+}
+
+/** Each of `values` less that of `others` in the same place. */
+export function subtract(values: Float64Array, others: Float64Array): Float64Array {
+  const rest = zeros(values.length);
+  for (let index = 0; index < values.length; index++) rest[index] = values[index] - others[index];
+  return rest;
+}
+
+export function withoutSlope(values: Float64Array, slope: number): Float64Array {
+  const rest = zeros(values.length);
+  for (let step = 0; step < values.length; step++) rest[step] = values[step] - slope * step;
+  return rest;
 }
 
 /** The correlation about 0 of each value with the next. */
@@ -126,12 +136,13 @@ export function fitLine(values: Float64Array, from: number, to: number): { start
 
 /** Each value's exponentially weighted mean with those 1, 2, 3... `period`s before it; a plain mean while they are few. */
 export function smoothByPhase(values: Float64Array, period: number, rate: number): Float64Array {
-  const smooth = values.slice();
-  for (let from = period, count = 2; from < values.length; from += period, count++) {
-    const gain = Math.max(rate, 1 / count);
-    const to = Math.min(values.length, from + period);
-    for (let step = from; step < to; step++) {
-      smooth[step] = smooth[step - period] + gain * (values[step] - smooth[step - period]);
+  const smooth = zeros(values.length);
+  for (let phase = 0; phase < Math.min(period, values.length); phase++) {
+    let level = values[phase];
+    smooth[phase] = level;
+    for (let step = phase + period, count = 2; step < values.length; step += period, count++) {
+      level += (count * rate < 1 ? 1 / count : rate) * (values[step] - level);
+      smooth[step] = level;
     }
   }
   return smooth;
@@ -153,7 +164,7 @@ export function meanSize(values: ArrayLike<number>): number {
 
 /** The values that are numbers, at the steps where `seen` is 1 if it is given. Far faster than `filter`. */
 export function knownValues(values: Float64Array, seen?: Uint8Array): Float64Array {
-  const known = new Float64Array(values.length);
+  const known = zeros(values.length);
   let count = 0;
   for (let index = 0; index < values.length; index++) {
     if (!Number.isNaN(values[index]) && (!seen || seen[index])) known[count++] = values[index];
@@ -164,7 +175,9 @@ export function knownValues(values: Float64Array, seen?: Uint8Array): Float64Arr
 /** The mean distance from the mean. */
 export function meanDeviation(values: ArrayLike<number>): number {
   const centre = mean(values);
-  return meanSize(tabulate(values.length, (index) => values[index] - centre));
+  let total = 0;
+  for (let index = 0; index < values.length; index++) total += Math.abs(values[index] - centre);
+  return total / Math.max(1, values.length);
 }
 
 /** Two of `values` that differ by no more than this differ only by rounding, in storage or in how they were made. */
@@ -173,9 +186,13 @@ export function roundingOf(values: Float64Array): number {
   return 2 ** -50 * Math.max(-lowest, highest) + 1e-11 * (highest - lowest);
 }
 
-export function standardDeviation(values: ArrayLike<number>): number {
+export function variance(values: ArrayLike<number>): number {
   const centre = mean(values);
   let squares = 0;
-  for (let index = 0; index < values.length; index++) squares += (values[index] - centre) ** 2;
-  return Math.sqrt(squares / Math.max(1, values.length));
+  for (let index = 0; index < values.length; index++) squares += (values[index] - centre) * (values[index] - centre);
+  return squares / Math.max(1, values.length);
+}
+
+export function standardDeviation(values: ArrayLike<number>): number {
+  return Math.sqrt(variance(values));
 }

@@ -1,3 +1,4 @@
+import { copyOf, zeros } from '../../numeric/arrays.js';
 import { autocorrelation } from '../../numeric/autocorrelation.js';
 import { centredAverage } from '../../numeric/moving-average.js';
 import {
@@ -7,7 +8,7 @@ import {
   mean,
   meanDeviation,
   range,
-  tabulate,
+  subtract,
 } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { LONGEST_EARLY_SEASON } from '../smoothing/decomposition.js';
@@ -50,17 +51,17 @@ function normalScore(ratio: number, freedom: number, residualFreedom: number): n
 /** An analysis of variance by phase. `explained` is how many of its degrees of freedom shorter seasons have used. */
 function tryPeriod(values: Float64Array, seen: Float64Array, period: number, explained = 1): Trial {
   const trend = centredAverage(values, period);
-  const pattern = new Float64Array(period);
-  const counts = new Float64Array(period);
-  for (let step = 0; step < values.length; step++) {
-    const phase = step % period;
+  const pattern = zeros(period);
+  const counts = zeros(period);
+  for (let step = 0, phase = 0; step < values.length; step++, phase = phase + 1 < period ? phase + 1 : 0) {
     if (!Number.isNaN(seen[step])) pattern[phase] += (values[step] - trend[step] - pattern[phase]) / ++counts[phase];
   }
   const centre = mean(pattern);
-  const rest = tabulate(values.length, (step) =>
-    Number.isNaN(seen[step]) ? trend[step] : values[step] - pattern[step % period] + centre,
-  );
-  const noise = tabulate(values.length, (step) => rest[step] - trend[step]);
+  const rest = zeros(values.length);
+  for (let step = 0, phase = 0; step < values.length; step++, phase = phase + 1 < period ? phase + 1 : 0) {
+    rest[step] = Number.isNaN(seen[step]) ? trend[step] : values[step] - pattern[phase] + centre;
+  }
+  const noise = subtract(rest, trend);
   let between = 0;
   let residualFreedom = 0;
   for (let phase = 0; phase < period; phase++) {
@@ -82,11 +83,7 @@ function tryPeriod(values: Float64Array, seen: Float64Array, period: number, exp
 
 /** The lag of the highest peak of the autocorrelation that follows a dip. */
 function highestPeak(values: Float64Array, mostLag: number): number | null {
-  const centre = mean(values);
-  const correlations = autocorrelation(
-    values.map((value) => value - centre),
-    mostLag + 1,
-  );
+  const correlations = autocorrelation(values, mostLag + 1, mean(values));
   let best: number | null = null;
   let dip = 1;
   for (let lag = 2; lag <= mostLag; lag++) {
@@ -117,8 +114,7 @@ function discover(
 ): number | null {
   const mostLag = Math.floor(Math.min(longest, values.length / 3));
   if (mostLag < 2) return null;
-  const trend = centredAverage(values, mostLag);
-  const detrended = tabulate(values.length, (step) => values[step] - trend[step]);
+  const detrended = subtract(values, centredAverage(values, mostLag));
   // Differencing shows sharp patterns under a wandering level; detrending shows smooth ones under noise.
   const peaks = [highestPeak(differences(values), mostLag), highestPeak(detrended, mostLag)].filter(
     (peak) => peak !== null,
@@ -140,11 +136,12 @@ function discover(
 /** Caps the highest and the lowest value at the next one, so that a lone spike hides no season. */
 function withoutExtremes(values: Float64Array): Float64Array {
   const { lowest, highest } = range(values);
-  const inner = values.slice();
+  const inner = copyOf(values);
   inner[values.indexOf(lowest)] = Number.NaN;
   inner[values.indexOf(highest)] = Number.NaN;
   const limits = range(inner);
-  return tabulate(values.length, (step) => clamp(values[step], limits.lowest, limits.highest));
+  for (let step = 0; step < values.length; step++) inner[step] = clamp(values[step], limits.lowest, limits.highest);
+  return inner;
 }
 
 /** Whether the steps of an unfinished second cycle differ from the first's by far less than the series swings. */

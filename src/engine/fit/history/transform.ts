@@ -1,4 +1,6 @@
 import { bend, type Curve, Scale } from '../../model/scale.js';
+import { zeros } from '../../numeric/arrays.js';
+import { LogSum } from '../../numeric/log-sum.js';
 import {
   clamp,
   countValues,
@@ -8,7 +10,6 @@ import {
   median,
   range,
   roundingOf,
-  tabulate,
 } from '../../numeric/statistics.js';
 import type { FeatureColumn, RegularSeries } from '../../regular-series.js';
 
@@ -31,29 +32,36 @@ const KNEE = 1.5;
 /** A wilder value than this, on the members' scale, would cost the fit of the others its digits. */
 const FURTHEST = 1e9;
 
-/** The log-likelihood of the changes of `values` under a curve, with heavy tails so that a few cannot decide. */
-function likelihood(values: Float64Array, curve: Omit<Curve, 'knee'>, period: number): number {
-  const bent = tabulate(values.length, (step) => bend(curve, values[step]));
+function bendAll(values: Float64Array, curve: Curve, least = Number.NEGATIVE_INFINITY): Float64Array {
+  const bent = zeros(values.length);
+  for (let step = 0; step < values.length; step++) bent[step] = bend(curve, Math.max(least, values[step]));
+  return bent;
+}
+
+/** The log-likelihood of the changes of `values` once `bent` by `curve`, with heavy tails so that a few cannot decide. */
+function likelihood(values: Float64Array, bent: Float64Array, curve: Curve, period: number): number {
   const seasonal = differences(bent, period);
-  const changes = period > 1 ? differences(seasonal) : seasonal;
-  const centre = median(knownValues(changes));
-  const sizes = changes.map((change) => Math.abs(change - centre));
+  const sizes = period > 1 ? differences(seasonal) : seasonal;
+  const centre = median(sizes);
+  for (let index = 0; index < sizes.length; index++) sizes[index] = Math.abs(sizes[index] - centre);
   const known = knownValues(sizes);
+  if (known.length === 0) return 0;
   const typical = (median(known) + mean(known)) / 2;
-  let total = 0;
+  const levels = new LogSum();
+  const tails = new LogSum();
   for (let index = 0; index < sizes.length; index++) {
     if (Number.isNaN(sizes[index])) continue;
     const step = values.length - sizes.length + index;
-    const level = (values[step] + values[index]) / (2 * curve.unit) + curve.offset;
-    total +=
-      (curve.power - 1) * Math.log(level) - Math.log(typical) - 2 * Math.log1p((sizes[index] / typical) ** 2 / 3);
+    const score = sizes[index] / typical;
+    levels.add((values[step] + values[index]) / (2 * curve.unit) + curve.offset);
+    tails.add(1 + (score * score) / 3);
   }
-  return total;
+  return (curve.power - 1) * levels.total - known.length * Math.log(typical) - 2 * tails.total;
 }
 
 /** The values from step `from` on, blanked where a flag is raised: a promotion's jump says nothing about the swings. */
 function ordinaryValues(all: Float64Array, features: readonly FeatureColumn[], from: number): Float64Array {
-  let ordinary = all.slice(from);
+  let ordinary = all.subarray(from);
   for (const feature of features) {
     const flags = feature.values.subarray(from);
     const counts = countValues(flags);
@@ -84,7 +92,10 @@ export function guessCurve(
   const values = ordinaryValues(all, features, Math.max(0, all.length - Math.max(JUDGED_STEPS, 3 * period)));
   // Changes over one season show how the noise grows; those over many show how the season itself does.
   const lags = period > 1 ? [period, period * Math.max(1, Math.floor(values.length / period / 3))] : [1];
-  const judge = (curve: Curve): number => mean(lags.map((lag) => likelihood(values, curve, lag)));
+  const judge = (curve: Curve): number => {
+    const bent = bendAll(values, curve);
+    return mean(lags.map((lag) => likelihood(values, bent, curve, lag)));
+  };
   let best: Curve | null = null;
   const needed = features.length > 0 ? FEATURE_GAIN : period > 1 ? SEASONAL_GAIN : PLAIN_GAIN;
   let highestLikelihood = judge({ ...curves[0], power: 1 }) + needed;
@@ -127,25 +138,28 @@ export class Transform {
 
   apply(values: Float64Array): Float64Array {
     const bent = this.bend(values);
-    return tabulate(bent.length, (step) => clamp((bent[step] - this.centre) / this.scale.spread, -FURTHEST, FURTHEST));
+    const scaled = zeros(bent.length);
+    for (let step = 0; step < bent.length; step++) {
+      scaled[step] = clamp((bent[step] - this.centre) / this.scale.spread, -FURTHEST, FURTHEST);
+    }
+    return scaled;
   }
 
   /** The logarithm of the slope of `apply` at each of `values`. */
   logSlopes(values: Float64Array): Float64Array {
     const { curve } = this;
     const flat = -Math.log(this.scale.spread * (curve?.unit ?? 1));
-    return tabulate(values.length, (step) =>
-      curve
-        ? flat + (curve.power - 1) * Math.log(Math.max(LEAST_SHARE / 2, values[step] / curve.unit + curve.offset))
-        : flat,
-    );
+    const slopes = zeros(values.length).fill(flat);
+    if (!curve) return slopes;
+    for (let step = 0; step < values.length; step++) {
+      slopes[step] += (curve.power - 1) * Math.log(Math.max(LEAST_SHARE / 2, values[step] / curve.unit + curve.offset));
+    }
+    return slopes;
   }
 
   /** A wild value may lie below all that the curve was made for. */
   private bend(values: Float64Array): Float64Array {
     const { curve } = this;
-    if (!curve) return values;
-    const least = curve.unit * (LEAST_SHARE / 2 - curve.offset);
-    return tabulate(values.length, (step) => bend(curve, Math.max(least, values[step])));
+    return curve ? bendAll(values, curve, curve.unit * (LEAST_SHARE / 2 - curve.offset)) : values;
   }
 }

@@ -1,7 +1,9 @@
 import { WEEKS_IN_YEAR } from '../../model/dates.js';
 import { Extrapolation } from '../../model/extrapolation.js';
-import { NormalEquations, Ridge, residualsOf } from '../../numeric/least-squares.js';
-import { clamp, meanSize, tabulate } from '../../numeric/statistics.js';
+import { copyOf, Scratch, zeros } from '../../numeric/arrays.js';
+import { Ridge } from '../../numeric/least-squares.js';
+import { Observations } from '../../numeric/observations.js';
+import { clamp, meanSize, tabulate, withoutSlope } from '../../numeric/statistics.js';
 import type { History, Member, Model } from '../member.js';
 import { steadyDrift } from '../smoothing/trend.js';
 import { LagRegressors } from './lag-regressors.js';
@@ -16,6 +18,8 @@ const NEAREST_SHARE = 0.6;
 /** The anchor counts as this many independent rows. */
 const ANCHOR_ROWS = 20;
 const GOLDEN_RATIO = 0.618034;
+
+const scratch = { lasts: new Scratch(Int32Array), aheads: new Scratch(Int32Array), inputs: new Scratch(Float64Array) };
 
 interface Training {
   readonly history: History;
@@ -34,69 +38,91 @@ function periodsOf({ seasons, timeline }: History, end: number): number[] {
   return [...seasons.filter((period) => end >= 3 * period), ...(hasYears ? [year] : [])];
 }
 
-/** The regressors, and last the anchor's error, for forecasts of about `horizon` steps. */
-function drawRows({ history, values, guesses, first, end }: Training, horizon: number): Float64Array[] {
+/** The regressors and the anchor's errors, for forecasts of about `horizon` steps. A step that was not seen weighs 0. */
+function drawRows(training: Training, horizon: number, { inputs, targets, weights }: Observations): void {
+  const { history, values, guesses, first, end } = training;
   const span = end - first - horizon;
-  const count = Math.min(span, MOST_ROWS);
-  const row = new Float64Array(guesses.count);
-  const columns = Array.from({ length: row.length + 1 }, () => new Float64Array(count));
+  const count = targets.length;
+  const lasts = scratch.lasts.take(count);
+  const aheads = scratch.aheads.take(count);
   for (let sample = 0; sample < count; sample++) {
     // Samples are densest among recent steps, and the golden ratio spreads their horizons evenly.
-    const target = end - 1 - sample - Math.floor((span - count) * (sample / count) ** 2);
-    const share = NEAREST_SHARE + (1 - NEAREST_SHARE) * ((sample * GOLDEN_RATIO) % 1);
-    const ahead = Math.max(1, Math.round(horizon * share));
-    if (!history.observed[target]) continue;
-    columns[row.length][sample] = values[target] - guesses.fill(row, target - ahead, ahead);
-    for (let index = 0; index < row.length; index++) columns[index][sample] = row[index];
+    const age = sample / count;
+    const target = end - 1 - sample - Math.floor((span - count) * (age * age));
+    const multiple = sample * GOLDEN_RATIO;
+    const share = NEAREST_SHARE + (1 - NEAREST_SHARE) * (multiple - Math.floor(multiple));
+    aheads[sample] = Math.max(1, Math.round(horizon * share));
+    lasts[sample] = target - aheads[sample];
+    weights[sample] = history.observed[target];
   }
-  return columns;
+  guesses.fill(inputs, targets, lasts, aheads);
+  for (let sample = 0; sample < count; sample++) {
+    targets[sample] = values[lasts[sample] + aheads[sample]] - targets[sample];
+  }
 }
 
-/** Ridge regression, reweighted once toward least absolute error unless that would bias rare sales toward 0. */
-function regress(training: Training, horizon: number): Float64Array {
-  const columns = drawRows(training, horizon);
-  const size = columns.length - 1;
-  const independent = (training.end - training.first - horizon) / horizon ** 0.7;
-  const solve = (): Float64Array => {
-    const equations = NormalEquations.of(columns);
-    const penalty = (ANCHOR_ROWS * equations.at(size, size)) / independent;
-    return new Ridge(equations, new Float64Array(size).fill(penalty)).coefficients;
-  };
-  const rough = solve();
-  const residuals = residualsOf(columns, rough);
+/** Weights the rows toward least absolute error, given their `residuals`. False if they have no error to go by. */
+function reweight(weights: Float64Array, residuals: Float64Array): boolean {
+  for (let row = 0; row < weights.length; row++) if (weights[row] === 0) residuals[row] = 0;
   const typical = meanSize(residuals);
-  if (typical === 0 || training.history.intermittent) return rough;
-  const roots = tabulate(residuals.length, (row) =>
-    Math.sqrt(typical / Math.max(typical / 2, Math.abs(residuals[row]))),
-  );
-  for (const column of columns) {
-    for (let row = 0; row < roots.length; row++) column[row] *= roots[row];
+  if (typical === 0) return false;
+  for (let row = 0; row < weights.length; row++) {
+    weights[row] *= typical / Math.max(typical / 2, Math.abs(residuals[row]));
   }
-  return solve();
+  return true;
 }
+
+/** Ridge regression, reweighted once unless that would bias rare sales toward 0. */
+function regress(training: Training, horizon: number): Float64Array {
+  const size = training.guesses.count;
+  const span = training.end - training.first - horizon;
+  const independent = span / horizon ** 0.7;
+  return Observations.lend(Math.min(span, MOST_ROWS), size, 1, (observations) => {
+    const solve = (): Float64Array => {
+      const equations = observations.equations();
+      const penalty = (ANCHOR_ROWS * equations.at(size, size)) / independent;
+      return new Ridge(equations, zeros(size).fill(penalty)).coefficients;
+    };
+    drawRows(training, horizon, observations);
+    const rough = solve();
+    if (training.history.intermittent) return rough;
+    return reweight(observations.weights, observations.residuals(rough)) ? solve() : rough;
+  });
+}
+
+type Forecaster = (origin: number, steps: number) => Float64Array;
 
 /** Fits a few horizons, and returns the forecaster of any step, which blends the two nearest. */
-function fitHorizons(training: Training, reach: number, length: number): (origin: number) => Float64Array {
+function fitHorizons(training: Training, reach: number): Forecaster {
   const last = Math.ceil(Math.log(reach) / Math.log(HORIZON_RATIO));
   const fits = Array.from({ length: last + 1 }, (_, index) =>
     regress(training, Math.round(reach ** (index / last || 0))),
   );
   const meanShare = (1 + NEAREST_SHARE) / 2;
-  const positions = tabulate(length, (step) =>
+  const positions = tabulate(reach + 1, (step) =>
     step === 0 || last === 0 ? 0 : clamp((last * Math.log((step + 1) / meanShare)) / Math.log(reach), 0, last),
   );
-  const row = new Float64Array(training.guesses.count);
-  return (origin) =>
-    tabulate(length, (step) => {
-      let forecast = training.guesses.fill(row, origin - 1, step + 1);
-      const nearer = fits[Math.floor(positions[step])];
-      const farther = fits[Math.ceil(positions[step])];
-      const share = positions[step] - Math.floor(positions[step]);
-      for (let index = 0; index < row.length; index++) {
-        forecast += row[index] * (nearer[index] + share * (farther[index] - nearer[index]));
+  const { guesses } = training;
+  const size = guesses.count;
+  return (origin, steps) => {
+    const forecast = zeros(steps);
+    const inputs = scratch.inputs.take(steps * size);
+    const aheads = scratch.aheads.take(steps);
+    for (let step = 0; step < steps; step++) aheads[step] = step + 1;
+    guesses.fill(inputs, forecast, scratch.lasts.take(steps).fill(origin - 1, 0, steps), aheads);
+    for (let step = 0; step < steps; step++) {
+      const position = positions[Math.min(step, reach)];
+      const nearer = fits[Math.floor(position)];
+      const farther = fits[Math.ceil(position)];
+      const share = position - Math.floor(position);
+      let total = forecast[step];
+      for (let index = 0; index < size; index++) {
+        total += inputs[step * size + index] * (nearer[index] + share * (farther[index] - nearer[index]));
       }
-      return forecast;
-    });
+      forecast[step] = total;
+    }
+    return forecast;
+  };
 }
 
 function fit(history: History, end: number): Model {
@@ -104,19 +130,22 @@ function fit(history: History, end: number): Model {
   const longest = Math.max(1, ...periods);
   const cycleLength = history.seasons.findLast((period) => periods.includes(period)) ?? 1;
   const slope = steadyDrift(history.values.subarray(0, end), cycleLength);
-  const values = tabulate(history.values.length, (step) => history.values[step] - slope * step);
+  const values = withoutSlope(history.values, slope);
   const guesses = new LagRegressors(values, periods, history.seasons.includes(periods[0]));
   const first = Math.min(longest + (periods[0] ?? 0), end >> 1);
   const reach = clamp((end - first) >> 2, 1, history.horizon);
   // The forecast is worked out until it has settled, and its last cycle then repeats.
   const cycles = Math.ceil(Math.max(history.horizon, longest) / cycleLength) + (cycleLength < reach ? 1 : 0);
-  const forecastAt = fitHorizons({ history, values, guesses, first, end }, reach, cycles * cycleLength);
+  const forecastAt = fitHorizons({ history, values, guesses, first, end }, reach);
   return {
-    startAt: (origin) => {
-      const forecast = forecastAt(origin);
-      const cycle = forecast.slice(-cycleLength);
+    startAt: (origin, steps = Number.POSITIVE_INFINITY) => {
+      const level = slope * (origin - 1);
+      if (steps < cycles * cycleLength)
+        return new Extrapolation({ level, slope, transient: forecastAt(origin, steps) });
+      const forecast = forecastAt(origin, cycles * cycleLength);
+      const cycle = copyOf(forecast.subarray(-cycleLength));
       const transient = tabulate(forecast.length - cycleLength, (step) => forecast[step] - cycle[step % cycleLength]);
-      return new Extrapolation({ level: slope * (origin - 1), slope, cycles: [cycle], transient });
+      return new Extrapolation({ level, slope, cycles: [cycle], transient });
     },
   };
 }

@@ -1,8 +1,8 @@
 import { Dynamics } from '../../model/trees/dynamics.js';
 import { TreesPredictor } from '../../model/trees/predictor.js';
-import { tabulate } from '../../numeric/statistics.js';
+import { subtract, withoutSlope } from '../../numeric/statistics.js';
 import type { History, Member, Model } from '../member.js';
-import { estimateDrift, withoutSlope } from './trees/drift.js';
+import { estimateDrift } from './trees/drift.js';
 import { fitDynamics } from './trees/dynamics.js';
 import { fitEffects } from './trees/effects.js';
 import { drawExamples } from './trees/examples.js';
@@ -13,9 +13,7 @@ import { windowOf } from './trees/window.js';
 function fit(history: History, end: number): Model {
   const window = windowOf(history, end);
   const effects = window.isExact ? null : fitEffects(window);
-  const adjusted = effects
-    ? tabulate(window.values.length, (step) => window.values[step] - effects.values[step])
-    : window.values;
+  const adjusted = effects ? subtract(window.values, effects.values) : window.values;
   const slope = estimateDrift(adjusted, window);
   const values = withoutSlope(adjusted, slope);
 

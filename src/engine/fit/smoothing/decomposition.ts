@@ -1,4 +1,5 @@
 import { Extrapolation, type ExtrapolationParts } from '../../model/extrapolation.js';
+import { copyOf } from '../../numeric/arrays.js';
 import { clamp, differences, robustDeviation } from '../../numeric/statistics.js';
 import type { History, Model } from '../member.js';
 import { Season } from './season.js';
@@ -35,7 +36,7 @@ const latest = new WeakMap<History, { end: number; decomposition: Decomposition 
 export function decompose(history: History, end: number): Decomposition {
   const kept = latest.get(history);
   if (kept?.end === end) return kept.decomposition;
-  const adjusted = history.values.slice();
+  const adjusted = copyOf(history.values);
   const seasons = learnableSeasons(history, end).map((period) => {
     const season = new Season(adjusted, history.observed, period, end);
     for (let step = 0; step < adjusted.length; step++) adjusted[step] -= season.component[step];

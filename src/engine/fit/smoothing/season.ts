@@ -1,5 +1,6 @@
+import { copyOf, zeros } from '../../numeric/arrays.js';
 import { centredAverage } from '../../numeric/moving-average.js';
-import { clamp, tabulate } from '../../numeric/statistics.js';
+import { clamp, subtract } from '../../numeric/statistics.js';
 
 /** How much of a phase's past each new cycle replaces; 0 is a fixed pattern. */
 const FORGETTING_RATES = [0, 0.05, 0.1, 0.2, 0.35, 0.55];
@@ -27,10 +28,11 @@ export class Season {
   ) {
     const trend = centredAverage(values.subarray(0, end), period);
     const laterTrend = end < values.length ? centredAverage(values, period) : trend;
-    this.detrended = tabulate(values.length, (step) => values[step] - (step < end ? trend : laterTrend)[step]);
-    this.pattern = new Float64Array(period);
-    this.evidence = new Float64Array(period);
-    this.component = new Float64Array(values.length);
+    this.detrended = subtract(values, laterTrend);
+    for (let step = 0; step < end; step++) this.detrended[step] = values[step] - trend[step];
+    this.pattern = zeros(period);
+    this.evidence = zeros(period);
+    this.component = zeros(values.length);
     this.keep = this.chooseKeep(end);
     this.smoothBothWays(end);
     this.trust = this.measureTrust(end);
@@ -38,8 +40,8 @@ export class Season {
     this.reached = end;
     const half = period >> 1;
     // A step's centred average is known half a period later, so that is when the pattern learns from it.
-    const pattern = this.pattern.slice();
-    const evidence = this.evidence.slice();
+    const pattern = copyOf(this.pattern);
+    const evidence = copyOf(this.evidence);
     for (let step = end; step < values.length; step++) {
       this.component[step] = this.trust * pattern[step % period];
       if (step - half >= end) this.learn(pattern, evidence, step - half, this.keep);
@@ -52,7 +54,9 @@ export class Season {
     for (; this.reached < origin - (period >> 1); this.reached++) {
       this.learn(pattern, this.evidence, this.reached, this.keep);
     }
-    return tabulate(period, (offset) => trust * pattern[(origin + offset) % period]);
+    const cycle = zeros(period);
+    for (let offset = 0; offset < period; offset++) cycle[offset] = trust * pattern[(origin + offset) % period];
+    return cycle;
   }
 
   private learn(pattern: Float64Array, evidence: Float64Array, step: number, keep: number): void {
@@ -88,7 +92,7 @@ export class Season {
 
   private smoothBothWays(end: number): void {
     const { pattern, evidence, component, period, keep } = this;
-    const laterEvidence = new Float64Array(end);
+    const laterEvidence = zeros(end);
     pattern.fill(0);
     evidence.fill(0);
     for (let step = end - 1; step >= 0; step--) {

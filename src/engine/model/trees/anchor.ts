@@ -3,11 +3,22 @@ import type { InputKind } from './summary.js';
 
 /** The simple forecast that all else corrects: one level or lag among the inputs, plus one shape or none. */
 export class Anchor {
+  /** The places of the inputs that are measured from the level, from the shape, and from both. */
+  private readonly levels: number[] = [];
+  private readonly shapes: number[] = [];
+  private readonly lags: number[] = [];
+
   constructor(
-    private readonly kinds: readonly InputKind[],
+    kinds: readonly InputKind[],
     private readonly level: number,
     private readonly shape: number | null,
-  ) {}
+  ) {
+    for (const [input, kind] of kinds.entries()) {
+      if (kind === 'level') this.levels.push(input);
+      else if (kind === 'lag') this.lags.push(input);
+      else if (kind === 'shape' && input !== shape) this.shapes.push(input);
+    }
+  }
 
   static read(reader: ByteReader, kinds: readonly InputKind[]): Anchor {
     const last = kinds.length - 1;
@@ -22,15 +33,12 @@ export class Anchor {
 
   /** Turns one row of inputs into differences from the anchor, in place, and returns the anchor's forecast. */
   centre(inputs: Float64Array, offset: number): number {
-    const { kinds } = this;
+    const { levels, shapes, lags } = this;
     const level = inputs[offset + this.level];
     const shape = this.shape === null ? 0 : inputs[offset + this.shape];
-    for (let input = 0; input < kinds.length; input++) {
-      const kind = kinds[input];
-      if (kind === 'level') inputs[offset + input] -= level;
-      else if (kind === 'lag') inputs[offset + input] -= level + shape;
-      else if (kind === 'shape' && input !== this.shape) inputs[offset + input] -= shape;
-    }
+    for (let index = 0; index < levels.length; index++) inputs[offset + levels[index]] -= level;
+    for (let index = 0; index < shapes.length; index++) inputs[offset + shapes[index]] -= shape;
+    for (let index = 0; index < lags.length; index++) inputs[offset + lags[index]] -= level + shape;
     return level + shape;
   }
 }

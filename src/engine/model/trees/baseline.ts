@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 
 /** Weights are learned at 1, 4, 16... steps ahead, and interpolated between. */
@@ -23,6 +24,23 @@ export class Baseline {
 
   write(writer: ByteWriter): void {
     writer.array(this.weights);
+  }
+
+  /** Row `ahead` holds the weights that `predict` uses for that many steps ahead. */
+  weightsUpTo(horizon: number): Float64Array {
+    const { width, weights } = this;
+    const rows = zeros((horizon + 1) * width);
+    for (let ahead = 1; ahead <= horizon; ahead++) {
+      const position = knotPosition(ahead, weights.length / width);
+      const lower = Math.floor(position) * width;
+      const upper = Math.ceil(position) * width;
+      const share = position - Math.floor(position);
+      for (let input = 0; input < width; input++) {
+        rows[ahead * width + input] =
+          weights[lower + input] + share * (weights[upper + input] - weights[lower + input]);
+      }
+    }
+    return rows;
   }
 
   predict(inputs: Float64Array, offset: number, ahead: number): number {

@@ -1,5 +1,6 @@
 import { Forest } from '../../boosting/forest.js';
 import { Table } from '../../boosting/table.js';
+import { Scratch, zeros } from '../../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import { Anchor } from './anchor.js';
 import { Baseline } from './baseline.js';
@@ -16,10 +17,13 @@ export interface Queries {
   readonly localSeconds: Float64Array;
 }
 
-/** The columns are the inputs, the steps ahead, then the calendar fields. */
+const scratch = new Scratch(Float32Array);
+
+/** The columns are the inputs, the steps ahead, then the calendar fields. The table is good until the next call. */
 export function tableOf({ width, inputs, ahead, localSeconds }: Queries, fields: readonly number[]): Table {
   const rows = ahead.length;
-  const table = Table.numeric(rows, width + 1 + fields.length);
+  const columns = width + 1 + fields.length;
+  const table = Table.numeric(rows, columns, scratch.take(rows * columns));
   const { values } = table;
   for (let row = 0; row < rows; row++) {
     for (let input = 0; input < width; input++) values[input * rows + row] = inputs[row * width + input];
@@ -63,7 +67,7 @@ export class Dynamics {
   /** Overwrites the queries' inputs. */
   predict(queries: Queries): Float64Array {
     const { width, inputs, ahead } = queries;
-    const forecast = new Float64Array(ahead.length);
+    const forecast = zeros(ahead.length);
     for (let row = 0; row < forecast.length; row++) {
       forecast[row] = this.anchor.centre(inputs, row * width);
       forecast[row] += this.baseline.predict(inputs, row * width, ahead[row]);

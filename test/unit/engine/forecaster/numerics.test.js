@@ -6,11 +6,16 @@ import { weigh } from '../../../../dist/engine/fit/weights.js';
 import { dateOf, fifthWeekdays } from '../../../../dist/engine/model/dates.js';
 import { Extrapolation } from '../../../../dist/engine/model/extrapolation.js';
 import { bend, Scale } from '../../../../dist/engine/model/scale.js';
+import { Baseline } from '../../../../dist/engine/model/trees/baseline.js';
+import { CALENDAR_FIELDS, fillCalendarColumn } from '../../../../dist/engine/model/trees/calendar.js';
+import { Scratch, sharingSlabs, zeros } from '../../../../dist/engine/numeric/arrays.js';
 import { autocorrelation } from '../../../../dist/engine/numeric/autocorrelation.js';
-import { NormalEquations, Ridge, residualsOf } from '../../../../dist/engine/numeric/least-squares.js';
+import { NormalEquations, Ridge } from '../../../../dist/engine/numeric/least-squares.js';
+import { LogSum } from '../../../../dist/engine/numeric/log-sum.js';
 import { centredAverage } from '../../../../dist/engine/numeric/moving-average.js';
+import { Observations } from '../../../../dist/engine/numeric/observations.js';
 import { climbDown, fixed } from '../../../../dist/engine/numeric/search.js';
-import { quantile, quantileOf, sorted } from '../../../../dist/engine/numeric/statistics.js';
+import { quantile, quantileOf, smoothByPhase, sorted } from '../../../../dist/engine/numeric/statistics.js';
 import { range, runs } from '../series-fixtures.js';
 import { assertNear, normals } from './fixtures.js';
 
@@ -47,7 +52,9 @@ test('ridge coefficients leave the penalised loss with no gradient', () => {
     const centre = draw(size, next);
     const equations = NormalEquations.of(columns);
     const { coefficients } = new Ridge(equations, new Array(size).fill(penalty), centre);
-    const residuals = residualsOf(columns, coefficients);
+    const residuals = columns[size].map(
+      (target, row) => target - total(coefficients.map((value, index) => value * columns[index][row])),
+    );
     const pulls = range(size, (index) => dot(columns[index], residuals));
     assertNear(
       pulls,
@@ -56,6 +63,114 @@ test('ridge coefficients leave the penalised loss with no gradient', () => {
     );
   };
   fc.assert(fc.property(seeds, between(1, 11), between(0, 20), holds), runs(60));
+});
+
+test('observations give the weighted products and the residuals of their rows', () => {
+  const holds = (seed, count, size) => {
+    const next = normals(seed);
+    const rows = range(count, () => draw(size + 1, next));
+    const weights = draw(count, () => Math.max(0, next()));
+    const fits = range(3, () => draw(size, next));
+    const choices = Int32Array.from(rows, (_, row) => row % 3);
+    Observations.lend(count, size, 3, (observations) => {
+      observations.inputs.set(rows.flatMap((row) => [...row.subarray(0, size)]));
+      observations.targets.set(rows.map((row) => row[size]));
+      observations.weights.set(weights);
+      const equations = observations.equations();
+      for (const one of range(size + 1)) {
+        const slow = range(size + 1, (other) => total(rows.map((row, at) => weights[at] * row[one] * row[other])));
+        assertNear(
+          range(size + 1, (other) => equations.at(one, other)),
+          slow,
+          1e-9,
+        );
+      }
+      const slow = (fitOf) => rows.map((row, at) => row[size] - dot(fitOf(at), row));
+      const all = Float64Array.from(fits.flatMap((fit) => [...fit]));
+      assertNear(
+        observations.residuals(all, choices),
+        slow((row) => fits[choices[row]]),
+        1e-9,
+      );
+      assertNear(
+        observations.residuals(fits[1]),
+        slow(() => fits[1]),
+        1e-9,
+      );
+    });
+  };
+  fc.assert(fc.property(seeds, between(1, 250), between(1, 12), holds), runs(40));
+});
+
+test("a baseline's table of weights gives what it predicts", () => {
+  const next = normals(2);
+  const baseline = new Baseline(5, Float32Array.from(draw(15, next)));
+  const inputs = draw(5, next);
+  const table = baseline.weightsUpTo(30);
+  const quick = range(30, (step) => dot(inputs, table.subarray(5 * (step + 1))));
+  assertNear(
+    quick,
+    range(30, (step) => baseline.predict(inputs, 0, step + 1)),
+    1e-12,
+  );
+});
+
+test('a remembered day is not taken for another', () => {
+  const days = range(40, (index) => 19_000 + (index % 2) + 4096 * ((index % 10) - 7));
+  const column = new Float32Array(days.length);
+  const id = CALENDAR_FIELDS.findIndex(({ name }) => name === 'month');
+  fillCalendarColumn(
+    column,
+    id,
+    Float64Array.from(days, (day) => 86_400 * day + 5),
+  );
+  assert.deepEqual(
+    [...column],
+    days.map((day) => new Date(86_400_000 * day).getUTCMonth()),
+  );
+});
+
+test('smoothing by phase matches its recursion', () => {
+  const holds = (seed, length, period, rate) => {
+    const slow = draw(length, normals(seed));
+    const quick = smoothByPhase(slow, period, rate);
+    for (let step = period; step < length; step++) {
+      const gain = Math.max(rate, 1 / (1 + Math.floor(step / period)));
+      slow[step] = slow[step - period] + gain * (slow[step] - slow[step - period]);
+    }
+    assertNear(quick, slow, 1e-12);
+  };
+  fc.assert(fc.property(seeds, between(1, 90), between(1, 12), fc.constantFrom(0.02, 0.25, 1), holds), runs(40));
+});
+
+test('a sum of logarithms survives products that a float cannot hold', () => {
+  for (const shift of [-20, 0, 20]) {
+    const logs = draw(500, normals(4)).map((value) => shift + 30 * value);
+    const sum = new LogSum();
+    for (const log of logs) sum.add(Math.exp(log));
+    assertNear([sum.total], [total(logs)], 1e-8);
+  }
+});
+
+test('arrays cut from slabs start as zeros and never overlap, and others own their buffers', () => {
+  const lengths = range(300, (index) => (index * index * 37) % 5000);
+  const arrays = sharingSlabs(() =>
+    lengths.map((length, index) => {
+      const values = zeros(length);
+      assert.ok(values.length === length && values.every((value) => value === 0));
+      return values.fill(index + 1);
+    }),
+  );
+  assert.ok(arrays.every((values, index) => values.every((value) => value === index + 1)));
+  assert.throws(() => sharingSlabs(() => zeros(-1)), RangeError);
+  assert.equal(zeros(100).buffer.byteLength, 800);
+});
+
+test('scratch room is used again, unless it is large', () => {
+  const scratch = new Scratch(Int32Array);
+  const room = scratch.take(100);
+  assert.equal(scratch.take(1e6).length, 1e6);
+  assert.equal(scratch.take(50), room);
 });
 
 test('a column that repeats another is left out', () => {

@@ -1,4 +1,4 @@
-import { differences, mean, tabulate } from '../../../numeric/statistics.js';
+import { differences, mean, variance } from '../../../numeric/statistics.js';
 import { steadyDrift, stillPlausible } from '../../smoothing/trend.js';
 import type { Window } from './window.js';
 
@@ -12,16 +12,11 @@ export function estimateDrift(values: Float64Array, { end, period, isExact, isRo
   if (isExact) return change / period;
   if (change === 0 || !isRobust) return 0;
 
-  const variance = mean(tabulate(changes.length, (step) => (changes[step] - change) ** 2));
   // Changes over a period overlap, so only one in each period is new evidence.
-  const doubt = (DRIFT_DOUBT * variance * period) / changes.length;
+  const doubt = (DRIFT_DOUBT * variance(changes) * period) / changes.length;
   const shrunk = ((change / period) * change ** 2) / (change ** 2 + doubt);
   // Noise about a steady trend makes single changes vary, which long blocks see through.
   const past = values.subarray(0, end);
   const steady = steadyDrift(past, period);
   return stillPlausible(Math.abs(steady) > Math.abs(shrunk) ? steady : shrunk, past, period);
-}
-
-export function withoutSlope(values: Float64Array, slope: number): Float64Array {
-  return tabulate(values.length, (step) => values[step] - slope * step);
 }

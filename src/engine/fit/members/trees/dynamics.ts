@@ -30,13 +30,12 @@ function settingsFor({ end, period, isRobust }: Window, examples: number): Boost
 
 /** Overwrites the examples' inputs and target. */
 export function fitDynamics(window: Window, examples: Examples): Dynamics {
-  const { count, width, inputs, ahead, target, weights } = examples;
+  const { count, width, inputs, target, weights } = examples;
   if (count === 0) return Dynamics.repeating(window.seasons.length);
 
   const anchor = chooseAnchor(examples, inputKinds(window.seasons.length), window.isRobust);
   for (let row = 0; row < count; row++) target[row] -= anchor.centre(inputs, row * width);
   const baseline = fitBaseline(examples, window);
-  for (let row = 0; row < count; row++) target[row] -= baseline.predict(inputs, row * width, ahead[row]);
   const fields = calendarFieldsFor(window.timeline, window.end);
   const forest = boost({ table: tableOf(examples, fields), target, weights }, settingsFor(window, count), 0);
   return new Dynamics(anchor, baseline, fields, forest);

@@ -1,8 +1,8 @@
 import { boost } from '../../../boosting/boost.js';
 import { Forest } from '../../../boosting/forest.js';
 import { TreeEffects } from '../../../model/trees/effects.js';
-import { tabulate } from '../../../numeric/statistics.js';
-import { estimateDrift, withoutSlope } from './drift.js';
+import { tabulate, withoutSlope } from '../../../numeric/statistics.js';
+import { estimateDrift } from './drift.js';
 import { chooseInputs, continuedFrom } from './known-inputs.js';
 import { planRounds } from './rounds.js';
 import { recencyWeight, sampleSteps } from './sampling.js';

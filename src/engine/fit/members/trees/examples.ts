@@ -1,4 +1,5 @@
 import type { Queries } from '../../../model/trees/dynamics.js';
+import { Scratch } from '../../../numeric/arrays.js';
 import { evenlySpread, recencyWeight } from './sampling.js';
 import type { Summariser } from './summariser.js';
 import type { Window } from './window.js';
@@ -9,6 +10,14 @@ const EXAMPLES_PER_ORIGIN = 4;
 const USUAL_HORIZON = 48;
 const HORIZON_SHARE = 0.2;
 
+const scratch = {
+  inputs: new Scratch(Float64Array),
+  ahead: new Scratch(Int32Array),
+  localSeconds: new Scratch(Float64Array),
+  target: new Scratch(Float64Array),
+  weights: new Scratch(Float64Array),
+};
+
 /** Pairs of an origin and a later step, with the inputs that the origin had for that step. */
 export interface Examples extends Queries {
   readonly count: number;
@@ -18,22 +27,26 @@ export interface Examples extends Queries {
   readonly weights: Float64Array;
 }
 
-/** Draws origins evenly, and nearer steps more often than far ones. It leaves the summariser at the last origin. */
+/**
+ * Draws origins evenly, and nearer steps more often than far ones. It leaves the summariser at the last origin. The
+ * examples are good until the next call.
+ */
 export function drawExamples(window: Window, values: Float64Array, summariser: Summariser): Examples {
   const { end, observed, period } = window;
   const horizon = Math.ceil(Math.min(HORIZON_SHARE * end, Math.max(USUAL_HORIZON, period)));
   const draws = Math.min(MOST_EXAMPLES, EXAMPLES_PER_ORIGIN * (end - period));
   const width = summariser.summary.inputCount;
-  const inputs = new Float64Array(draws * width);
-  const ahead = new Int32Array(draws);
-  const localSeconds = new Float64Array(draws);
-  const target = new Float64Array(draws);
-  const weights = new Float64Array(draws);
+  const inputs = scratch.inputs.take(draws * width);
+  const ahead = scratch.ahead.take(draws);
+  const localSeconds = scratch.localSeconds.take(draws);
+  const target = scratch.target.take(draws);
+  const weights = scratch.weights.take(draws);
   let count = 0;
   for (let draw = 0; draw < draws; draw++) {
     const progress = (draw + 0.5) / draws;
     const origin = period + Math.floor(progress * (end - period));
-    const step = origin + Math.floor(horizon * evenlySpread(draw) ** 2);
+    const spread = evenlySpread(draw);
+    const step = origin + Math.floor(horizon * (spread * spread));
     if (step >= end || !observed[step]) continue;
     ahead[count] = step - origin + 1;
     summariser.advanceTo(origin);
@@ -46,7 +59,7 @@ export function drawExamples(window: Window, values: Float64Array, summariser: S
     count,
     width,
     horizon,
-    inputs,
+    inputs: inputs.subarray(0, count * width),
     ahead: ahead.subarray(0, count),
     localSeconds: localSeconds.subarray(0, count),
     target: target.subarray(0, count),

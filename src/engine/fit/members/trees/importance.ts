@@ -2,7 +2,8 @@ import { type BoostSettings, boost } from '../../../boosting/boost.js';
 import { Table } from '../../../boosting/table.js';
 import { CALENDAR_FIELDS, fillCalendarColumn } from '../../../model/trees/calendar.js';
 import type { TreeEffects } from '../../../model/trees/effects.js';
-import { mean, smoothByPhase, tabulate } from '../../../numeric/statistics.js';
+import { zeros } from '../../../numeric/arrays.js';
+import { smoothByPhase, variance } from '../../../numeric/statistics.js';
 import type { FeatureImportance } from '../../../types.js';
 import { calendarFieldsFor } from './calendar.js';
 import { sampleSteps } from './sampling.js';
@@ -52,8 +53,11 @@ function effectSplits(window: Window, effects: TreeEffects | null): FeatureImpor
 function historySplits(window: Window, values: Float64Array, splitPenalty: number): FeatureImportance[] {
   const { timeline, seasons, period, end } = window;
   const steps = sampleSteps(window.observed, period, end, MOST_ROWS);
-  const lagged = (series: Float64Array, lag: number): Float64Array =>
-    tabulate(steps.length, (row) => series[steps[row] - lag]);
+  const lagged = (series: Float64Array, lag: number): Float64Array => {
+    const column = zeros(steps.length);
+    for (let row = 0; row < steps.length; row++) column[row] = series[steps[row] - lag];
+    return column;
+  };
   const lags = [1, ...seasons];
   const fields = calendarFieldsFor(timeline, end);
   const features: Feature[] = [
@@ -71,20 +75,15 @@ function historySplits(window: Window, values: Float64Array, splitPenalty: numbe
   for (const id of fields) fillCalendarColumn(table.column(next++), id, lagged(window.localSeconds, 0));
 
   const isFlat = steps.length === 0 || (window.isExact && period === 1);
-  const sample = { table, target: lagged(values, 0), weights: new Float64Array(steps.length).fill(1) };
+  const sample = { table, target: lagged(values, 0), weights: zeros(steps.length).fill(1) };
   const splits = isFlat ? [] : boost(sample, { ...SETTINGS, splitPenalty }).splitCounts(features.length);
   return features.map((feature, index) => ({ ...feature, score: splits[index] ?? 0 }));
-}
-
-function spreadOf(values: Float64Array): number {
-  const centre = mean(values);
-  return mean(tabulate(values.length, (step) => (values[step] - centre) ** 2));
 }
 
 /** Each feature's share of the splits, in rank order. `values` are the window's, less the drift and the effects. */
 export function rankFeatures(window: Window, effects: TreeEffects | null, values: Float64Array): FeatureImportance[] {
   // What the effects leave may be slight, and its splits must not outvote theirs: they are judged against the whole.
-  const penalty = effects ? (EFFECTS_PENALTY * spreadOf(window.values)) / spreadOf(values) : PLAIN_PENALTY;
+  const penalty = effects ? (EFFECTS_PENALTY * variance(window.values)) / variance(values) : PLAIN_PENALTY;
   const merged = new Map<string, FeatureImportance>();
   let total = 0;
   for (const { name, type, score } of [...effectSplits(window, effects), ...historySplits(window, values, penalty)]) {

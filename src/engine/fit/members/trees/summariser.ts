@@ -6,6 +6,7 @@ import {
   SHAPE_CYCLES,
   Summary,
 } from '../../../model/trees/summary.js';
+import { zeros } from '../../../numeric/arrays.js';
 
 /** The longest level spans this many cycles of the longest season, and at least `LEAST_LONG_SPAN` steps. */
 const LONG_SPAN_CYCLES = 8;
@@ -46,8 +47,8 @@ export class Summariser {
     seasons: readonly number[],
     isRobust: boolean,
   ) {
-    const cycles = seasons.map((season) => new Float64Array(season * PER_PHASE));
-    this.summary = new Summary(0, seasons, new Float64Array(meanCount(seasons.length)), cycles);
+    const cycles = seasons.map((season) => zeros(season * PER_PHASE));
+    this.summary = new Summary(0, seasons, zeros(meanCount(seasons.length)), cycles);
     const longSpan = Math.max(LEAST_LONG_SPAN, LONG_SPAN_CYCLES * (seasons.at(-1) ?? 1));
     for (let level = 0; level < LEVEL_COUNT; level++) {
       this.rates.push(longSpan ** (-level / (LEVEL_COUNT - 1)));
@@ -55,7 +56,7 @@ export class Summariser {
     }
     for (const season of seasons) this.rates.push(...CHANGE_POWERS.map((power) => season ** -power));
     this.shapeCaps = seasons.map(() => SHAPE_CYCLES.map(() => new SurpriseCap(isRobust)));
-    this.sums = new Float64Array(values.length + 1);
+    this.sums = zeros(values.length + 1);
     for (let step = 0; step < values.length; step++) this.sums[step + 1] = this.sums[step] + values[step];
   }
 

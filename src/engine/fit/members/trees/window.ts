@@ -1,4 +1,5 @@
-import { differences, mean, tabulate } from '../../../numeric/statistics.js';
+import { zeros } from '../../../numeric/arrays.js';
+import { differences, standardDeviation } from '../../../numeric/statistics.js';
 import type { FeatureColumn, Timeline } from '../../../regular-series.js';
 import { featureRepeats } from '../../history/repetition.js';
 import type { History } from '../../member.js';
@@ -39,6 +40,14 @@ export interface Window {
   readonly isRobust: boolean;
 }
 
+function rescaled(values: Float64Array, offset: number, unit: number): Float64Array {
+  const rounded = zeros(values.length);
+  for (let step = 0; step < values.length; step++) {
+    rounded[step] = Math.round((PARTS * (values[step] - offset)) / unit) / PARTS;
+  }
+  return rounded;
+}
+
 export function windowOf(history: History, end: number): Window {
   const { timeline } = history;
   const usable = learnableSeasons(history, end);
@@ -47,21 +56,18 @@ export function windowOf(history: History, end: number): Window {
   const from = Math.max(0, end - Math.max(WINDOW_STEPS, LEAST_CYCLES * period));
   const values = history.values.subarray(from);
 
-  const changes = differences(values.subarray(0, end - from), period);
-  const usualChange = mean(changes);
-  const deviation = Math.sqrt(mean(tabulate(changes.length, (step) => (changes[step] - usualChange) ** 2)));
+  const deviation = standardDeviation(differences(values.subarray(0, end - from), period));
   const features = history.features.map((feature) => ({ ...feature, values: feature.values.subarray(from) }));
   const repeats = deviation < ROUNDING;
   // A pattern that a feature follows may be that feature's doing, and must then stop when the feature does.
   const isExact = repeats && !(period > 1 && featureRepeats(features, period));
   const unit = repeats ? 1 : deviation;
   const offset = repeats ? 0 : values[0];
-  const rescale = (step: number): number => Math.round((PARTS * (values[step] - offset)) / unit) / PARTS;
   return {
     timeline,
     from,
     end: end - from,
-    values: repeats ? values : tabulate(values.length, rescale),
+    values: repeats ? values : rescaled(values, offset, unit),
     offset,
     unit,
     observed: history.observed.subarray(from),

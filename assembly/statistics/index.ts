@@ -1,0 +1,2 @@
+export { autocovariance } from './autocovariance';
+export { subtractFit, weightedProducts } from './observations';
