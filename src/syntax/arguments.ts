@@ -89,7 +89,11 @@ class Binder {
     if (slots.length === 0) throw this.error(item, `${this.callee} takes no arguments`);
     const names = slots.map((slot) => SQL_NAMES[slot]);
     if (names.includes(typed)) return slots[names.indexOf(typed)];
-    throw this.error(item, `${this.callee} has no argument ${typed}${didYouMean(typed, names, String)}`);
+    const nearest = didYouMean(typed, names, String);
+    const mayBeKey = slots.includes('config') && nearest === '' && !Object.values(SQL_NAMES).includes(typed);
+    const asKey = mayBeKey ? ` If it is a config key, write CONFIG_OBJECT => {'${typed.toLowerCase()}': ...}.` : '';
+    const message = `${this.callee} has no argument ${typed}${nearest}`;
+    throw item.error(SqlState.invalidParameterValue, message, this.usage() + asKey);
   }
 
   /** Required slots are filled first; values beyond those go to the optional ones, in order. */

@@ -110,6 +110,14 @@ test('holidays that can do nothing are pointed out', async () => {
   assert.match(await create('', { custom }), /and so not "store"\nWARNING: CUSTOM_HOLIDAYS has no rows/);
 });
 
+test('a custom holiday that the history never saw gets a warning, unless a region brings its past', async () => {
+  const custom = `SELECT * FROM (VALUES ('Sale', date '2023-02-01'), ('Sale', '2023-05-01'), ('Launch', '2023-04-01'),
+    ('Valentine''s Day', '2024-02-13')) AS h (name, day)`;
+  assert.match(await create('', { custom }), /WARNING: in CUSTOM_HOLIDAYS, "Launch" and 1 more have no day within/);
+  assert.match(await create("'holiday_region': 'US'", { custom }), /"Launch" has no day within the history/);
+  assert.doesNotMatch(await create('', { custom: `${custom} WHERE name = 'Sale'` }), /no day within/);
+});
+
 test('a bad region or holiday table names its cause, and the old model stays', async () => {
   await create("'holiday_region': 'FR'");
   await assertFails(create("'holiday_region': ['US', 'UK']"), /unknown holiday region "UK"; did you mean "GB"/);

@@ -29,6 +29,20 @@ test('a clause after CALL is told what to write', async () => {
   assert.equal(position, '20');
 });
 
+test('an argument in the wrong place is told where it goes', async () => {
+  await stack.rows("CREATE FORECAST shops(TABLE(sales), 'shop', 'day', 'units')");
+  for (const [sql, expected] of [
+    ["CREATE FORECAST x(TABLE(north), 'day', 'units', HOLIDAY_REGION => 'US')", /=> \{'holiday_region': \.\.\.\}/],
+    ['CALL m!FORECAST(1, prediction_interval => 0.8)', /=> \{'prediction_interval': \.\.\.\}/],
+    ['CALL m!FORECAST(1, PATHS => 5)', /^(?!.*config key)/],
+    ["CALL shops!DETECT_ANOMALIES(TABLE(sales), 'shop', 'day', 'units')", /^Check which column is which/],
+    ["CREATE ANOMALY_DETECTION x(TABLE(sales), 'shop', 'day', 'units')", /^For no label, give '' after the target/],
+    ['CALL shops!SIMULATE(7, 1000)', /give PATHS or SERIES_LEVEL by name/],
+  ]) {
+    assert.match((await fails(stack.rows(sql), '22023')).hint, expected, sql);
+  }
+});
+
 test('our forms inside DO, which Postgres refuses, are told what to write', async () => {
   for (const body of [
     'CALL m!FORECAST(1)',

@@ -9,6 +9,7 @@ import type { InputSeries } from '../../storage/input/read.js';
 import type { Context } from '../context.js';
 import { type CustomHolidays, type CustomPlan, lastKnownDayOf, readCustomHolidays } from './custom.js';
 import { RegionCalendars, regionsOfSeries } from './regions.js';
+import { type Span, UnseenHolidays } from './unseen.js';
 
 /** The book is in the header, which every call reads. All countries together take a sixth of this. */
 const LARGEST_BOOK = 1024 * 1024;
@@ -37,14 +38,19 @@ function tooManyHolidays(count: number): SqlError {
   });
 }
 
-async function regionCalendarsOf({ rows }: InputSeries, signal: AbortSignal): Promise<RegionCalendars> {
-  let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  await rows.forEachRow(signal, (_series, time) => {
+/** The first and last of the times in the input, and of those that have a target. */
+async function spansOf({ rows }: InputSeries, signal: AbortSignal): Promise<{ all: Span; known: Span }> {
+  const [all, known] = [0, 1].map(() => ({ first: Number.POSITIVE_INFINITY, last: Number.NEGATIVE_INFINITY }));
+  const widen = (span: Span, time: number): void => {
+    span.first = Math.min(span.first, time);
+    span.last = Math.max(span.last, time);
+  };
+  await rows.forEachRow(signal, (_series, time, target) => {
     if (!Number.isFinite(time)) return;
-    first = Math.min(first, time);
-    last = Math.max(last, time);
+    widen(all, time);
+    if (!Number.isNaN(target)) widen(known, time);
   });
-  return first <= last ? new RegionCalendars(first, last, signal) : new RegionCalendars(0, 0, signal);
+  return { all: all.first <= all.last ? all : { first: 0, last: 0 }, known };
 }
 
 function calendarOf(shared: Shared, own: readonly Holiday[] | undefined, lastSharedDay: number): string | SqlError {
@@ -72,7 +78,9 @@ export async function attachHolidays(plan: HolidayPlan, input: InputSeries, cont
   const unplaced = regionColumn !== null && regions.length === 0 ? texts.filter((text) => text === '').length : 0;
   if (unplaced > 0) client.notify('WARNING', `column "${regionColumn}" names no holiday region for ${unplaced} series`);
 
-  const calendars = await regionCalendarsOf(input, client.signal);
+  const { all, known } = await spansOf(input, client.signal);
+  const calendars = new RegionCalendars(all.first, all.last, client.signal);
+  const unseen = await UnseenHolidays.of(custom, known, client.signal);
   const book = new BookWriter();
   const sharedByText = new Map<string | SqlError, Shared | SqlError>();
   for (const text of new Set(texts.filter((text) => typeof text === 'string'))) {
@@ -82,6 +90,7 @@ export async function attachHolidays(plan: HolidayPlan, input: InputSeries, cont
       sharedByText.set(text, found);
       continue;
     }
+    unseen.strike(found);
     const holidays = mergeHolidays([...found, ...custom.forAll]);
     if (holidays.length > MOST_HOLIDAYS_PER_SERIES) throw tooManyHolidays(holidays.length);
     const lastRegionDay = wanted.length > 0 ? calendars.lastDay : Number.POSITIVE_INFINITY;
@@ -93,6 +102,7 @@ export async function attachHolidays(plan: HolidayPlan, input: InputSeries, cont
     await setImmediate();
     client.signal.throwIfAborted();
   }
+  unseen.warn(client);
 
   const lastSharedDay = lastKnownDayOf(custom.forAll);
   await forEachInSlices(texts, client.signal, (text, series) => {

@@ -73,6 +73,8 @@ function keyText({ text, json }: Scalar, type: KeyType): string | null {
   return text.replace(/"(?:[^"\\]|\\.)*"|[[\]]/g, (token) => ({ '[': '{', ']': '}' })[token] ?? token);
 }
 
+const FIRST_OF_TWO = ' Of two values by position, the first is the series: give PATHS or SERIES_LEVEL by name.';
+
 /** The one series that SERIES_VALUE names. */
 export async function chosenSeries(model: OpenModel, value: Value, context: Context): Promise<TrainedSeries> {
   const type = model.header.series?.type;
@@ -83,11 +85,9 @@ export async function chosenSeries(model: OpenModel, value: Value, context: Cont
   const key = text === null ? null : await context.client.toUtf8(text);
   const [series] = await model.findSeries([key], type);
   if (series === undefined) {
-    throw badArgument(
-      `model "${model.location.name}" has no ${describeKey(key)}`,
-      value,
-      unknownSeries(model).details.hint,
-    );
+    const message = `model "${model.location.name}" has no ${describeKey(key)}`;
+    const isNumber = value.kind === 'literal' && typeof value.value === 'number';
+    throw badArgument(message, value, `${unknownSeries(model).details.hint}${isNumber ? FIRST_OF_TWO : ''}`);
   }
   if ('failure' in series.outcome)
     throw seriesError({ key, failure: series.outcome.failure }, 'It was skipped in training.');

@@ -21,7 +21,7 @@ export async function evaluateLabel(
   throw badArgument(
     `column "${column.name}" has type ${column.typeName}, but a label must be boolean`,
     value,
-    `Convert it, as in ${quoted}::int::boolean AS ${quoted}. True marks a known anomaly. For no label, give ''.`,
+    `For no label, give '' after the target: of four values by position, the last is the label. To mark known anomalies, convert it, as in ${quoted}::int::boolean AS ${quoted}.`,
   );
 }
 

@@ -49,7 +49,12 @@ export function numberField(column: InputColumn): Field {
     const cast = isSpan
       ? `extract(epoch FROM ${quoted})`
       : `${quoted}::${typeOid === TypeOid.bool ? 'int' : 'text::float8'}`;
-    throw badInput(`column "${name}" has type ${column.typeName}, but must hold numbers`, `Convert it, as in ${cast}.`);
+    // No cast makes a date a target: the columns were most likely given in another order.
+    const hint =
+      column.category === 'D' && !isSpan
+        ? "Check which column is which, or name them, as in TIMESTAMP_COLNAME => 'day', TARGET_COLNAME => 'sales'."
+        : `Convert it, as in ${cast}.`;
+    throw badInput(`column "${name}" has type ${column.typeName}, but must hold numbers`, hint);
   }
   const number = typeOid === TypeOid.money ? `${alias}::numeric` : alias;
   const sql = typeOid === TypeOid.numeric ? numericAsFloat(alias) : builtIn`${number}::float8`;
