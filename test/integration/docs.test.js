@@ -6,6 +6,8 @@ import { readPackageFile } from '../../dist/cli/package-files.js';
 import { runSample } from '../../dist/cli/serve/sample.js';
 import { useStack } from '../support/index.js';
 import { codeBlocks, manualPages } from '../support/markdown.js';
+import { runScript } from '../support/psql-script.js';
+import { OUTCOMES } from './docs-outcomes.js';
 
 const stack = useStack({
   async setup({ direct, proxy }) {
@@ -36,8 +38,16 @@ for (const { page, examples } of pages) {
     await stack.direct.query('CREATE DATABASE page TEMPLATE sample');
     t.after(cleanUp);
     const client = await stack.connect({ database: 'page' });
-    for (const { code, line } of examples) {
-      await client.query(code).catch((error) => assert.fail(`${page}:${line}: ${error.code} ${error.message}`));
+    const unchecked = new Map(Object.entries(OUTCOMES[page] ?? {}));
+    for (const heading of new Set(examples.map((example) => example.heading))) {
+      const results = [];
+      for (const { code, line } of examples.filter((example) => example.heading === heading)) {
+        const failed = (error) => assert.fail(`${page}:${line}: ${error.code} ${error.message}`);
+        results.push(await runScript(client, code).catch(failed));
+      }
+      await unchecked.get(heading)?.(results, client);
+      unchecked.delete(heading);
     }
+    assert.deepEqual([...unchecked.keys()], [], 'these headings have checks, but no examples');
   });
 }
