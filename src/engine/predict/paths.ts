@@ -67,7 +67,7 @@ export class Paths {
       if (isWanted || running) this.toValues(step, running ? step : place, lasting, passing, values);
       if (running) accumulate(running, step, totals, values);
       if (!isWanted) continue;
-      keepWithin(values, range);
+      if (running || this.rungs[0] < range.lowest || this.rungs[2 * MIDDLE] > range.highest) keepWithin(values, range);
       visit(place++, values);
     }
   }

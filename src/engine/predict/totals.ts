@@ -51,7 +51,7 @@ export function sumSeries(prospect: Prospect, { per, level, isShared }: Summing)
   });
   paths?.walk(0, BLOCK, (place, values) => {
     const sums = totalAt[place].paths;
-    for (let path = 0; path < BLOCK; path++) sums[path] += values[path];
+    for (let path = 0; path < sums.length; path++) sums[path] += values[path];
   });
   return { seriesCount: 1, totals };
 }
