@@ -14,7 +14,7 @@ export const BLOCK = 1024;
 const POOL = BLOCK / 2;
 const MASK = POOL - 1;
 /** The rest of a draw's variance is the series' own, since a signature shows chance likenesses too. */
-const SHARED = 0.9;
+const SHARED = 0.95;
 
 let normals: Float64Array | undefined;
 let columns: Float64Array[] | undefined;
