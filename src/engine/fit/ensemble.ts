@@ -99,7 +99,7 @@ export function fitEnsemble(
     membersAt: (origin) =>
       members.flatMap((member, index) =>
         weights[index] > 0
-          ? [{ name: member.name, weight: weights[index], predictor: final.model(member).startAt(origin) }]
+          ? [{ name: member.name, weight: weights[index], predictor: final.predictor(member, origin) }]
           : [],
       ),
   };

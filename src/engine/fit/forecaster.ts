@@ -1,4 +1,6 @@
 import { StructuralForecaster } from '../model/algorithm-2/forecaster.js';
+import { FeatureEffects } from '../model/algorithm-2/feature-effects.js';
+import type { WeightedMember } from '../model/members.js';
 import { Gate } from '../model/algorithm-2/gate.js';
 import { Structure } from '../model/algorithm-2/structure.js';
 import { Clock } from '../model/clock.js';
@@ -89,6 +91,14 @@ function fitShort(known: Float64Array, series: RegularSeries, siblings?: Sibling
   return { forecaster, anomalies: [], pastErrors: { origins: [], horizon: 1, errors: new Float64Array(0) } };
 }
 
+/** Where the trees have effects of their own, the linear ones are for the other members' share alone. */
+function structureBeside(members: readonly WeightedMember[], { structure, history }: Prepared): Structure {
+  if (!structure) return Structure.NONE;
+  const { calendar, features, hasHolidayInputs } = structure.whole.structure;
+  const ofTrees = (history.forTrees && members.find(({ name }) => name === 'trees')?.weight) || 0;
+  return new Structure(calendar, ofTrees === 1 ? FeatureEffects.NONE : features.times(1 - ofTrees), hasHolidayInputs);
+}
+
 function seasonsShown({ history: { seasons, timeline }, structure, loan }: Prepared): readonly number[] {
   const lent = loan?.borrowed.course.cycles.map(({ length }) => length) ?? [];
   const whole = [...new Set([...seasons, ...lent])].sort((one, other) => one - other);
@@ -108,7 +118,7 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     return fitShort(known, series, options.learnsWhenShort ? siblings : undefined);
 
   const prepared = prepare(series, { siblings });
-  const { history, structure, clock, scale, gate, loan } = prepared;
+  const { history, clock, scale, gate, loan } = prepared;
   const extension = options.later && extend(prepared, series, options.later);
   const { tested, errors, spread, final, membersAt } = fitEnsemble(
     prepared,
@@ -116,6 +126,7 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     siblings?.lesson,
     extension?.history,
   );
+  const members = membersAt(history.values.length);
   const features = history.features.slice(0, series.features.length);
   const forecaster = new StructuralForecaster({
     clock,
@@ -123,8 +134,8 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     zeroIsNull: featuresWithNullForZero(features, history.observed),
     baselines: Float64Array.from(features, baselineOf),
     gate,
-    structure: structure?.whole.structure ?? Structure.NONE,
-    members: membersAt(history.values.length),
+    structure: structureBeside(members, prepared),
+    members,
     spread,
     counts: countsOf(series.values, prepared, errors),
     uplift: upliftOf(prepared),

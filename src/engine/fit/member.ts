@@ -32,6 +32,13 @@ export interface History {
   /** The backtests look this many steps ahead. Forecasts may go any distance. */
   readonly horizon: number;
   readonly backbone: Backbone | null;
+  /** True when the values repeat exactly. */
+  readonly isExact?: boolean;
+  /**
+   * Below a day, the features' linear effects. The trees get these back and learn their own: there the weather acts
+   * through the hour and the weekday, which they model better from the start than as a correction.
+   */
+  readonly forTrees?: Float64Array;
   /** Set for a young series, which cannot tell its own noise from a trend. */
   readonly siblingNoise?: Noise;
 }

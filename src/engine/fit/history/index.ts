@@ -77,6 +77,7 @@ function prepareExact(series: RegularSeries, repetition: Repetition, { clock, an
     intermittent: false,
     horizon,
     backbone: null,
+    isExact: true,
   };
   // An exact repetition carries its rounding forward with each step.
   const rounding = (roundingOf(filled) * 2 * horizon) / transform.scale.spread;
@@ -153,6 +154,7 @@ export function prepare(whole: RegularSeries, { siblings, isLogarithm = false }:
     intermittent,
     horizon: horizonOf(series),
     backbone: structure.whole.backbone,
+    forTrees: structure.whole.forTrees,
   };
   const toMembers = (values: Float64Array): Float64Array => transform.apply(values.map((value) => value / magnitude));
   return { history, clock, scale, toMembers, gate, loan, structure, anomalies, rounding: transform.rounding };

@@ -5,6 +5,9 @@ import type { Prepared } from '../history/index.js';
 /** Whole numbers with a larger mean than this are near enough to normal. */
 const LARGEST_MEAN = 3;
 const JUDGED_STEPS = 400;
+/** With fewer, the rate itself is the main doubt, which the wider usual intervals allow for. */
+const FEWEST_STEPS = 100;
+const FEWEST_SALES = 10;
 /** A rate is itself unsure, and may change: this much more variance, and as much again over the number of sales. */
 const MARGIN = 1.1;
 const UNSURE_SALES = 3;
@@ -26,5 +29,6 @@ export function countsOf(
   const ofValues =
     (unit * standardDeviation(knownValues(history.values, history.observed).subarray(-JUDGED_STEPS))) ** 2;
   const sales = recent.filter((value) => value > 0).length;
+  if (recent.length < FEWEST_STEPS || sales < FEWEST_SALES) return null;
   return Counts.of(MARGIN * (1 + UNSURE_SALES / sales / 2) * Math.max(1, (ofErrors + ofValues) / 2 / usual));
 }

@@ -1,5 +1,5 @@
 import { Extrapolation } from '../../model/extrapolation.js';
-import { tabulate } from '../../numeric/statistics.js';
+import { clamp, tabulate } from '../../numeric/statistics.js';
 import type { Backbone, Member } from '../member.js';
 import { stillPlausible } from '../smoothing/trend.js';
 import { NoiseFilter } from '../structural/noise.js';
@@ -8,12 +8,14 @@ import { NoiseFilter } from '../structural/noise.js';
 const FADED = 0.02;
 /** A young series follows its siblings' growth, unless its own is this many standard errors from that. */
 const YOUNG_SLOPE_PROOF = 7;
-const PRIOR = 1;
+/** Its noise is judged on the whole history, so in a short one its backtest flatters it. */
+const FEWEST_STEPS = 30;
+const STEPS_FOR_FULL_PRIOR = 50;
 
 /** The structural fit's own forecast: its level, its trend and its fixed seasons. */
 export const structural: Member = {
   name: 'structural',
-  prior: ({ backbone, intermittent }) => (backbone && !intermittent ? PRIOR : 0),
+  prior: ({ backbone, intermittent, values }) => (backbone && !intermittent ? clamp((values.length - FEWEST_STEPS) / STEPS_FOR_FULL_PRIOR, 0, 1) : 0),
   fit: ({ values, observed, backbone, seasons, siblingNoise }, end) => {
     const { cycles, slopeScore, ...own } = backbone as Backbone;
     const noise = siblingNoise ?? own.noise;

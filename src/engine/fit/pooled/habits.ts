@@ -9,7 +9,7 @@ import type { Habits } from './lesson.js';
 const ERROR_KNOTS = 7;
 const ROUNDS = 8;
 /** The total step of the descent grows with the root of the number of siblings, by this factor. */
-const BOLDNESS = 2;
+const BOLDNESS = 0.8;
 const MOST_FAVOUR = 6;
 
 export const USUAL_HABITS: Habits = { favour: {}, errors: new Float64Array(0), noise: USUAL_NOISE };
@@ -45,6 +45,8 @@ function favourOf(trials: readonly Trial[]): Habits['favour'] {
         leads.set(name, (leads.get(name) ?? 0) + clamp(1 - lossOf(tested.errors[place]) / loss, -1, 1) / trials.length);
       }
     }
+    // Its noise and its trend were judged on the whole history, which flatters it in every backtest alike.
+    leads.delete('structural');
     for (const [name, lead] of leads)
       favour[name] = clamp((favour[name] ?? 1) * Math.exp(clamp(step * lead, -0.5, 0.5)), 1 / MOST_FAVOUR, MOST_FAVOUR);
   }

@@ -26,7 +26,7 @@ import { type OwnEffects, sharedEffects } from './shared-effects.js';
 const MOST_STEPS = 2600;
 /** Each of these bounds the steps that one part of a lesson fits, and the number of series that they come from. */
 const PROTOTYPES = { steps: 16_000, fewest: 8, most: 24 };
-const TRIALS = { steps: 12_000, fewest: 3, most: 96 };
+const TRIALS = { steps: 5000, fewest: 3, most: 48 };
 const WITH_FEATURES = { steps: 60_000, fewest: 8, most: 96 };
 /** A sibling lends its shapes if it has this share of the history of the older ones. */
 const LEAST_AGE_SHARE = 0.4;
@@ -110,9 +110,8 @@ function prototypesOf(donors: readonly Donor[], most: number, checkpoint: Checkp
 
 /** Series of one frequency, from which lessons are learned. */
 export class Cohort {
-  /** The commonest last step's wall-clock time, and a series that ends there. */
+  /** The commonest last step's wall-clock time. */
   readonly end: number;
-  readonly typical: number;
   private readonly series: readonly Donor[];
 
   constructor(
@@ -124,10 +123,6 @@ export class Cohort {
     const ends = Float64Array.from(series, ({ timeline, values }) => timeline.localSeconds(values.length - 1, 1)[0]);
     const old = ends.filter((_, place) => series[place].values.length >= FEWEST_OBSERVATIONS);
     this.end = countValues(old.length > 0 ? old.sort().reverse() : ends)[0][0];
-    const ending = [...series.keys()].filter((place) => ends[place] === this.end);
-    this.typical = ending.sort((one, other) => series[other].values.length - series[one].values.length)[
-      ending.length >> 2
-    ];
   }
 
   /** From the steps up to the wall-clock time `until` or, if that is null, from all. `habits` may be an earlier lesson's. */

@@ -38,7 +38,7 @@ const COMPARED_STEPS = [16, 800] as const;
 const LEAST_WEIGHT = 0.04;
 const LEAST_SIZE = 0.1;
 /** The odds that a series has a part that its like have, before its own rows tell. */
-const SHAPE_ODDS = 8;
+const SHAPE_ODDS = 20;
 const LEVEL_ODDS = 4;
 /** Like seasons are a weak sign of like growth, so the level is this much that of all the siblings. */
 const COMMON_LEVEL_SHARE = 0.6;
@@ -97,21 +97,23 @@ export function borrow(
     0,
   );
   const parts = [mixPath(shapes, 'cycles'), mixPath(shapes, 'dates'), mayFollow ? mixPath(levels, 'level') : noSeconds];
+  // A few weeks cannot tell whether a series has its siblings' year, or their growth, from its own wandering.
+  const yearSeen = Math.min(1, length / timeline.stepsPerYear);
   const odds = [SHAPE_ODDS, SHAPE_ODDS, LEVEL_ODDS, ...effects.map(() => SHAPE_ODDS)];
-  const sized = new Likeness(filter, filter.whiten(values)).size([...parts.map(recent), ...effects], odds);
+  const sized = new Likeness(filter, filter.whiten(values)).size([...parts.map(recent), ...effects], odds, [1, yearSeen ** 2, yearSeen]);
   const taken = [...parts.map(recent), ...effects];
   const rest = values.map((value, step) =>
     observed[step] ? taken.reduce((left, part, place) => left - sized.sizes[place] * part[step], value) : Number.NaN,
   );
   const period = Math.max(1, ...shapes.flatMap(({ prototype }) => prototype.cycles.map((cycle) => cycle.length)));
-  const needs = [needOfSeason(rest, taken[0], period), 1, mayFollow ? needOfLevel(rest, taken[2], period) : 0];
+  const needs = [needOfSeason(rest, taken[0], period), 1, mayFollow ? needOfLevel(rest, period) : 0];
   const sizes = sized.sizes
     .map((size, place) => size * (needs[place] ?? 1))
     .map((size) => (size < LEAST_SIZE ? 0 : size));
   if (sum(sizes) === 0) return null;
 
   const [seasonSize, dateSize, levelSize] = sizes;
-  const calendar = mixCalendars(shapes, dateSize, clamp(1 - length / timeline.stepsPerYear, 0, 1));
+  const calendar = mixCalendars(shapes, dateSize, 1 - yearSeen);
   const lent = effectOf(sizes.subarray(parts.length));
   const dated = calendar.isEmpty ? null : alongHistory(calendar, placing);
   const level = tabulate(length, (step) => levelSize * (parts[2][step] - parts[2][length - 1]));
@@ -122,7 +124,7 @@ export function borrow(
   const course = mixCourse(shapes, seasonSize, levels, levelSize, placing.start + length);
   const structure = new Structure(calendar, effectsFor(lesson.effects, sizes.subarray(parts.length), features), false);
   return {
-    borrowed: { structure, course, share: clamp(sized.share, 0.01, 0.99) },
+    borrowed: { structure, course, share: clamp((sized.share * lesson.age) / (lesson.age + length), 0.01, 0.99) },
     gate: mixGates(own, shapes, series.values, placing),
     lent,
     level,

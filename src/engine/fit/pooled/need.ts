@@ -18,7 +18,8 @@ const SEASON_RATIOS = [2, 5];
 const LEAST_DIFFERENCE = 0.12;
 const BLOCKS = 6;
 const FEWEST_STEPS_IN_A_BLOCK = 3;
-const OWN_LEVEL_WEIGHT = 1;
+/** A series follows its siblings' level half way when its own departs from that by this many times the noise's variance. */
+const LEVEL_RATIO = 4;
 
 const varianceOf = (values: Float64Array): number => standardDeviation(knownValues(values)) ** 2;
 
@@ -39,11 +40,11 @@ export function needOfSeason(rest: Float64Array, season: Float64Array, period: n
   return clamp((SEASON_RATIOS[1] - ratio) / (SEASON_RATIOS[1] - SEASON_RATIOS[0]), 0, 1) || 0;
 }
 
-/** The share of the series' slow movement that is its siblings' `level`, or could be noise. */
-export function needOfLevel(rest: Float64Array, level: Float64Array, period: number): number {
-  const length = period * Math.floor(rest.length / BLOCKS / period) || period;
+/** The same for the level: a series whose noise hides little knows its own growth best. */
+export function needOfLevel(rest: Float64Array, period: number): number {
+  const length = period * Math.max(Math.ceil(FEWEST_STEPS_IN_A_BLOCK / period), Math.floor(rest.length / BLOCKS / period));
   const blocks = Math.floor(rest.length / length);
-  if (length < FEWEST_STEPS_IN_A_BLOCK || blocks < 3) return 1;
+  if (blocks < FEWEST_CYCLES) return 1;
   const meansOf = (values: Float64Array): Float64Array =>
     tabulate(blocks, (block) => {
       const known = knownValues(values.subarray(values.length - (block + 1) * length, values.length - block * length));
@@ -51,6 +52,5 @@ export function needOfLevel(rest: Float64Array, level: Float64Array, period: num
     });
   const noise = noiseOf(period > 1 ? sweepSeasons(rest, [period], false) : rest) / length;
   const own = Math.max(0, varianceOf(meansOf(rest)) - noise);
-  const common = varianceOf(meansOf(level)) + noise;
-  return common / (common + OWN_LEVEL_WEIGHT * own) || 0;
+  return 1 / (1 + (own / noise / LEVEL_RATIO) ** 2) || 0;
 }

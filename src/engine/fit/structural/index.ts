@@ -28,6 +28,8 @@ export interface Learned {
   /** At every step of the history. */
   readonly added: Added;
   readonly backbone: Backbone | null;
+  /** As `History.forTrees`. */
+  readonly forTrees?: Float64Array;
 }
 
 /** The structural fit of a series, in the terms that the rest of training needs. */
@@ -107,6 +109,7 @@ export class FittedStructure {
     const added = features.along(seconds, ({ feature, rate }) =>
       inputValues(this.features[feature].values, rate, Number.NaN),
     );
+    const forTrees = isWithinDay && features.terms.length > 0 ? added.values.slice() : undefined;
     const dates = this.first === 0 ? solution.dates : null;
     const dated =
       byDay ??
@@ -119,7 +122,7 @@ export class FittedStructure {
       added.variances[step] += dated.variances[step];
     }
     const structure = new Structure(calendar, features, this.features.length > frame.features.length);
-    return { structure, added, backbone: solution.isSwept || this.first > 0 ? null : backboneOf(solution, regressors) };
+    return { structure, added, forTrees, backbone: solution.isSwept || this.first > 0 ? null : backboneOf(solution, regressors) };
   }
 }
 

@@ -15,7 +15,7 @@ export interface Borrowed {
   readonly structure: Structure;
   /** Their growth and their seasons. */
   readonly course: Extrapolation;
-  /** About how much of the forecast's shape is theirs, from 0 to 1. */
+  /** How much of the series their parts explain, times their share of the history that was seen. From 0 to 1. */
   readonly share: number;
 }
 

@@ -1,4 +1,5 @@
 import { differences, mean, variance } from '../../../numeric/statistics.js';
+import { afterSlowdown } from '../../smoothing/slowdown.js';
 import { steadyDrift, stillPlausible } from '../../smoothing/trend.js';
 import type { Window } from './window.js';
 
@@ -18,5 +19,6 @@ export function estimateDrift(values: Float64Array, { end, period, isExact, isRo
   // Noise about a steady trend makes single changes vary, which long blocks see through.
   const past = values.subarray(0, end);
   const steady = steadyDrift(past, period);
-  return stillPlausible(Math.abs(steady) > Math.abs(shrunk) ? steady : shrunk, past, period);
+  const drift = stillPlausible(Math.abs(steady) > Math.abs(shrunk) ? steady : shrunk, past, period);
+  return period === 1 ? afterSlowdown(drift, past, end) : drift;
 }
