@@ -1,6 +1,6 @@
 /** The first pass of training: what a sample of a model's series have in common. */
 import { SqlError } from '../common/errors.js';
-import { planFolds } from './evaluation/folds.js';
+import { type Fold, mayCarryOn, planFolds } from './evaluation/folds.js';
 import { type Checkpoint, Cohort } from './fit/pooled/learn.js';
 import { cohortOf, type Lesson } from './fit/pooled/lesson.js';
 import { additionsOf } from './rows/additions.js';
@@ -51,7 +51,9 @@ function foldLessons(spec: ModelSpec, cohort: Cohort, histories: readonly Histor
   const folds = spec.evaluation ? planFolds(spec.evaluation, timeline.layout.frequency, values.length) : [];
   if (typeof folds === 'string') return [];
   const lessons: Lesson[] = [];
-  for (const { trainEnd } of folds.filter((_, index) => index % Math.ceil(folds.length / MOST_FOLD_LESSONS) === 0)) {
+  const fresh: Fold[] = [];
+  for (const fold of folds) if (fresh.length === 0 || !mayCarryOn(fresh[fresh.length - 1], fold)) fresh.push(fold);
+  for (const { trainEnd } of fresh.filter((_, index) => index % Math.ceil(fresh.length / MOST_FOLD_LESSONS) === 0)) {
     lessons.push(cohort.lesson(timeline.localSeconds(trainEnd - 1, 1)[0], lessons[0]?.habits));
   }
   return lessons;

@@ -67,7 +67,9 @@ export function extend(prepared: Prepared, { timeline, holidays = [] }: RegularS
     ...feature,
     values: joined(feature.values, future.features[index], new Float64Array(length + steps)),
   }));
-  const forTrees = history.forTrees && joined(history.forTrees, structure.whole.structure.ofFeatures(future).values, new Float64Array(length + steps));
+  const forTrees =
+    history.forTrees &&
+    joined(history.forTrees, structure.whole.structure.ofFeatures(future).values, new Float64Array(length + steps));
   return { history: { ...history, values, observed, features, forTrees }, future };
 }
 
@@ -103,7 +105,8 @@ export function carryOn(
   const { spread, borrowed } = stored;
   const expected = combineMembers(stored.members, future);
   const ofTrees = stored.members.find(({ name }) => name === 'trees')?.weight ?? 0;
-  for (let step = 0; history.forTrees && step < steps; step++) expected[step] -= ofTrees * history.forTrees[future.from + step];
+  for (let step = 0; history.forTrees && step < steps; step++)
+    expected[step] -= ofTrees * history.forTrees[future.from + step];
   const errors = knownValues(
     tabulate(steps, (step) => (history.values[future.from + step] - expected[step]) / spread.typicalError(step)),
     history.observed.subarray(future.from),

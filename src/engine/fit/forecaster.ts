@@ -1,10 +1,10 @@
-import { StructuralForecaster } from '../model/algorithm-2/forecaster.js';
 import { FeatureEffects } from '../model/algorithm-2/feature-effects.js';
-import type { WeightedMember } from '../model/members.js';
+import { StructuralForecaster } from '../model/algorithm-2/forecaster.js';
 import { Gate } from '../model/algorithm-2/gate.js';
 import { Structure } from '../model/algorithm-2/structure.js';
 import { Clock } from '../model/clock.js';
 import { Extrapolation } from '../model/extrapolation.js';
+import type { WeightedMember } from '../model/members.js';
 import { Scale } from '../model/scale.js';
 import { differences, knownValues, meanSize, tabulate } from '../numeric/statistics.js';
 import type { RegularSeries } from '../regular-series.js';

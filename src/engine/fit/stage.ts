@@ -1,6 +1,6 @@
 import { Extrapolation } from '../model/extrapolation.js';
 import type { Predictor } from '../model/predictor.js';
-import { tabulate } from '../numeric/statistics.js';
+import { subtract, tabulate } from '../numeric/statistics.js';
 import type { History, Member, Model } from './member.js';
 import { autoregression } from './members/autoregression.js';
 import { trees } from './members/trees.js';
@@ -23,7 +23,7 @@ export class Stage {
     const then = structure?.before(end);
     if (!structure || !then || then === structure.whole) return;
     const [now, known] = [structure.whole.added.values, then.added.values];
-    const values = tabulate(now.length, (step) => history.values[step] + now[step] - known[step]);
+    const values = subtract(history.values, subtract(known, now));
     this.history = { ...history, values, backbone: then.backbone, forTrees: then.forTrees };
   }
 

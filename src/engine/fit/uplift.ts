@@ -9,6 +9,8 @@ const PLAIN_GAP = 0.09;
 /** This many spikes are no accidents but a part of the business, such as its rare large orders. */
 const FEWEST_REGULAR_SPIKES = 5;
 const JUDGED_STEPS = 1000;
+/** Noise under this share of the level leaves no gap to speak of. */
+const SLIGHT_NOISE = 0.16;
 const ROUNDS = 3;
 const NUDGE = 1e-4;
 
@@ -19,6 +21,9 @@ const NUDGE = 1e-4;
 export function upliftOf({ history, structure, scale, loan }: Prepared): number {
   if (!structure || history.intermittent) return 0;
   const { remainder, regressors, noise, observed, frame } = structure.solution;
+  const spikes = ofKind(regressors, 'spike');
+  const unit = scale.perRatio(history.values[history.values.length - 1]);
+  if (spikes.length < FEWEST_REGULAR_SPIKES && remainder.variance < (SLIGHT_NOISE * unit) ** 2) return 0;
   const { gains } = new NoiseFilter(noise, observed);
   const from = Math.max(0, observed.length - JUDGED_STEPS);
   const along = (at: (step: number) => number): Float64Array =>
@@ -26,7 +31,6 @@ export function upliftOf({ history, structure, scale, loan }: Prepared): number 
   const surprises = along((step) => remainder.news[step] / gains[3 * step + 2]);
   const centre = (mean(knownValues(surprises)) + median(surprises)) / 2;
 
-  const spikes = ofKind(regressors, 'spike');
   const isCounted = ({ role }: (typeof spikes)[number]): boolean =>
     spikes.length >= FEWEST_REGULAR_SPIKES ||
     structure.anomalies.every(({ first }) => first !== structure.first + role.first);

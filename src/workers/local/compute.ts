@@ -2,6 +2,7 @@
 
 import { SqlError, SqlState } from '../../common/errors.js';
 import { encodeLessons, learnLessons } from '../../engine/learn.js';
+import { sharingSlabs } from '../../engine/numeric/arrays.js';
 import { trainSeries } from '../../engine/train.js';
 import { ALGORITHM_VERSION } from '../../engine/version.js';
 import type { ModelJob, Remarks } from '../jobs.js';
@@ -14,7 +15,7 @@ import type { Input, Output } from './tasks.js';
 
 export function learn({ spec, rows, part, maxGridSteps }: Input<'learn'>, checkpoint: Checkpoint): Output<'learn'> {
   const sample = Array.from({ length: seriesCount(rows) }, (_, series) => seriesAt(rows, series));
-  return encodeLessons(learnLessons(spec, sample, part, maxGridSteps, checkpoint));
+  return sharingSlabs(() => encodeLessons(learnLessons(spec, sample, part, maxGridSteps, checkpoint)));
 }
 
 export function train(job: Input<'train'>, checkpoint: Checkpoint): Output<'train'> {

@@ -1,14 +1,14 @@
 import { CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import type { Curve } from '../../model/scale.js';
-import { tabulate } from '../../numeric/statistics.js';
+import { subtract, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { calendarByDay } from '../structural/by-day.js';
 import { type Frame, grainOf } from '../structural/frame.js';
 import { FittedStructure } from '../structural/index.js';
-import { likelihoodUnder } from '../structural/power.js';
+import { likelihoodsUnder } from '../structural/power.js';
 import { followsMonths } from './month-like.js';
 import { detectSeasons } from './seasons.js';
-import { curvesFor, guessCurve, Transform } from './transform.js';
+import { bentBy, curvesFor, guessCurve, Transform } from './transform.js';
 import { without } from './wild-values.js';
 import { recentPart } from './window.js';
 import { isIntermittent } from './zeros.js';
@@ -45,7 +45,7 @@ export interface Explained {
 }
 
 function restOf({ values }: Frame, { whole, anomalies }: FittedStructure): Float64Array {
-  const rest = tabulate(values.length, (step) => values[step] - whole.added.values[step]);
+  const rest = subtract(values, whole.added.values);
   for (const { kind, first, last, size } of anomalies) {
     if (kind !== 'shift') rest.fill(Number.NaN, first, last + 1);
     else for (let step = 0; step < first; step++) rest[step] += size;
@@ -81,7 +81,7 @@ function fitUnder(unexplained: Unexplained, curve: Curve | null, seasons: readon
 
 /** The transform under which the structure that was found fits best. */
 function likeliestCurve(
-  { series, wild, magnitude }: Unexplained,
+  { series }: Unexplained,
   curves: readonly Curve[],
   { structure, transform }: Explained,
 ): Curve | null {
@@ -98,16 +98,15 @@ function likeliestCurve(
     return transform.curve;
   const spikes = anomalies.filter(({ kind }) => kind === 'spike').map((spike) => spike.first);
   const choices = [null, ...curves];
-  const scores = choices.map((curve) => {
-    const other = new Transform(without(series.values, wild), curve, magnitude);
-    const lead =
-      (curve === transform.curve ? GAIN_TO_CHANGE : 0) +
-      (curve?.power === 0 && series.features.length > 0 ? LOGARITHM_LEAD : 0);
-    return (
-      lead +
-      likelihoodUnder(solution, spikes, other.apply(series.values), curve?.power ?? 1, other.logSlopes(series.values))
-    );
-  });
+  const leadOf = (curve: Curve | null): number =>
+    (curve === transform.curve ? GAIN_TO_CHANGE : 0) +
+    (curve?.power === 0 && series.features.length > 0 ? LOGARITHM_LEAD : 0);
+  const likelihoods = likelihoodsUnder(
+    solution,
+    spikes,
+    choices.map((curve) => bentBy(series.values, curve)),
+  );
+  const scores = choices.map((curve, place) => leadOf(curve) + likelihoods[place]);
   const best = scores.indexOf(Math.max(...scores));
   return best < 0 ? transform.curve : choices[best];
 }

@@ -12,6 +12,7 @@ import {
   roundingOf,
 } from '../../numeric/statistics.js';
 import type { FeatureColumn, RegularSeries } from '../../regular-series.js';
+import type { Bent } from '../structural/power.js';
 
 /** A feature with one value on this share of the steps is a flag. */
 const USUAL_SHARE = 0.45;
@@ -128,7 +129,7 @@ export class Transform {
     readonly curve: Curve | null,
     magnitude: number,
   ) {
-    const bent = knownValues(this.bend(usual));
+    const bent = knownValues(bendWithin(usual, curve));
     const { lowest, highest } = range(bent);
     this.centre = bent[bent.length - 1];
     const spread = magnitudeOf(Float64Array.of(lowest - this.centre, highest - this.centre)) / 2;
@@ -137,29 +138,34 @@ export class Transform {
   }
 
   apply(values: Float64Array): Float64Array {
-    const bent = this.bend(values);
+    const bent = bendWithin(values, this.curve);
     const scaled = zeros(bent.length);
     for (let step = 0; step < bent.length; step++) {
       scaled[step] = clamp((bent[step] - this.centre) / this.scale.spread, -FURTHEST, FURTHEST);
     }
     return scaled;
   }
+}
 
-  /** The logarithm of the slope of `apply` at each of `values`. */
-  logSlopes(values: Float64Array): Float64Array {
-    const { curve } = this;
-    const flat = -Math.log(this.scale.spread * (curve?.unit ?? 1));
-    const slopes = zeros(values.length).fill(flat);
-    if (!curve) return slopes;
-    for (let step = 0; step < values.length; step++) {
-      slopes[step] += (curve.power - 1) * Math.log(Math.max(LEAST_SHARE / 2, values[step] / curve.unit + curve.offset));
-    }
-    return slopes;
-  }
+/** A wild value may lie below all that the curve was made for. */
+function bendWithin(values: Float64Array, curve: Curve | null): Float64Array {
+  return curve ? bendAll(values, curve, curve.unit * (LEAST_SHARE / 2 - curve.offset)) : values;
+}
 
-  /** A wild value may lie below all that the curve was made for. */
-  private bend(values: Float64Array): Float64Array {
-    const { curve } = this;
-    return curve ? bendAll(values, curve, curve.unit * (LEAST_SHARE / 2 - curve.offset)) : values;
-  }
+export function bentBy(values: Float64Array, curve: Curve | null): Bent {
+  return {
+    values: bendWithin(values, curve),
+    power: curve?.power ?? 1,
+    logSlope(counts) {
+      if (!curve) return 0;
+      const ratios = new LogSum();
+      let count = 0;
+      for (let step = 0; step < values.length; step++) {
+        if (!counts(step)) continue;
+        ratios.add(Math.max(LEAST_SHARE / 2, values[step] / curve.unit + curve.offset));
+        count++;
+      }
+      return (curve.power - 1) * ratios.total - count * Math.log(curve.unit);
+    },
+  };
 }

@@ -1,4 +1,5 @@
 import { Extrapolation } from '../../model/extrapolation.js';
+import { copyOf } from '../../numeric/arrays.js';
 import { clamp, tabulate } from '../../numeric/statistics.js';
 import type { Backbone, Member } from '../member.js';
 import { stillPlausible } from '../smoothing/trend.js';
@@ -15,12 +16,13 @@ const STEPS_FOR_FULL_PRIOR = 50;
 /** The structural fit's own forecast: its level, its trend and its fixed seasons. */
 export const structural: Member = {
   name: 'structural',
-  prior: ({ backbone, intermittent, values }) => (backbone && !intermittent ? clamp((values.length - FEWEST_STEPS) / STEPS_FOR_FULL_PRIOR, 0, 1) : 0),
+  prior: ({ backbone, intermittent, values }) =>
+    backbone && !intermittent ? clamp((values.length - FEWEST_STEPS) / STEPS_FOR_FULL_PRIOR, 0, 1) : 0,
   fit: ({ values, observed, backbone, seasons, siblingNoise }, end) => {
     const { cycles, slopeScore, ...own } = backbone as Backbone;
     const noise = siblingNoise ?? own.noise;
     const drift = siblingNoise && Math.abs(slopeScore) < YOUNG_SLOPE_PROOF ? 0 : own.slope;
-    const plain = values.slice();
+    const plain = copyOf(values);
     for (const cycle of cycles)
       for (let step = 0; step < plain.length; step++) plain[step] -= cycle[step % cycle.length];
     const slope = stillPlausible(drift, plain.subarray(0, end), seasons.at(-1) ?? 1);

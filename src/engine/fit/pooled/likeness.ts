@@ -55,7 +55,11 @@ export class Likeness {
    * How much of each of `parts` the series has: about 1 where its own rows agree or are too few to tell, and 0 where
    * they speak against it. `odds` are those of having each, and `says` how much the rows count for it. `share` is how much of the series they explain.
    */
-  size(parts: readonly Float64Array[], odds: readonly number[], says: readonly number[]): { sizes: Float64Array; share: number } {
+  size(
+    parts: readonly Float64Array[],
+    odds: readonly number[],
+    says: readonly number[],
+  ): { sizes: Float64Array; share: number } {
     const columns = parts.map((part) => this.filter.whiten(part));
     const sizes = new Float64Array(parts.length).fill(1);
     const rest = tabulate(this.news.length, (step) => this.news[step]);

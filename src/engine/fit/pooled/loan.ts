@@ -2,11 +2,12 @@ import type { Added } from '../../model/algorithm-2/calendar-effects.js';
 import type { Gate } from '../../model/algorithm-2/gate.js';
 import type { Borrowed } from '../../model/algorithm-2/stored.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
-import { clamp, sum, tabulate } from '../../numeric/statistics.js';
+import { copyOf, zeros } from '../../numeric/arrays.js';
+import { clamp, range, subtract, sum, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { observedIn } from '../history/gaps.js';
 import { NoiseFilter } from '../structural/noise.js';
-import { type Lesson, stepNearest } from './lesson.js';
+import { type Lesson, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
 import { logarithmsOf, offsetFor, ratiosOf } from './logarithms.js';
 import { doubtOf, type Ingredient, mixCalendars, mixCourse, mixGates, mixPath } from './mixture.js';
@@ -67,28 +68,27 @@ export function borrow(
     .map((prototype) => ({ prototype, paths: pathsOf(prototype, placing) }));
   const from = Math.max(0, length - Math.round(clamp(COMPARED_YEARS * timeline.stepsPerYear, ...COMPARED_STEPS)));
   const recent = (values: Float64Array): Float64Array => values.subarray(from);
-  const ratios = all.length > 0 && !open.some((value) => value < 0) ? ratiosOf(recent(open)) : null;
+  const ratios = all.length > 0 && range(open).lowest >= 0 ? ratiosOf(recent(open)) : null;
   if (!ratios) return null;
 
   const offset = offsetFor(ratios);
   const observed = observedIn(ratios);
   const filter = new NoiseFilter(lesson.habits.noise, observed);
   // The offset damps the series' logarithm, and this undoes that.
-  const values = logarithmsOf(ratios, offset).map((value, step) => (observed[step] ? value * (1 + offset) : 0));
-  const noSeconds = new Float64Array(length);
+  const values = logarithmsOf(ratios, offset);
+  for (let step = 0; step < values.length; step++) values[step] = observed[step] ? values[step] * (1 + offset) : 0;
+  const noSeconds = zeros(length);
   const effectOf = (sizes: ArrayLike<number>): Added =>
     effectsFor(lesson.effects, sizes, features).along(noSeconds, ({ feature }) => features[feature].values);
   const effects = lesson.effects.map((_, place) =>
     recent(effectOf(lesson.effects.map((_, other) => Number(other === place))).values),
   );
-  const plain = values.map((value, step) => effects.reduce((rest, effect) => rest - effect[step], value));
+  const plain = effects.reduce(subtract, values);
 
   // A series that ended before its siblings may not know what they did afterwards.
   const mayFollow = placing.start + length > 0;
   const priors = all.map(({ prototype }) => prototype.donors.length);
-  const totals = all.map(({ paths }) =>
-    tabulate(length - from, (step) => paths.cycles[from + step] + paths.dates[from + step] + paths.level[from + step]),
-  );
+  const totals = all.map(({ paths }) => recent(paths.total));
   const weights = new Likeness(filter, filter.whiten(plain)).weigh(priors, totals);
   const shapes = ingredientsOf(all, weights, LEAST_WEIGHT);
   const levels = ingredientsOf(
@@ -100,17 +100,22 @@ export function borrow(
   // A few weeks cannot tell whether a series has its siblings' year, or their growth, from its own wandering.
   const yearSeen = Math.min(1, length / timeline.stepsPerYear);
   const odds = [SHAPE_ODDS, SHAPE_ODDS, LEVEL_ODDS, ...effects.map(() => SHAPE_ODDS)];
-  const sized = new Likeness(filter, filter.whiten(values)).size([...parts.map(recent), ...effects], odds, [1, yearSeen ** 2, yearSeen]);
+  const sized = new Likeness(filter, filter.whiten(values)).size([...parts.map(recent), ...effects], odds, [
+    1,
+    yearSeen ** 2,
+    yearSeen,
+  ]);
   const taken = [...parts.map(recent), ...effects];
-  const rest = values.map((value, step) =>
-    observed[step] ? taken.reduce((left, part, place) => left - sized.sizes[place] * part[step], value) : Number.NaN,
-  );
+  const rest = copyOf(values);
+  for (const [place, part] of taken.entries()) {
+    for (let step = 0; step < rest.length; step++)
+      rest[step] -= observed[step] ? sized.sizes[place] * part[step] : Number.NaN;
+  }
   const period = Math.max(1, ...shapes.flatMap(({ prototype }) => prototype.cycles.map((cycle) => cycle.length)));
   const needs = [needOfSeason(rest, taken[0], period), 1, mayFollow ? needOfLevel(rest, period) : 0];
   const sizes = sized.sizes
     .map((size, place) => size * (needs[place] ?? 1))
     .map((size) => (size < LEAST_SIZE ? 0 : size));
-  if (sum(sizes) === 0) return null;
 
   const [seasonSize, dateSize, levelSize] = sizes;
   const calendar = mixCalendars(shapes, dateSize, 1 - yearSeen);
@@ -123,9 +128,13 @@ export function borrow(
   }
   const course = mixCourse(shapes, seasonSize, levels, levelSize, placing.start + length);
   const structure = new Structure(calendar, effectsFor(lesson.effects, sizes.subarray(parts.length), features), false);
+  const gate = mixGates(own, shapes, series.values, placing);
+  const isNothing = calendar.isEmpty && levelSize === 0 && course.cycles.length + structure.features.terms.length === 0;
+  // A young series still has a use for its siblings' noise and errors.
+  if (isNothing && gate.isOpen && youthOf(series, lesson) === 0) return null;
   return {
     borrowed: { structure, course, share: clamp((sized.share * lesson.age) / (lesson.age + length), 0.01, 0.99) },
-    gate: mixGates(own, shapes, series.values, placing),
+    gate,
     lent,
     level,
     slope: course.slope,

@@ -1,4 +1,4 @@
-import { knownValues, mean, quantileOf, tabulate } from '../../numeric/statistics.js';
+import { knownValues, mean, quantileOf, range, tabulate } from '../../numeric/statistics.js';
 
 /** No value counts as less than this share of the mean. */
 const LEAST_SHARE = 0.002;
@@ -7,7 +7,7 @@ const MOST_RATIO = 20;
 
 /** `values` over their mean, with wild ones pulled in. Null unless they are amounts: none below 0, and some above. */
 export function ratiosOf(values: Float64Array): Float64Array | null {
-  if (values.some((value) => value < 0)) return null;
+  if (range(values).lowest < 0) return null;
   const most = MOST_RATIO * quantileOf(values, 0.9) || Number.POSITIVE_INFINITY;
   const tamed = tabulate(values.length, (step) => Math.min(most, values[step]));
   const usual = mean(knownValues(tamed));

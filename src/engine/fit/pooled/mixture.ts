@@ -6,6 +6,7 @@ import { Gate } from '../../model/algorithm-2/gate.js';
 import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { WAVES } from '../../model/algorithm-2/waves.js';
 import { Extrapolation } from '../../model/extrapolation.js';
+import { zeros } from '../../numeric/arrays.js';
 import { mean, meanSize, sum, tabulate } from '../../numeric/statistics.js';
 import type { Prototype } from './lesson.js';
 import { dampingOf, levelAt, ownWindows, type Paths, type Placing } from './prototype-paths.js';
@@ -23,10 +24,16 @@ const MOST_WINDOWS = 200;
 const OWN_SCATTER = 0.05;
 const YOUNG_SCATTER = 0.2;
 
-const keyOf = ({ anchor, from, to, weekdays }: DateWindow): string => JSON.stringify([anchor, from, to, weekdays]);
+const keys = new WeakMap<DateWindow, string>();
+
+function keyOf(window: DateWindow): string {
+  const key = keys.get(window) ?? JSON.stringify([window.anchor, window.from, window.to, window.weekdays]);
+  keys.set(window, key);
+  return key;
+}
 
 export function mixPath(ingredients: readonly Ingredient[], part: 'cycles' | 'dates' | 'level'): Float64Array {
-  const mixed = new Float64Array(ingredients[0].paths[part].length);
+  const mixed = zeros(ingredients[0].paths[part].length);
   for (const { paths, weight } of ingredients) {
     const path = paths[part];
     for (let step = 0; step < mixed.length; step++) mixed[step] += weight * path[step];

@@ -42,7 +42,8 @@ export function needOfSeason(rest: Float64Array, season: Float64Array, period: n
 
 /** The same for the level: a series whose noise hides little knows its own growth best. */
 export function needOfLevel(rest: Float64Array, period: number): number {
-  const length = period * Math.max(Math.ceil(FEWEST_STEPS_IN_A_BLOCK / period), Math.floor(rest.length / BLOCKS / period));
+  const length =
+    period * Math.max(Math.ceil(FEWEST_STEPS_IN_A_BLOCK / period), Math.floor(rest.length / BLOCKS / period));
   const blocks = Math.floor(rest.length / length);
   if (blocks < FEWEST_CYCLES) return 1;
   const meansOf = (values: Float64Array): Float64Array =>

@@ -47,6 +47,7 @@ export interface Paths {
   readonly cycles: Float64Array;
   readonly dates: Float64Array;
   readonly level: Float64Array;
+  readonly total: Float64Array;
 }
 
 /** Where a series lies beside a lesson. */
@@ -83,7 +84,14 @@ export function pathsOf(prototype: Prototype, placing: Placing): Paths {
       cycles[step] += cycle[(phase + step) % cycle.length];
   }
   const dates = calendar.isEmpty ? new Float64Array(length) : alongHistory(calendar, placing).values;
-  const paths = { calendar, cycles, dates, level: tabulate(length, (step) => levelAt(prototype, start + step)) };
+  const level = tabulate(length, (step) => levelAt(prototype, start + step));
+  const paths = {
+    calendar,
+    cycles,
+    dates,
+    level,
+    total: level.map((value, step) => value + cycles[step] + dates[step]),
+  };
   latest.set(prototype, { placing, seconds, paths });
   return paths;
 }

@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import { anomalyProposal, type Lead } from './found.js';
 import type { NoiseFilter } from './noise.js';
 import type { RunSquares } from './run-squares.js';
@@ -40,9 +41,9 @@ export class AnomalySearch {
     private readonly longestShock: number,
   ) {
     const { length } = filter.observed;
-    this.spikeScores = new Float64Array(length);
-    this.shiftScores = new Float64Array(length);
-    this.runs = new Float64Array(longestShock + 1);
+    this.spikeScores = zeros(length);
+    this.shiftScores = zeros(length);
+    this.runs = zeros(longestShock + 1);
     this.baseCost = Math.log(length);
   }
 
@@ -90,7 +91,9 @@ export class AnomalySearch {
     this.squares.ofRuns(start, longest, 0, this.runs);
     for (let steps = 2; steps <= longest; steps++) {
       const score = (tails[start] - tails[start + steps]) ** 2 / this.runs[steps];
-      if (score > best.score && this.filter.observed[start + steps - 1]) Object.assign(best, { steps, score });
+      if (!(score > best.score && this.filter.observed[start + steps - 1])) continue;
+      best.steps = steps;
+      best.score = score;
     }
     return best;
   }

@@ -1,5 +1,6 @@
 import { weekdayOf } from '../../calendar/civil.js';
 import { type DateWindow, EVERY_DAY, WEEKEND, WORKDAYS } from '../../model/algorithm-2/date-window.js';
+import { zeros } from '../../numeric/arrays.js';
 import type { Holiday } from '../../regular-series.js';
 import {
   EASTERS,
@@ -64,8 +65,8 @@ export class DateSearch implements WindowPlace {
   /** For each set of weekdays, running totals over the days of the steps seen. */
   private readonly seen: readonly Float64Array[];
   private readonly pulls: Float64Array;
-  private readonly sums = new Float64Array(MOST_OFFSETS);
-  private readonly counts = new Float64Array(MOST_OFFSETS);
+  private readonly sums = zeros(MOST_OFFSETS);
+  private readonly counts = zeros(MOST_OFFSETS);
 
   constructor(
     frame: Frame,
@@ -79,8 +80,8 @@ export class DateSearch implements WindowPlace {
     this.lookouts = lookoutsFor(frame, dates, hasYearlyPhases);
     this.weekdaySets = isDaily && frame.seasons.includes(7) ? [EVERY_DAY, WORKDAYS, WEEKEND] : [EVERY_DAY];
     this.daysPerStep = isDaily ? 1 : dates.span / observed.length;
-    this.pulls = new Float64Array(dates.span + 1);
-    this.seen = this.weekdaySets.map((weekdays) => this.accumulate(weekdays, null, new Float64Array(dates.span + 1)));
+    this.pulls = zeros(dates.span + 1);
+    this.seen = this.weekdaySets.map((weekdays) => this.accumulate(weekdays, null, zeros(dates.span + 1)));
   }
 
   /** `tails` are those of the residuals, which have this `variance`. `squares` are `usualRunSquares`. */
@@ -120,7 +121,7 @@ export class DateSearch implements WindowPlace {
   /** By a window's length in days, the variance of its sum for each whole step that it covers. */
   private variancesPerStep(weekdays: number, variance: number, squares: Float64Array): Float64Array {
     const longestRun = weekdays === EVERY_DAY ? LONGEST_USUAL_RUN - 1 : weekdays === WORKDAYS ? 5 : 2;
-    const perStep = new Float64Array(FIXED_DATES.longest + 1);
+    const perStep = zeros(FIXED_DATES.longest + 1);
     for (let length = 1; length < perStep.length; length++) {
       const steps = Math.min(longestRun, length / this.daysPerStep);
       const whole = Math.floor(steps);

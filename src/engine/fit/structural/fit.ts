@@ -1,4 +1,5 @@
 import { DAY_SECONDS } from '../../calendar/frequency.js';
+import { zeros } from '../../numeric/arrays.js';
 import { clamp, sum, tabulate } from '../../numeric/statistics.js';
 import { AnomalySearch } from './anomaly-search.js';
 import { holidayColumns, SMOOTH_YEARLY_WAVES, waveColumns, YEARLY } from './calendar-columns.js';
@@ -62,7 +63,7 @@ export function rowWeights({ timeline, intermittent }: Frame, news: Float64Array
       ? (HALF_LIFE_DAYS_WITHIN_A_DAY * DAY_SECONDS) / timeline.stepSeconds
       : HALF_LIFE_YEARS * timeline.stepsPerYear;
   const limit = intermittent ? Number.POSITIVE_INFINITY : HUBER_DEVIATIONS * deviation;
-  const weights = new Float64Array(news.length);
+  const weights = zeros(news.length);
   const ageing = 2 ** (-1 / halfLife);
   for (let step = news.length - 1, forAge = 1; step >= 0; step--, forAge *= ageing) {
     weights[step] = Math.max(LEAST_AGE_WEIGHT, forAge) * Math.min(1, limit / Math.abs(news[step]));

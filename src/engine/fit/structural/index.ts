@@ -4,6 +4,7 @@ import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { holidayInputs, Structure } from '../../model/algorithm-2/structure.js';
 import { startingAt } from '../../model/clock.js';
 import { inputValues } from '../../model/feature-terms.js';
+import { zeros } from '../../numeric/arrays.js';
 import { clamp, tabulate } from '../../numeric/statistics.js';
 import type { FeatureColumn } from '../../regular-series.js';
 import type { Anomaly } from '../../types.js';
@@ -104,8 +105,7 @@ export class FittedStructure {
         ? featuresWithinDay(solution, rows)
         : featureEffectsOf(solution, ofKind(regressors, 'feature'));
     }
-    const seconds =
-      features.coefficients.length > 1 ? frame.timeline.localSeconds(0, length) : new Float64Array(length);
+    const seconds = features.coefficients.length > 1 ? frame.timeline.localSeconds(0, length) : zeros(length);
     const added = features.along(seconds, ({ feature, rate }) =>
       inputValues(this.features[feature].values, rate, Number.NaN),
     );
@@ -122,7 +122,12 @@ export class FittedStructure {
       added.variances[step] += dated.variances[step];
     }
     const structure = new Structure(calendar, features, this.features.length > frame.features.length);
-    return { structure, added, forTrees, backbone: solution.isSwept || this.first > 0 ? null : backboneOf(solution, regressors) };
+    return {
+      structure,
+      added,
+      forTrees,
+      backbone: solution.isSwept || this.first > 0 ? null : backboneOf(solution, regressors),
+    };
   }
 }
 

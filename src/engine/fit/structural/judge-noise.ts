@@ -1,3 +1,4 @@
+import { copyOf } from '../../numeric/arrays.js';
 import { YEARLY } from './calendar-columns.js';
 import type { Frame } from './frame.js';
 import { type Noise, NoiseFilter, type Taken } from './noise.js';
@@ -33,7 +34,7 @@ export function judgeNoise(
       ({ coefficient, variance }) => coefficient ** 2 < CERTAIN_SCORE ** 2 * variance * remainder.variance,
     ),
   );
-  const residuals = target.slice();
+  const residuals = copyOf(target);
   for (const each of regressors) if (!doubtful.has(each)) each.addTo(residuals, -each.coefficient);
   const taken: Taken[] = [];
   for (const regressor of regressors) {

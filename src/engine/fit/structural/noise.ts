@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import { climbDown } from '../../numeric/search.js';
 import { sum } from '../../numeric/statistics.js';
 
@@ -13,7 +14,7 @@ const WANDERS = [1e-6, 1e-5, 1e-4, 4e-4, 0.0015, 0.005, 0.015, 0.04, 0.1, 0.25, 
 const PERSISTENCES = [0, 0.2, 0.4, 0.6, 0.8, 0.92];
 export const USUAL_NOISE: Noise = { wander: 0.04, persistence: 0.2 };
 /** The noise is judged on this many of the latest steps. */
-const JUDGED_STEPS = 2000;
+const JUDGED_STEPS = 1100;
 
 /** So many coefficients' worth of a series was fitted away near a frequency, in radians a step. */
 export interface Taken {
@@ -87,7 +88,7 @@ export class NoiseFilter {
   constructor(
     readonly noise: Noise,
     readonly observed: Uint8Array,
-    gains = new Float64Array(3 * observed.length),
+    gains = zeros(3 * observed.length),
   ) {
     this.gains = gains;
     this.persistence = noise.persistence;
@@ -100,8 +101,8 @@ export class NoiseFilter {
    */
   static choose(residuals: Float64Array, observed: Uint8Array, start: Noise, taken: readonly Taken[]): Noise {
     const [values, seen] = [residuals.subarray(-JUDGED_STEPS), observed.subarray(-JUDGED_STEPS)];
-    const gains = new Float64Array(3 * values.length);
-    const news = new Float64Array(values.length);
+    const gains = zeros(3 * values.length);
+    const news = zeros(values.length);
     const freedom = Math.max(2, sum(observed) - sum(taken.map(({ count }) => count)));
     const ladders = {
       wander: { rungs: WANDERS, start: start.wander },
@@ -130,7 +131,7 @@ export class NoiseFilter {
   }
 
   /** `news` may be `values` itself. */
-  whiten(values: Float64Array, news: Float64Array = new Float64Array(values.length)): Float64Array {
+  whiten(values: Float64Array, news: Float64Array = zeros(values.length)): Float64Array {
     const { gains, persistence } = this;
     let level = 0;
     let echo = 0;
@@ -147,7 +148,7 @@ export class NoiseFilter {
    * At each step, the product of `news` with the news of a column that is 1 from that step on; then a 0. So the
    * product with any run of steps is a difference of two of these: the smoothing of de Jong and Penzer.
    */
-  tailsOf(news: Float64Array, tails: Float64Array = new Float64Array(news.length + 1)): Float64Array {
+  tailsOf(news: Float64Array, tails: Float64Array = zeros(news.length + 1)): Float64Array {
     const { gains, persistence } = this;
     let tail = 0;
     let echo = 0;
@@ -163,7 +164,7 @@ export class NoiseFilter {
   /** Undoes `tailsOf`. */
   newsOf(tails: Float64Array): Float64Array {
     const { gains, persistence } = this;
-    const news = new Float64Array(tails.length - 1);
+    const news = zeros(tails.length - 1);
     let echo = 0;
     for (let step = news.length - 1; step >= 0; step--) {
       const pull = tails[step] - tails[step + 1];
@@ -177,8 +178,8 @@ export class NoiseFilter {
   /** The level and the departure that are expected at each step, and at one more, from the values before it. */
   states(values: Float64Array): { levels: Float64Array; echoes: Float64Array } {
     const { gains, persistence } = this;
-    const levels = new Float64Array(values.length + 1);
-    const echoes = new Float64Array(values.length + 1);
+    const levels = zeros(values.length + 1);
+    const echoes = zeros(values.length + 1);
     for (let step = 0; step < values.length; step++) {
       const surprise = values[step] - levels[step] - echoes[step];
       levels[step + 1] = levels[step] + gains[3 * step] * surprise;

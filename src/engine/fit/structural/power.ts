@@ -1,3 +1,5 @@
+import { zeros } from '../../numeric/arrays.js';
+import { LogSum } from '../../numeric/log-sum.js';
 import { meanSize, median } from '../../numeric/statistics.js';
 import { featureColumns } from './feature-columns.js';
 import type { Solution } from './fit.js';
@@ -11,54 +13,67 @@ const FREEDOM = 5;
 /** Only windows with this squared score take part. */
 const CLEAR_SCORE = 6;
 
-/**
- * The log-likelihood of a solution's columns for the same series under another transform: `values`, made with
- * `power`, whose slopes at each step have these logarithms. It tells whether effects add or multiply, which the raw
- * series' swings cannot.
- */
-export function likelihoodUnder(
-  solution: Solution,
-  wild: readonly number[],
-  values: Float64Array,
+/** A series under one transform. */
+export interface Bent {
+  readonly values: Float64Array;
+  readonly power: number;
+  /** The sum of the logarithms of the transform's slopes at the steps that `counts`. */
+  logSlope(counts: (step: number) => boolean): number;
+}
+
+/** The solution's columns that matter, with the features' as `power` would make them. */
+function columnsUnder(
+  { regressors, remainder, frame, observed }: Solution,
+  waves: Regressor,
   power: number,
-  logSlopes: Float64Array,
-): number {
-  const { observed, frame } = solution;
+): Regressor[] {
   const lines = frame.features.length > 0 ? featureColumns({ ...frame, power }, observed).regressors : [];
-  const isMain = ({ role }: Regressor): boolean => role.kind === 'feature' && role.term.shape !== 'hinge';
-  const curved = ofKind(solution.regressors, 'feature').filter((each) => !isMain(each));
-  const isMeasured = (each: (typeof curved)[number]): boolean =>
-    curved.filter(({ role }) => role.term.input === each.role.term.input).length > 2;
+  const hinges = ofKind(regressors, 'feature').filter(({ role }) => role.term.shape === 'hinge');
+  // A bend among a few list prices would only stand in for the transform.
+  const measured = hinges.filter(
+    (each) => hinges.filter(({ role }) => role.term.input === each.role.term.input).length > 2,
+  );
+  const clear = ofKind(regressors, 'window').filter(
+    ({ coefficient, variance }) => coefficient ** 2 > CLEAR_SCORE * variance * remainder.variance,
+  );
+  return [
+    waves,
+    ...ofKind(regressors, 'drift', 'phase', 'shift', 'shock'),
+    ...clear,
+    ...lines.filter(({ role }) => role.term.shape !== 'hinge'),
+    ...measured,
+  ].map(({ role, column }) => new Regressor(role, column, { penalty: 0, proof: null }));
+}
+
+/**
+ * The log-likelihood of a solution's columns for the same series under each of some transforms, without its `wild`
+ * steps. It tells whether effects add or multiply, which the raw series' swings cannot.
+ */
+export function likelihoodsUnder(solution: Solution, wild: readonly number[], transforms: readonly Bent[]): number[] {
+  const seen = solution.observed.slice();
+  for (const step of wild) seen[step] = 0;
+  const filter = new NoiseFilter(solution.noise, seen);
   // The waves keep their shape, which spares most of the work.
   const waves = new Regressor(
     { kind: 'drift' },
-    sumOf(ofKind(solution.regressors, 'wave'), values.length),
+    sumOf(ofKind(solution.regressors, 'wave'), seen.length),
     newGroup(null),
   );
-  const isClear = ({ coefficient, variance }: Regressor): boolean =>
-    coefficient ** 2 > CLEAR_SCORE * variance * solution.remainder.variance;
-  const others = [
-    waves,
-    ...ofKind(solution.regressors, 'drift', 'phase', 'shift', 'shock'),
-    ...ofKind(solution.regressors, 'window').filter(isClear),
-  ];
-  const regressors = [...others, ...lines.filter(isMain), ...curved.filter(isMeasured)].map(
-    ({ role, column }) => new Regressor(role, column, { penalty: 0, proof: null }),
-  );
-  const target = values.map((value, step) => (observed[step] ? value : 0));
-  const spikes = new Set(wild);
-  const seen = observed.map((isSeen, step) => (spikes.has(step) ? 0 : isSeen));
-  const filter = new NoiseFilter(solution.noise, seen);
-  const news = Regression.run(filter, target, regressors, 0, (regression) => {
-    for (const { group, square } of regressors) group.penalty = RIDGE * square;
-    regression.solve();
-    return filter.whiten(regression.residuals());
+  return transforms.map(({ values, power, logSlope }) => {
+    const regressors = columnsUnder(solution, waves, power);
+    const target = zeros(seen.length);
+    for (let step = 0; step < seen.length; step++) if (seen[step]) target[step] = values[step];
+    const news = Regression.run(filter, target, regressors, 0, (regression) => {
+      for (const { group, square } of regressors) group.penalty = RIDGE * square;
+      regression.solve();
+      return filter.newsOf(regression.residualTails());
+    });
+    let count = 0;
+    for (let step = 0; step < news.length; step++) if (filter.tells(step)) news[count++] = Math.abs(news[step]);
+    const sizes = news.subarray(0, count);
+    const typical = (median(sizes) + meanSize(sizes)) / 2;
+    const misfit = new LogSum();
+    for (let row = 0; row < count; row++) misfit.add(1 + (sizes[row] / typical) ** 2 / (1.6 * FREEDOM));
+    return logSlope((step) => filter.tells(step)) - count * Math.log(typical) - ((FREEDOM + 1) / 2) * misfit.total;
   });
-
-  const sizes = news.filter((_, step) => filter.tells(step)).map(Math.abs);
-  const typical = (median(sizes) + meanSize(sizes)) / 2;
-  let total = -sizes.length * Math.log(typical);
-  for (const size of sizes) total -= ((FREEDOM + 1) / 2) * Math.log1p((size / typical) ** 2 / (1.6 * FREEDOM));
-  for (let step = 0; step < news.length; step++) if (filter.tells(step)) total += logSlopes[step];
-  return total;
 }

@@ -1,3 +1,4 @@
+import { copyOf } from '../../numeric/arrays.js';
 import { YEARLY, YEARS_UNTRUSTED } from './calendar-columns.js';
 import type { Solution } from './fit.js';
 import { NoiseFilter } from './noise.js';
@@ -18,7 +19,7 @@ function isSmooth({ role, column }: Regressor): boolean {
 /** The solution's regressors, with the smooth ones sized on the steps before `end` alone, for an honest backtest. */
 export function refitBefore(solution: Solution, end: number): Regressor[] {
   const { regressors, observed, noise, weights, frame } = solution;
-  const target = solution.target.slice(0, end);
+  const target = copyOf(solution.target.subarray(0, end));
   const hasYear = end > YEARS_UNTRUSTED * frame.timeline.stepsPerYear;
   const kept: Regressor[] = [];
   const smooth: Regressor[] = [];

@@ -1,4 +1,5 @@
 import { type Algebra, algebraKernel, paddedWidth } from '../../numeric/algebra-kernel.js';
+import { copyOf, zeros } from '../../numeric/arrays.js';
 import type { Workspace } from '../../numeric/kernel.js';
 import type { NoiseFilter } from './noise.js';
 import type { Regressor } from './regressor.js';
@@ -52,8 +53,8 @@ export class Regression {
     this.vector = workspace.allocate(2 * this.stride);
     this.image = this.vector + this.stride;
     this.combined = workspace.allocate(8 * (target.length + 1));
-    this.news = new Float64Array(room > 0 ? target.length : 0);
-    this.ownTails = new Float64Array(room > 0 ? target.length + 1 : 0);
+    this.news = zeros(room > 0 ? target.length : 0);
+    this.ownTails = zeros(room > 0 ? target.length + 1 : 0);
     this.multiplyColumns(1 + dense.length, workspace.copyIn(filter.gains));
   }
 
@@ -154,11 +155,11 @@ export class Regression {
     for (let place = 0; place < places.length; place++)
       workspace.float64[this.vector / 8 + place] = place === 0 ? 1 : -(places[place]?.coefficient ?? 0);
     workspace.exports.combineColumns(this.tails, rows, this.stride, places.length, this.vector, this.combined);
-    return workspace.float64.slice(this.combined / 8, this.combined / 8 + rows);
+    return copyOf(workspace.float64.subarray(this.combined / 8, this.combined / 8 + rows));
   }
 
   residuals(): Float64Array {
-    const residuals = this.target.slice();
+    const residuals = copyOf(this.target);
     for (const regressor of this.places) regressor?.addTo(residuals, -regressor.coefficient);
     return residuals;
   }

@@ -1,5 +1,6 @@
 import type { DateWindow } from '../../model/algorithm-2/date-window.js';
 import type { Term } from '../../model/feature-terms.js';
+import { zeros } from '../../numeric/arrays.js';
 import type { Anomaly } from '../../types.js';
 
 /** What a column of the structural fit stands for. */
@@ -73,7 +74,7 @@ export function extendRuns(runs: number[], step: number, value: number): void {
 
 /** What `regressors` add to each of `length` steps. */
 export function sumOf(regressors: readonly Regressor[], length: number): Float64Array {
-  const values = new Float64Array(length);
+  const values = zeros(length);
   for (const regressor of regressors) regressor.addTo(values, regressor.coefficient);
   return values;
 }

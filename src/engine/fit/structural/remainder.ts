@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import { selectQuantile } from '../../numeric/statistics.js';
 import type { Frame } from './frame.js';
 import type { NoiseFilter } from './noise.js';
@@ -33,7 +34,7 @@ export function remainderOf(
   if (filter !== regression.filter)
     for (let step = 0; step < news.length; step++)
       news[step] *= filter.gains[3 * step + 2] / regression.filter.gains[3 * step + 2] || 0;
-  const sizes = new Float64Array(news.length);
+  const sizes = zeros(news.length);
   let count = 0;
   let squares = 0;
   for (let step = 0; step < news.length; step++) {

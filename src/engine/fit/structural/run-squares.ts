@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import { type Noise, NoiseFilter } from './noise.js';
 
 const FORGOTTEN = 1e-9;
@@ -9,10 +10,16 @@ export class RunSquares {
 
   constructor(private readonly filter: NoiseFilter) {
     const { gains, persistence } = filter;
-    const forms = new Float64Array(gains.length + 3);
+    const forms = zeros(gains.length + 3);
     for (let at = gains.length - 3; at >= 0; at -= 3) {
-      const [a, b, c, d] = [1 - gains[at], -gains[at], -gains[at + 1], persistence - gains[at + 1]];
-      const [level, both, echo] = [forms[at + 3], forms[at + 4], forms[at + 5]];
+      // The filter's step takes an error (level, echo) to (a level + b echo, c level + d echo).
+      const b = -gains[at];
+      const c = -gains[at + 1];
+      const a = 1 + b;
+      const d = persistence + c;
+      const level = forms[at + 3];
+      const both = forms[at + 4];
+      const echo = forms[at + 5];
       const own = gains[at + 2] ** 2;
       forms[at] = own + a * a * level + 2 * a * c * both + c * c * echo;
       forms[at + 1] = own + a * b * level + (a * d + b * c) * both + c * d * echo;

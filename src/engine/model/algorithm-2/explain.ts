@@ -18,6 +18,10 @@ const TREND: Cause = { name: 'trend', type: 'trend' };
 const OTHER: Cause = { name: 'other', type: 'other' };
 /** Under a transform effects multiply, so each is told as what it adds to those before it. */
 const ORDER: readonly PartType[] = ['trend', 'season', 'other', 'holiday', 'feature'];
+/** The slow seasons come first, so that they are not rippled by the quick ones. */
+const SLOW_SEASONS = ['monthly', 'quarterly', 'yearly'];
+const rankOf = ({ name, type }: Part): number =>
+  10 * ORDER.indexOf(type) - (type === 'season' ? SLOW_SEASONS.indexOf(name) : 0);
 /** A stored model may claim any season; one longer than this stays in the trend. */
 const LONGEST_SEASON = 200_000;
 
@@ -140,10 +144,7 @@ export function explain(
     : new Causes(future.steps);
 
   const result = new Causes(future.steps);
-  for (const part of [...own.parts, ...lent.parts].sort(
-    (one, other) => ORDER.indexOf(one.type) - ORDER.indexOf(other.type),
-  ))
-    result.of(part);
+  for (const part of [...own.parts, ...lent.parts].sort((one, other) => rankOf(one) - rankOf(other))) result.of(part);
   const [sums, logarithms, totals] = [0, 0, 0].map(() => new Float64Array(future.steps));
   for (const part of result.parts) {
     const [added, multiplied] = [own.of(part), lent.of(part)];
