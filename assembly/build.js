@@ -1,4 +1,4 @@
-// Compiles each assembly/NAME/index.ts to dist/wasm/NAME.wasm, unless that is newer than all of its sources.
+// Compiles each assembly/NAME/index.ts to dist/wasm/NAME.wasm, unless that is newer than every source.
 import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -6,8 +6,7 @@ import { fileURLToPath } from 'node:url';
 // The kernels allocate nothing: the caller lays out their memory and passes addresses.
 const FLAGS = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort=', '--initialMemory', '1'];
 
-const script = fileURLToPath(import.meta.url);
-const sourceRoot = dirname(script);
+const sourceRoot = dirname(fileURLToPath(import.meta.url));
 const outputRoot = join(sourceRoot, '..', 'dist', 'wasm');
 
 function modifiedAt(path) {
@@ -17,7 +16,8 @@ function modifiedAt(path) {
 async function build(name) {
   const folder = join(sourceRoot, name);
   const output = join(outputRoot, `${name}.wasm`);
-  const sources = [script, ...readdirSync(folder).map((file) => join(folder, file))];
+  // One kernel may import from another's folder.
+  const sources = readdirSync(sourceRoot, { recursive: true }).map((file) => join(sourceRoot, file));
   if (sources.every((source) => modifiedAt(source) < modifiedAt(output))) return;
 
   const { main } = await import('assemblyscript/asc');

@@ -1,3 +1,4 @@
+import { zeros } from '../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import type { Table } from './table.js';
 import { copyBytes, copyFloats, treesKernel } from './trees-kernel.js';
@@ -87,7 +88,7 @@ export class Forest {
 
   /** The table must have the columns of the one that the forest was fitted to. */
   predict(table: Table): Float64Array {
-    const sums = new Float64Array(table.rows).fill(this.base);
+    const sums = zeros(table.rows).fill(this.base);
     if (this.sizes.length === 0) return sums;
     treesKernel.run((workspace) => {
       const sizes = copyBytes(workspace, this.sizes);

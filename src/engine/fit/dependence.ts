@@ -4,8 +4,9 @@
  */
 import type { Grid } from '../calendar/grid.js';
 import { type Dependence, SIGNATURE_LENGTH } from '../model/dependence.js';
+import { zeros } from '../numeric/arrays.js';
 import { hash } from '../numeric/hash.js';
-import { clamp, knownValues, meanSize, range, tabulate } from '../numeric/statistics.js';
+import { clamp, clamped, knownValues, meanSize, range, subtract, tabulate } from '../numeric/statistics.js';
 import type { PastErrors } from './forecaster.js';
 
 /** In mean errors. One wild day must not decide what moves with what. */
@@ -115,8 +116,8 @@ function overTime(past: PastErrors, span: number): OverTime {
 
 /** The mean error of the forecasts of each step from the first origin on; NaN where there was none. */
 function byTarget({ origins, horizon, errors }: PastErrors, span: number): Float64Array {
-  const totals = new Float64Array(span);
-  const counts = new Float64Array(span);
+  const totals = zeros(span);
+  const counts = zeros(span);
   for (const [index, origin] of origins.entries()) {
     for (let step = 0, target = origin - origins[0]; step < horizon && target < span; step++, target++) {
       const error = errors[index * horizon + step];
@@ -146,18 +147,19 @@ function smoothed(values: Float64Array, reach: number): Float64Array {
 
 /** A count sketch: each value goes to a place, with a sign, that its time chooses. Inner products survive it. */
 function sketch(values: Float64Array, times: Float64Array, seed: number): Float64Array {
-  const sums = new Float64Array(SIGNATURE_LENGTH);
+  const sums = zeros(SIGNATURE_LENGTH);
   for (let step = 0; step < values.length; step++) {
     const bits = hash(seed, times[step]);
     sums[(bits >>> 1) % SIGNATURE_LENGTH] += (bits & 1 ? values[step] : -values[step]) || 0;
   }
   const size = Math.hypot(...sums);
-  return sums.map((sum) => sum / size || 0);
+  return tabulate(sums.length, (place) => sums[place] / size || 0);
 }
 
 function toBytes(signature: Float64Array): Int8Array {
   const { lowest, highest } = range(signature);
-  return Int8Array.from(signature, (value) => Math.round((127 * value) / Math.max(-lowest, highest)));
+  const largest = Math.max(-lowest, highest);
+  return new Int8Array(tabulate(signature.length, (place) => Math.round((127 * signature[place]) / largest)));
 }
 
 export function fitDependence(grid: Grid, values: Float64Array, pastErrors: PastErrors): Dependence {
@@ -167,12 +169,12 @@ export function fitDependence(grid: Grid, values: Float64Array, pastErrors: Past
   if (!(largest > 0 && Number.isFinite(largest))) {
     return { ...RANDOM_WALK, slow: new Int8Array(SIGNATURE_LENGTH), quick: new Int8Array(SIGNATURE_LENGTH), seed };
   }
-  const past = { ...pastErrors, errors: pastErrors.errors.map((error) => clamp(error, -largest, largest)) };
+  const past = { ...pastErrors, errors: clamped(pastErrors.errors, -largest, largest) };
   const span = Math.min(values.length, origins[origins.length - 1] + horizon) - origins[0];
   const times = tabulate(span, (step) => grid.timeAt(origins[0] + step));
   const errors = byTarget(past, span);
   const level = smoothed(errors, Math.ceil(horizon / SLOW_REACHES));
-  const departures = tabulate(span, (step) => errors[step] - level[step]);
+  const departures = subtract(errors, level);
   const borrowed = sketch(departures, times, 2);
   const slow = sketch(level, times, 1).map(
     (value, place) => Math.sqrt(1 - QUICK_IN_SLOW) * value + Math.sqrt(QUICK_IN_SLOW) * borrowed[place],

@@ -1,5 +1,5 @@
 import { zeros } from '../numeric/arrays.js';
-import { clamp, mean, median, sum, tabulate } from '../numeric/statistics.js';
+import { clamp, mean, median, sum, tabulate, variance } from '../numeric/statistics.js';
 import type { Backtest } from './backtest.js';
 
 /** A member with less of the weight than this is unfit, or not worth storing. */
@@ -45,7 +45,8 @@ function normalise(weights: readonly number[]): number[] {
 /** The errors of the weighted mean of the members' forecasts. */
 export function combineErrors(errors: readonly Float64Array[], weights: readonly number[]): Float64Array {
   const combined = zeros(errors[0].length);
-  for (const [member, weight] of weights.entries()) {
+  for (let member = 0; member < weights.length; member++) {
+    const weight = weights[member];
     if (weight === 0) continue;
     const own = errors[member];
     for (let index = 0; index < combined.length; index++) combined[index] += weight * own[index];
@@ -67,10 +68,10 @@ function credibleLeads(
   );
   const middle = tabulate(blocks, (block) => median(losses.map((own) => own[block])));
   return losses.map((own) => {
-    const leads = own.map((loss, block) => Math.log(middle[block] / loss)).filter(Number.isFinite);
+    const leads = tabulate(blocks, (block) => Math.log(middle[block] / own[block])).filter(Number.isFinite);
     const lead = mean(leads);
-    const variance = mean(leads.map((each) => (each - lead) ** 2)) + LEAST_VARIANCE;
-    return Math.sign(lead) * Math.max(0, Math.abs(lead) - STANDARD_ERRORS * Math.sqrt(variance / windows));
+    const doubt = (variance(leads) + LEAST_VARIANCE) / windows;
+    return Math.sign(lead) * Math.max(0, Math.abs(lead) - STANDARD_ERRORS * Math.sqrt(doubt));
   });
 }
 

@@ -1,3 +1,4 @@
+import { zeros } from '../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import type { Future, Predictor } from './predictor.js';
 
@@ -32,7 +33,7 @@ export class Extrapolation implements Predictor {
 
   predict({ steps }: Future): Float64Array {
     const { level, slope, damping, transient } = this;
-    const forecast = new Float64Array(steps);
+    const forecast = zeros(steps);
     let reach = 0;
     for (let step = 0; step < steps; step++) {
       reach = damping * (reach + 1);

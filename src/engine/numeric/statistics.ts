@@ -7,6 +7,12 @@ export function clamp(value: number, lowest: number, highest: number): number {
   return Math.min(highest, Math.max(lowest, value));
 }
 
+export function clamped(values: Float64Array, lowest: number, highest: number): Float64Array {
+  const within = zeros(values.length);
+  for (let index = 0; index < values.length; index++) within[index] = clamp(values[index], lowest, highest);
+  return within;
+}
+
 /** `at(0)` to `at(length - 1)`. Several times faster than `Float64Array.from` and `map`, and slower than a loop. */
 export function tabulate(length: number, at: (index: number) => number): Float64Array {
   const values = zeros(length);
@@ -35,7 +41,9 @@ export function range(values: ArrayLike<number>): { lowest: number; highest: num
 }
 
 export function sorted(values: ArrayLike<number>): Float64Array {
-  return new Float64Array(values).sort();
+  const copy = zeros(values.length);
+  copy.set(values);
+  return copy.sort();
 }
 
 /** Interpolates between the two nearest of `ascending`; 0 when it is empty. */

@@ -4,7 +4,7 @@ import { dayOfMonth, dayOfTime } from '../calendar/civil.js';
 import { DAY, SECOND } from '../calendar/frequency.js';
 import { Grid } from '../calendar/grid.js';
 import { UTC } from '../calendar/time-zone.js';
-import { knownValues, mean } from '../numeric/statistics.js';
+import { knownValues, mean, tabulate } from '../numeric/statistics.js';
 import type { RegularSeries } from '../regular-series.js';
 import type { ModelSpec } from '../types.js';
 import { placeByInference } from './infer-frequency.js';
@@ -40,8 +40,9 @@ interface Climb {
 /** The mean share of each drop's height at which the values stood since the drop before it. */
 function standingOf(values: Float64Array, drops: readonly number[]): number {
   const shares = drops.map((drop, index) => {
-    const period = values.subarray(drops[index - 1] ?? 0, drop);
-    return mean(period.map((value) => Math.max(0, value - values[drop]))) / (values[drop - 1] - values[drop]);
+    const start = drops[index - 1] ?? 0;
+    const heights = tabulate(drop - start, (step) => Math.max(0, values[start + step] - values[drop]));
+    return mean(heights) / (values[drop - 1] - values[drop]);
   });
   return mean(shares);
 }
@@ -63,8 +64,9 @@ function climbOf({ values: all, timeline }: RegularSeries): Climb | null {
   const drops = steep.filter((at) => values[at - 1] - values[at] > meanRise);
   if (drops.length === 0 || drops.length * FEWEST_STEPS_PER_PERIOD > values.length) return null;
   if (standingOf(values, drops) < LEAST_STANDING) return null;
-  const seconds = timeline.localSeconds(0, all.length).filter((_, step) => !Number.isNaN(all[step]));
-  return { times: seconds.map((second) => second * SECOND), values, drops, meanRise };
+  const seconds = timeline.localSeconds(0, all.length);
+  const times = tabulate(all.length, (step) => (Number.isNaN(all[step]) ? Number.NaN : seconds[step] * SECOND));
+  return { times: knownValues(times), values, drops, meanRise };
 }
 
 function everyMonths(count: number, origin: number): Grid {
@@ -80,7 +82,8 @@ function possibleTimes({ times, drops }: Climb, stepLength: number): number[] {
   // The dates of fiscal months wander about the 1st, so between such steps the middle is safest.
   const isFirst = (time: number): boolean => stepLength < SHORTEST_PERIOD && dayOfMonth(dayOfTime(time)) === 1;
   const doubt = (time: number): number => (isFirst(time) ? 0 : 1 + Math.abs(time - (before + after) / 2));
-  return [...midnights.sort((one, other) => doubt(one) - doubt(other)), after];
+  const ranked = midnights.map((time) => ({ time, doubt: doubt(time) })).sort((one, other) => one.doubt - other.doubt);
+  return [...ranked.map(({ time }) => time), after];
 }
 
 /** For fiscal periods of whole weeks, which the resets' own dates show. */
@@ -105,9 +108,11 @@ function inferredCalendars(spec: ModelSpec, { times, drops }: Climb): Grid[] {
 /** How many resets the calendar explains; 0 if too few, or if it has many that did not happen, or its last did not. */
 function countMatches(calendar: Grid, { times, drops }: Climb): number {
   const periodAt = (at: number): number => calendar.stepAt(times[at]);
-  const matched = drops.filter((at) => periodAt(at) > periodAt(at - 1));
   const last = periodAt(times.length - 1);
-  if (matched.length < LEAST_MATCH * Math.max(drops.length, last - periodAt(0))) return 0;
+  const needed = LEAST_MATCH * Math.max(drops.length, last - periodAt(0));
+  if (drops.length < needed) return 0;
+  const matched = drops.filter((at) => periodAt(at) > periodAt(at - 1));
+  if (matched.length < needed) return 0;
   return periodAt(matched[matched.length - 1]) === last ? matched.length : 0;
 }
 
@@ -141,11 +146,14 @@ export function findResets(spec: ModelSpec, series: RegularSeries): Grid | null 
   if (climb === null) return null;
   const stepLength = series.timeline.stepSeconds * SECOND;
   const origins = possibleTimes(climb, stepLength);
-  const calendars = [1, 3, 12].flatMap((months) => origins.map((origin) => everyMonths(months, origin)));
+  const isLongEnough = (calendar: Grid): boolean => calendar.stepLength >= FEWEST_STEPS_PER_PERIOD * stepLength;
+  const calendars = [1, 3, 12]
+    .filter((months) => isLongEnough(everyMonths(months, origins[0])))
+    .flatMap((months) => origins.map((origin) => everyMonths(months, origin)));
   let best: Grid | null = null;
   let mostMatches = 0;
-  for (const calendar of [...calendars, ...inferredCalendars(spec, climb)]) {
-    const matches = calendar.stepLength < FEWEST_STEPS_PER_PERIOD * stepLength ? 0 : countMatches(calendar, climb);
+  for (const calendar of [...calendars, ...inferredCalendars(spec, climb).filter(isLongEnough)]) {
+    const matches = countMatches(calendar, climb);
     if (matches <= mostMatches || (matches === 1 && !beganAtReset(calendar, climb, stepLength))) continue;
     [best, mostMatches] = [calendar, matches];
   }

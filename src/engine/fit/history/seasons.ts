@@ -2,7 +2,7 @@ import { copyOf, zeros } from '../../numeric/arrays.js';
 import { autocorrelation } from '../../numeric/autocorrelation.js';
 import { centredAverage } from '../../numeric/moving-average.js';
 import {
-  clamp,
+  clamped,
   differences,
   lagOneCorrelation,
   mean,
@@ -140,8 +140,7 @@ function withoutExtremes(values: Float64Array): Float64Array {
   inner[values.indexOf(lowest)] = Number.NaN;
   inner[values.indexOf(highest)] = Number.NaN;
   const limits = range(inner);
-  for (let step = 0; step < values.length; step++) inner[step] = clamp(values[step], limits.lowest, limits.highest);
-  return inner;
+  return clamped(values, limits.lowest, limits.highest);
 }
 
 /** Whether the steps of an unfinished second cycle differ from the first's by far less than the series swings. */

@@ -1,15 +1,6 @@
 import { LEVELS, Spread } from '../../model/spread.js';
-import {
-  clamp,
-  differences,
-  knownValues,
-  mean,
-  meanSize,
-  quantile,
-  quantileOf,
-  sorted,
-  tabulate,
-} from '../../numeric/statistics.js';
+import { zeros } from '../../numeric/arrays.js';
+import { clamp, differences, knownValues, meanSize, quantile, quantileOf, tabulate } from '../../numeric/statistics.js';
 import type { Backtest } from '../backtest.js';
 import type { History } from '../member.js';
 import { fitHorizonCurve, type Sample } from './horizon-curve.js';
@@ -65,17 +56,17 @@ function samplesOf(
   return samples;
 }
 
-/** How much larger `sizes` are at each phase of the shortest season, where the backtest saw it often. */
-function phaseFactors(samples: readonly Sample[], sizes: Float64Array, history: History, span: number): Float64Array {
+/** How much larger `errors` are at each phase of the shortest season, where the backtest saw it often. */
+function phaseFactors(samples: readonly Sample[], errors: Float64Array, history: History, span: number): Float64Array {
   const period = history.seasons.find((season) => season <= LONGEST_PHASED_SEASON && span >= 3 * season);
   if (!period) return ONE;
-  const totals = new Float64Array(period);
-  const counts = new Float64Array(period);
+  const totals = zeros(period);
+  const counts = zeros(period);
   for (let index = 0; index < samples.length; index++) {
-    totals[samples[index].target % period] += sizes[index];
+    totals[samples[index].target % period] += Math.abs(errors[index]);
     counts[samples[index].target % period]++;
   }
-  const overall = mean(sizes);
+  const overall = meanSize(errors);
   const trust = span / (span + PRIOR_CYCLES * period);
   const reach = Math.floor(period / 24);
   return tabulate(period, (phase) => {
@@ -113,10 +104,16 @@ export function calibrate(
   const curve = fitHorizonCurve(history, backtest, samples);
   const unphased = new Spread({ ...curve, byPhase: ONE, below: ONE, above: ONE });
   const typical = tabulate(horizon, (step) => unphased.typicalError(step));
-  const relative = tabulate(samples.length, (index) => samples[index].error / typical[samples[index].step]);
-  const factors = phaseFactors(samples, relative.map(Math.abs), history, span);
+  const relative = zeros(samples.length);
+  for (let index = 0; index < samples.length; index++) {
+    relative[index] = samples[index].error / typical[samples[index].step];
+  }
+  const factors = phaseFactors(samples, relative, history, span);
   const factorAt = (step: number): number => factors[step % factors.length];
-  const standard = sorted(tabulate(samples.length, (index) => relative[index] / factorAt(samples[index].target)));
+  const standard = zeros(samples.length);
+  for (let index = 0; index < samples.length; index++)
+    standard[index] = relative[index] / factorAt(samples[index].target);
+  standard.sort();
 
   // Overlapping forecasts share their errors, the more so the faster errors grow with the horizon.
   const independent = span / horizon ** clamp(1.5 * curve.growth, 0.3, 1);

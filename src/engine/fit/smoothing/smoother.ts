@@ -1,4 +1,5 @@
 import type { ExtrapolationParts } from '../../model/extrapolation.js';
+import { zeros } from '../../numeric/arrays.js';
 import { climbDown, fixed, type Ladder } from '../../numeric/search.js';
 import { clamp, mean } from '../../numeric/statistics.js';
 
@@ -80,7 +81,7 @@ export class Smoother {
     // The errors still expected will move the level too, as any error does.
     const lasting = (levelRate * this.error * persistence) / (1 - persistence);
     let echo = this.error * persistence - lasting;
-    const transient = new Float64Array(Math.ceil(Math.log(FADED) / Math.log(persistence)));
+    const transient = zeros(Math.ceil(Math.log(FADED) / Math.log(persistence)));
     for (let step = 0; step < transient.length; step++, echo *= persistence) transient[step] = echo;
     return { level: this.level + lasting, slope: this.slope, damping, transient };
   }

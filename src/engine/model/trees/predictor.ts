@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import type { Future, Predictor } from '../predictor.js';
 import { Dynamics } from './dynamics.js';
@@ -46,9 +47,9 @@ export class TreesPredictor implements Predictor {
   predict(future: Future): Float64Array {
     const { line, unit, summary } = this;
     const localSeconds = future.timeline.localSeconds(future.from, future.steps);
-    const forecast = this.effects?.predict(future, localSeconds) ?? new Float64Array(future.steps);
+    const forecast = this.effects?.predict(future, localSeconds) ?? zeros(future.steps);
     const width = summary.inputCount;
-    const inputs = new Float64Array(Math.min(BLOCK_STEPS, future.steps) * width);
+    const inputs = zeros(Math.min(BLOCK_STEPS, future.steps) * width);
     for (let first = 0; first < future.steps; first += BLOCK_STEPS) {
       const ahead = new Int32Array(Math.min(BLOCK_STEPS, future.steps - first));
       for (let row = 0; row < ahead.length; row++) {

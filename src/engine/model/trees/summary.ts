@@ -1,3 +1,4 @@
+import { copyOf } from '../../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 
 /** Each season's shape is averaged over about this many cycles, once per entry. */
@@ -61,8 +62,8 @@ export class Summary {
   }
 
   copy(): Summary {
-    const cycles = this.cycles.map((cycle) => cycle.slice());
-    return new Summary(this.origin, this.seasons, this.means.slice(), cycles);
+    const cycles = this.cycles.map(copyOf);
+    return new Summary(this.origin, this.seasons, copyOf(this.means), cycles);
   }
 
   get inputCount(): number {
