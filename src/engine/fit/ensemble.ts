@@ -14,6 +14,7 @@ import { type Lesson, youthOf } from './pooled/lesson.js';
 import type { Loan } from './pooled/loan.js';
 import { youngSpread } from './pooled/young.js';
 import { Stage } from './stage.js';
+import { optimismOf } from './structural/effects.js';
 import { combineErrors, weigh } from './weights.js';
 
 /** In a newborn series, a level that follows the siblings has this many times the prior of all the other members. */
@@ -84,10 +85,17 @@ export function fitEnsemble(
   const unit = scale.perRatio(median(history.values.subarray(-history.horizon)));
   const own = structure?.whole.added.variances;
   const variances = own && loan ? tabulate(length, (step) => own[step] + unit * unit * loan.lent.variances[step]) : own;
+  const optimism = (structure ? optimismOf(structure.solution) : 0) + (loan?.optimism ?? 0);
   const spread =
     youth > 0 && loan && lesson && unit > 0 && !history.intermittent
       ? youngSpread(meanSize(knownValues(errors)) / unit, tested.span, unit, loan, lesson)
-      : calibrate(history, tested, errors, rounding, variances);
+      : calibrate(
+          history,
+          tested,
+          errors.map((error) => error * Math.sqrt(1 + optimism)),
+          rounding,
+          variances,
+        );
   const final = new Stage({ ...(extended ?? history), siblingNoise: history.siblingNoise }, null, length);
   return {
     names: members.map(({ name }) => name),

@@ -31,6 +31,7 @@ const WITH_FEATURES = { steps: 60_000, fewest: 8, most: 96 };
 /** A sibling lends its shapes if it has this share of the history of the older ones. */
 const LEAST_AGE_SHARE = 0.4;
 const MOST_CALENDARS = 4;
+const FEWEST_FOR_COMMON = 16;
 
 export type Checkpoint = () => void;
 
@@ -158,12 +159,14 @@ export class Cohort {
       effects = sharedEffects(fitted.map(({ own }) => own));
     }
     const prototypes = prototypesOf(donors, affordable(PROTOTYPES, age), checkpoint);
+    const common = donors.length >= FEWEST_FOR_COMMON ? fitPrototype(donors) : null;
     const lesson = {
       cohort: cohortOf(this.series[0].timeline),
       until: last,
       isWhole: until === null,
       age,
       prototypes,
+      common,
       effects,
       habits: habits ?? USUAL_HABITS,
     };

@@ -10,6 +10,7 @@ function writePrototype(writer: ByteWriter, prototype: Prototype): void {
   writer.list(prototype.donors, (donor) => writer.uint(donor));
   writer.list(prototype.cycles, (cycle) => writer.array(cycle));
   prototype.calendar.write(writer);
+  writer.float64(prototype.optimism);
   prototype.gate.write(writer);
   writer.list(prototype.holidays, (name) => writer.string(name));
   writer.array(prototype.past);
@@ -22,6 +23,7 @@ function readPrototype(reader: ByteReader, featureCount: number): Prototype {
     donors: reader.list(() => reader.uint()),
     cycles: reader.list(() => reader.array(Float64Array)),
     calendar: CalendarEffects.read(reader),
+    optimism: reader.finite(),
     gate: Gate.read(reader, featureCount),
     holidays: reader.list(() => reader.string()),
     past: reader.array(Float32Array),
@@ -47,12 +49,14 @@ function readHabits(reader: ByteReader): Habits {
 
 export function encodeLessons(lessons: readonly Lesson[]): Uint8Array {
   const writer = new ByteWriter();
-  writer.list(lessons, ({ cohort, until, isWhole, age, prototypes, effects, habits }) => {
+  writer.list(lessons, ({ cohort, until, isWhole, age, prototypes, common, effects, habits }) => {
     writer.string(cohort);
     writer.float64(until);
     writer.boolean(isWhole);
     writer.float64(age);
     writer.list(prototypes, (prototype) => writePrototype(writer, prototype));
+    writer.boolean(common !== null);
+    if (common) writePrototype(writer, common);
     writer.list(effects, ({ feature, shape, at, effect, deviation }) => {
       writer.uint(feature);
       writer.oneOf(SHAPES, shape);
@@ -71,6 +75,7 @@ export function decodeLessons(bytes: Uint8Array, featureCount: number): Lesson[]
     isWhole: reader.boolean(),
     age: reader.finite(),
     prototypes: reader.list(() => readPrototype(reader, featureCount)),
+    common: reader.boolean() ? readPrototype(reader, featureCount) : null,
     effects: reader.list(() => ({
       feature: reader.uint(featureCount - 1),
       shape: reader.oneOf(SHAPES),

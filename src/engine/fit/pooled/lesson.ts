@@ -15,6 +15,8 @@ export interface Prototype {
   readonly donors: readonly number[];
   readonly cycles: readonly Float64Array[];
   readonly calendar: CalendarEffects;
+  /** As `optimismOf` its fit. */
+  readonly optimism: number;
   readonly gate: Gate;
   /** The names of the holidays that `calendar` and `gate` refer to by place. */
   readonly holidays: readonly string[];
@@ -53,6 +55,8 @@ export interface Lesson {
   /** The usual number of steps in a donor's history. */
   readonly age: number;
   readonly prototypes: readonly Prototype[];
+  /** The mean of all the donors, where they are so many that none counts for much. Growth is plainest in it. */
+  readonly common: Prototype | null;
   readonly effects: readonly SharedEffect[];
   readonly habits: Habits;
 }

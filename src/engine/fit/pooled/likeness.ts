@@ -4,7 +4,7 @@ import type { NoiseFilter } from '../structural/noise.js';
 /** However long a series, its likeness to a prototype counts as from this many steps, so that several are mixed. */
 const MOST_EVIDENCE = 30;
 /** A sibling's part is this far from its full size in a series that has it. */
-const SIZE_DEVIATION = 0.35;
+const SIZE_DEVIATION = 0.28;
 const LARGEST_SIZE = 1.8;
 /** Steps that the noise does not make independent count this many times less. */
 const CAUTION = 2;

@@ -32,17 +32,21 @@ export interface Loan {
   readonly slope: number;
   /** How far the siblings that it may be like differ in their seasons, as a share of the level. */
   readonly doubt: number;
+  /** As `optimismOf`, for the series' share in what the siblings' dates were fitted to. */
+  readonly optimism: number;
 }
 
 const COMPARED_YEARS = 4;
 const COMPARED_STEPS = [16, 800] as const;
 const LEAST_WEIGHT = 0.04;
 const LEAST_SIZE = 0.1;
+/** The season was chosen for its likeness to the very steps of the backtest. */
+const SEASON_OPTIMISM = 0.06;
 /** The odds that a series has a part that its like have, before its own rows tell. */
 const SHAPE_ODDS = 20;
 const LEVEL_ODDS = 4;
 /** Like seasons are a weak sign of like growth, so the level is this much that of all the siblings. */
-const COMMON_LEVEL_SHARE = 0.6;
+const COMMON_LEVEL_SHARE = 0.8;
 
 function ingredientsOf(
   all: readonly Omit<Ingredient, 'weight'>[],
@@ -91,11 +95,14 @@ export function borrow(
   const totals = all.map(({ paths }) => recent(paths.total));
   const weights = new Likeness(filter, filter.whiten(plain)).weigh(priors, totals);
   const shapes = ingredientsOf(all, weights, LEAST_WEIGHT);
-  const levels = ingredientsOf(
-    all,
-    weights.map((weight, place) => weight + COMMON_LEVEL_SHARE * (priors[place] / sum(priors) - weight)),
-    0,
-  );
+  const { common } = lesson;
+  const usual = common
+    ? [{ prototype: common, paths: pathsOf(common, placing), weight: 1 }]
+    : ingredientsOf(all, priors, 0);
+  const levels = [
+    ...usual.map((each) => ({ ...each, weight: COMMON_LEVEL_SHARE * each.weight })),
+    ...shapes.map((each) => ({ ...each, weight: (1 - COMMON_LEVEL_SHARE) * each.weight })),
+  ];
   const parts = [mixPath(shapes, 'cycles'), mixPath(shapes, 'dates'), mayFollow ? mixPath(levels, 'level') : noSeconds];
   // A few weeks cannot tell whether a series has its siblings' year, or their growth, from its own wandering.
   const yearSeen = Math.min(1, length / timeline.stepsPerYear);
@@ -138,6 +145,9 @@ export function borrow(
     lent,
     level,
     slope: course.slope,
+    optimism:
+      sized.share * dateSize * sum(shapes.map(({ prototype, weight }) => weight * prototype.optimism)) +
+      (seasonSize > 0 ? SEASON_OPTIMISM : 0),
     get doubt() {
       return doubtOf(shapes, placing);
     },

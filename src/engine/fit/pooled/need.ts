@@ -13,7 +13,7 @@ import { sweepSeasons } from '../structural/season-columns.js';
 
 const FEWEST_CYCLES = 3;
 /** A difference from the siblings' season counts as noise up to the first of these ratios to the noise, and rules from the second. */
-const SEASON_RATIOS = [2, 5];
+const SEASON_RATIOS = [3, 7];
 /** No two series have one season: they differ by this share of it, whatever the rows show. */
 const LEAST_DIFFERENCE = 0.12;
 const BLOCKS = 6;

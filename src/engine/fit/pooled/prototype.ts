@@ -12,6 +12,7 @@ import { prepare } from '../history/index.js';
 import { MEMBERS } from '../members/index.js';
 import { trees } from '../members/trees.js';
 import { decompose } from '../smoothing/decomposition.js';
+import { optimismOf } from '../structural/effects.js';
 import { NoiseFilter, USUAL_NOISE } from '../structural/noise.js';
 import type { Prototype } from './lesson.js';
 import { logarithmsOf, offsetFor } from './logarithms.js';
@@ -110,6 +111,7 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
       return tabulate(period, (phase) => unit * (cycle[phase] - centre));
     }),
     calendar: (structure?.whole.structure ?? Structure.NONE).calendar.times(unit),
+    optimism: structure ? optimismOf(structure.solution) : 0,
     gate: new Gate(
       [],
       phases.map((_, phase) => phases[modulo(open.length + phase, phases.length)]),

@@ -18,8 +18,6 @@ const PRIOR_ERRORS = 3;
 const DRIFT_FACTOR = 1.3;
 /** A prototype is the mean of several series, so one series lies further from the mixture than they do. */
 const DOUBT_FACTOR = 1.5;
-/** A step's say in the level is its siblings' factor to the power of 1 less this. */
-const BUSY_STEPS_POWER = 0.3;
 const UNKNOWN_ERROR = 0.25;
 const FAR_GROWTH = 0.4;
 const ONE = Float64Array.of(1);
@@ -61,9 +59,7 @@ export function followSiblings(series: RegularSeries, siblings: Siblings): Parti
   // The level is a ratio of sums, so that a quiet month, where shapes are least sure, has the least say.
   const filter = new NoiseFilter(siblings.lesson.habits.noise, observed);
   const levelOf = (column: Float64Array): number =>
-    filter.states(column.map((value, step) => (observed[step] ? value / factors[step] ** BUSY_STEPS_POWER : 0))).levels[
-      values.length
-    ];
+    filter.states(column.map((value, step) => (observed[step] ? value : 0))).levels[values.length];
   const level = levelOf(values) / levelOf(factors);
   if (!(level > 0 && Number.isFinite(level))) return null;
   const quotients = knownValues(

@@ -13,6 +13,10 @@ const YEARS_TRUSTED = 1.4;
 const USUAL_SCATTER = 0.12;
 const SCATTER_PRIOR_DAYS = 4;
 const RECENT_STEPS = 4;
+/** A window that was picked from thousands for its fit costs this many degrees of freedom, unless its squared score is plain. */
+const FREEDOM_OF_A_SEARCH = 8;
+const PLAIN_SCORE = 100;
+const MOST_OPTIMISM = 0.5;
 
 export const yearlyTrust = (years: number): number =>
   clamp((years - YEARS_UNTRUSTED) / (YEARS_TRUSTED - YEARS_UNTRUSTED), 0, 1);
@@ -85,4 +89,13 @@ export function featureEffectsOf(
     terms,
     bySlot.map((row) => tabulate(used.length, (index) => row[used[index]])),
   );
+}
+
+/** By what share the variance of errors will exceed that in the history, in which the search has had its pick. */
+export function optimismOf({ regressors, remainder }: Solution): number {
+  const picked = ofKind(regressors, 'window').filter(
+    ({ role, coefficient, variance }) =>
+      role.cost > 0 && coefficient ** 2 < PLAIN_SCORE * variance * remainder.variance,
+  );
+  return Math.min(MOST_OPTIMISM, (2 * FREEDOM_OF_A_SEARCH * picked.length) / remainder.freedom);
 }
