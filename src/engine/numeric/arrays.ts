@@ -1,9 +1,10 @@
 /**
  * Cheap arrays for training. An array with a buffer of its own costs a call to the system's allocator and work for the
- * collector, which for a short series is more than the arithmetic done on it.
+ * collector, and many small buffers leave the process holding more memory.
  */
 
-const SLAB_LENGTH = 16_384;
+/** Slabs eight times as long were slower than none. */
+const SLAB_LENGTH = 2048;
 /** Arrays this short lie in the heap, which is cheaper still. */
 const LONGEST_IN_HEAP = 8;
 const LONGEST_IN_SLAB = SLAB_LENGTH / 4;

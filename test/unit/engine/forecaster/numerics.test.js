@@ -153,7 +153,7 @@ test('a sum of logarithms survives products that a float cannot hold', () => {
 });
 
 test('arrays cut from slabs start as zeros and never overlap, and others own their buffers', () => {
-  const lengths = range(300, (index) => (index * index * 37) % 5000);
+  const lengths = range(300, (index) => (index * index * 37) % 700);
   const arrays = sharingSlabs(() =>
     lengths.map((length, index) => {
       const values = zeros(length);
