@@ -41,6 +41,15 @@ BEGIN
     RETURN;
   END IF;
 
+  -- ANALYZE runs a range's difference function as the table's owner, and a domain or a row type can hold a range.
+  IF EXISTS (
+    SELECT FROM jsonb_array_elements(wanted -> 'columns') AS items (item)
+      JOIN pg_type t ON t.oid = (item ->> 'type')::oid
+      JOIN pg_type e ON e.oid = CASE WHEN t.typtype = 'b' AND t.typelem <> 0 THEN t.typelem ELSE t.oid END
+     WHERE e.typnamespace <> 'pg_catalog'::regnamespace AND e.typtype NOT IN ('b', 'e')
+  ) THEN
+    RAISE insufficient_privilege USING MESSAGE = 'saved rows take no domain, range or row type of a user''s';
+  END IF;
   SELECT string_agg(a.grantee::regrole::text, ', ') INTO makers FROM pg_class c, aclexplode(c.relacl) a
    WHERE c.oid = target::regclass AND a.privilege_type = 'DELETE' AND a.is_grantable AND a.grantee <> c.relowner;
   SELECT string_agg(

@@ -36,6 +36,21 @@ test("a role's own code gains nothing by running in an admin's session", async (
   }
 });
 
+test("a maker cannot put a type that may hold its code in a table of the schema's owner", async () => {
+  await as.ana(`${create('lab.typed')}; CREATE TYPE pg_temp.span AS RANGE (subtype = float8);
+    CREATE DOMAIN pg_temp.amount AS int; CREATE TYPE pg_temp.pair AS (one int); CREATE TYPE pg_temp.size AS ENUM ('S')`);
+  const save = async (name) => {
+    const [{ type }] = await as.ana('SELECT $1::regtype::oid AS type', [name]);
+    const wanted = { table: `${type}!forecast_rows`, comment: '', columns: [{ name: 'series', type, modifier: -1 }] };
+    const values = ['lab', 'typed!forecast', 'save', JSON.stringify(wanted)];
+    return as.ana('SELECT "lab"."forecast!alter"($1, $2, $3, $4)', values);
+  };
+  for (const name of ['span', 'span[]', 'span_multirange', 'amount', 'pair']) {
+    await fails(save(`pg_temp.${name}`), '42501', /saved rows take no/);
+  }
+  for (const name of ['pg_temp.size', 'pg_temp.size[]', 'text[]', 'daterange', 'name']) await save(name);
+});
+
 test("release 1's functions still serve, with a warning, until a GRANT replaces them", async () => {
   const warning = /^WARNING: schema "old" has outdated/;
   for (const sql of [create('old.m'), create('old.m'), 'SHOW FORECAST', 'DROP FORECAST old.m', create('old.m')]) {
