@@ -27,7 +27,7 @@ function roomIn(limits: Limits, name: 'inputBytes' | 'totalInputBytes', room: nu
 }
 
 /** About what a worker holds for a step of a long history, as measured, and the least that an input row counts for. */
-const BYTES_PER_PAST_STEP = 128;
+const BYTES_PER_PAST_STEP = 200;
 const BYTES_PER_ROW = 16;
 const STEPS_PER_ROW_ALLOWED = 2;
 

@@ -16,7 +16,7 @@ test('the steps that fill gaps count as input, with their features', async () =>
   await fails(
     sparse,
     '54000',
-    /spans 18889201 steps of 1 second.* memory for 116508 steps: max-input-bytes is 33554432/,
+    /spans 18889201 steps of 1 second.* memory for 93206 steps: max-input-bytes is 33554432/,
   );
 });
 
@@ -24,6 +24,14 @@ test('a long series that is mostly rows has room', async () => {
   const input = 'SELECT to_timestamp(n) AS day, 7 AS units FROM generate_series(1, 300000) n WHERE n % 1000 <> 500';
   await stack.rows(create('dense', { input, config: "{'evaluate': false}" }));
   assert.deepEqual(forecastsOf(await stack.rows('CALL dense!FORECAST(1)')), [7]);
+});
+
+test('the history of a forecast with no model counts against the limit', async () => {
+  const input = `SELECT shop, to_timestamp(n * 10000) AS day, 1 AS units FROM generate_series(1, 6) shop, generate_series(0, 16) n`;
+  const config = "{'frequency': '1 second', 'aggregation_target': 'SUM', 'method': 'fast', 'include_history': true}";
+  const call = `FORECAST(INPUT_DATA => TABLE(${input}), SERIES_COLNAME => 'shop', TIMESTAMP_COLNAME => 'day',
+    TARGET_COLNAME => 'units', FORECASTING_PERIODS => 1, CONFIG_OBJECT => ${config})`;
+  await fails(stack.rows(`SELECT count(*) FROM TABLE(${call})`), '54000', /max-total-input-bytes/);
 });
 
 test('a long horizon is refused before it is computed, and gives its share back', async () => {

@@ -75,6 +75,7 @@ async function questionOf(
     },
     ask: { horizon: timed?.horizon ?? (periods === null ? null : { periods }), level, includeHistory },
     onError: config.on_error,
+    countsResultSteps: includeHistory,
   };
 }
 

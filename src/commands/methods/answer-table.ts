@@ -49,10 +49,10 @@ function isNumberType(type: string): type is 'float8' | 'int4' | 'time' {
 
 /** Input rows may be combined into fewer steps, so those count only as they come, unless each makes many. */
 async function expectedRows(
-  { request, rowsPerStep = 1 }: Pick<Question<RowsOperation>, 'request' | 'rowsPerStep'>,
+  { request, rowsPerStep = 1, countsResultSteps }: Omit<Question<RowsOperation>, 'ask'>,
   signal: AbortSignal,
 ): Promise<number> {
-  if (request.rows && rowsPerStep <= 1) return 0;
+  if (request.rows && rowsPerStep <= 1 && !countsResultSteps) return 0;
   return rowsPerStep * (await sumInSlices([...request.series.keys()], signal, request.stepsOf));
 }
 

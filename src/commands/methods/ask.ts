@@ -30,6 +30,8 @@ export interface Question<Name extends OperationName> {
   readonly onError?: 'abort' | 'skip';
   /** The fewest result rows for a step; 1 unless given. */
   readonly rowsPerStep?: number;
+  /** The steps are those of the result, although the request has input rows. */
+  readonly countsResultSteps?: boolean;
   /** The work of a step, in rows of FORECAST; `rowsPerStep` unless given. */
   readonly workPerStep?: number;
   /** What a worker holds for each step of the series that it is at, besides what FORECAST would. */
