@@ -51,6 +51,11 @@ export interface Context extends Environment {
   readonly tableOf: (source: TableSource, context: Context) => Promise<Table>;
 }
 
+export interface Scope extends Context {
+  /** Keeps these rows for RESULT_SCAN, if the statement succeeds. */
+  keep(table: Table): void;
+}
+
 /** How a statement that we carry out ourselves ends. */
 export interface Completion {
   readonly tag: string;

@@ -1,10 +1,9 @@
 /** Statements are of two sorts: queries, which Postgres answers once we have filled them in, and actions, which we do. */
 import type { Block, PostgresStatement, Statement } from '../syntax/nodes.js';
-import { type Completion, checkDatabase } from './context.js';
+import { type Completion, checkDatabase, type Scope } from './context.js';
 import { type Query, renderInline, renderQuery } from './render.js';
 import { encodedBytes, statusTable, type Table } from './results/table.js';
 import { selectFromParameters } from './results/table-sql.js';
-import type { Scope } from './scope.js';
 import { alterModel } from './statements/alter.js';
 import { createModel } from './statements/create.js';
 import { dropModel } from './statements/drop.js';

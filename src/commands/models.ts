@@ -18,7 +18,7 @@ export async function findEarly(name: Name | undefined, client: Client): Promise
   return new Map(name && [[name, await findModel(client, name.schema, name.name)]]);
 }
 
-export async function lookUpModel(name: Name, context: Context): Promise<FoundModel | null> {
+async function lookUpModel(name: Name, context: Context): Promise<FoundModel | null> {
   checkDatabase(name.database, context, name.offset);
   const early = context.foundEarly.get(name);
   return context.foundEarly.delete(name) ? (early ?? null) : findModel(context.client, name.schema, name.name);

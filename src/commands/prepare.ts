@@ -5,10 +5,10 @@ import { binaryParameter, type Parameter, PostgresError } from '../storage/conne
 import type { Block, Statement } from '../syntax/nodes.js';
 import { TypeOid } from '../wire/codes.js';
 import { checkParameterNumbers, inferFromArguments, inferFromSql, parametersOf } from './arguments/parameters.js';
-import type { Completion, Environment } from './context.js';
+import type { Completion, Environment, Scope } from './context.js';
 import { isQuery, type QueryStatement, queryOf, returnsStatus } from './dispatch.js';
 import { plainSql, runStatement } from './run.js';
-import { type Scope, withScope } from './scope.js';
+import { withScope } from './scope.js';
 import { createTableSql } from './statements/replace-table.js';
 
 /** Plain data, since it is kept serialized between uses. */

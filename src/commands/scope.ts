@@ -3,16 +3,11 @@ import { Budget } from '../storage/budget.js';
 import { type Parameter, PostgresError } from '../storage/connection.js';
 import type { MethodCall, Name, Statement } from '../syntax/nodes.js';
 import { nodesOf } from './arguments/parameters.js';
-import { type Context, type Environment, readSettings } from './context.js';
+import { type Environment, readSettings, type Scope } from './context.js';
 import { isQuery } from './dispatch.js';
 import { findEarly } from './models.js';
 import type { Table } from './results/table.js';
 import { tableOf } from './sources.js';
-
-export interface Scope extends Context {
-  /** Keeps these rows for RESULT_SCAN, if the statement succeeds. */
-  keep(table: Table): void;
-}
 
 /** RESULT_SCAN counts these, and any statement that calls a method or forecasts with no model. */
 const WITH_RESULTS: readonly Statement['kind'][] = [

@@ -16,7 +16,7 @@ export type { ClientTls } from './startup/client.js';
 export { parseUpstreamUrl, type Upstream } from './startup/upstream-url.js';
 
 /** The default of Postgres's authentication_timeout. */
-export const DEFAULT_AUTH_TIMEOUT_MS = 60_000;
+const DEFAULT_AUTH_TIMEOUT_MS = 60_000;
 
 const LISTEN_PROBLEMS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is already in use',

@@ -17,7 +17,7 @@ export type Kind = (typeof Kind)[keyof typeof Kind];
 
 type Emit = (kind: Kind, start: number, end: number) => void;
 
-export const UNTERMINATED = -1;
+const UNTERMINATED = -1;
 
 // Letters straight after a number or parameter are an error from Postgres 15 on, so they never start a word.
 const NUMBER = /[\d_]*\.?[\d_]*(?:[eE][+-]\d)?[\w\u0080-\uffff]*/y;

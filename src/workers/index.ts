@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { LocalPool } from './local/pool.js';
 import type { RemoteWarehouses } from './remote/warehouses.js';
+import type { WarehouseWorkerOptions } from './remote/worker.js';
 import { LOCAL_WAREHOUSE, type Workers } from './types.js';
 import { canonicalWarehouseName } from './warehouse-name.js';
 
@@ -8,13 +9,6 @@ export interface WorkersOptions {
   readonly threads: number;
   readonly redisUrl?: string;
   readonly defaultWarehouse?: string;
-  readonly logger: Logger;
-}
-
-export interface WarehouseWorkerOptions {
-  readonly redisUrl: string;
-  readonly warehouse: string;
-  readonly threads: number;
   readonly logger: Logger;
 }
 

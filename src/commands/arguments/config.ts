@@ -138,7 +138,6 @@ export const detectionConfig = keys(
 
 export type TrainingConfig = z.infer<typeof trainingConfig>;
 export type AdHocConfig = z.infer<typeof adHocConfig>;
-export type PredictionConfig = z.infer<typeof predictionConfig>;
 
 /** The part of a model's spec that its config decides. */
 export function settingsOf(

@@ -64,7 +64,7 @@ export function patternDay(pattern: DatePattern, index: number): number {
   return pattern.kind === 'monthly' ? monthlyDay(pattern, index) : fiscalDay(pattern, index);
 }
 
-export function datesPerYear(pattern: DatePattern): number {
+function datesPerYear(pattern: DatePattern): number {
   return pattern.kind === 'monthly' ? 12 * pattern.days.length : pattern.weeks.length;
 }
 

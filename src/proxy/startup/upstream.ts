@@ -14,7 +14,7 @@ export const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitial
 export type Encryption = 'none' | 'offered' | 'required';
 
 /** The cause goes to the log. A client that has not authenticated learns nothing of the network behind the proxy. */
-export class UpstreamError extends SqlError {
+class UpstreamError extends SqlError {
   constructor(
     message: string,
     override readonly cause?: unknown,

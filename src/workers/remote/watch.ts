@@ -22,7 +22,7 @@ export interface PendingJob {
   fail(reason: unknown): void;
 }
 
-export function jobLost(warehouse: string, cause: string, hint: string): SqlError {
+function jobLost(warehouse: string, cause: string, hint: string): SqlError {
   return new SqlError(SqlState.systemError, `warehouse "${warehouse}" lost a job: ${cause}`, { hint });
 }
 

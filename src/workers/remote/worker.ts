@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { type Job, WaitingError, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
+import type { Logger } from 'pino';
 import { SqlError, SqlState } from '../../common/errors.js';
 import { BULK_NICENESS } from '../../common/priority.js';
-import type { WarehouseWorkerOptions } from '../index.js';
 import { Lane } from '../local/lane.js';
 import { learningTask, THREAD_ENTRY, trainingTask } from '../local/pool.js';
 import { decodeJob, encodeResult, type RemoteResult } from './codec.js';
@@ -21,6 +21,13 @@ import {
   versionMismatch,
 } from './protocol.js';
 import { repeat, withDeadline } from './waiting.js';
+
+export interface WarehouseWorkerOptions {
+  readonly redisUrl: string;
+  readonly warehouse: string;
+  readonly threads: number;
+  readonly logger: Logger;
+}
 
 /** A dead worker's job is queued again within `lockDuration` and two `stalledInterval`s. */
 const RECOVERY = {
