@@ -69,7 +69,13 @@ export function extend(prepared: Prepared, { timeline, holidays = [] }: RegularS
   }));
   const forTrees =
     history.forTrees &&
-    joined(history.forTrees, structure.whole.structure.ofFeatures(future).values, new Float64Array(length + steps));
+    joined(
+      history.forTrees,
+      structure
+        .ofUser(structure.whole.structure.features)
+        .predict(future.timeline.localSeconds(future.from, steps), future.features).values,
+      new Float64Array(length + steps),
+    );
   return { history: { ...history, values, observed, features, forTrees }, future };
 }
 

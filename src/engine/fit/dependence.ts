@@ -15,7 +15,7 @@ const LARGEST_ERROR = 4;
 const PRIOR_POWER = 0.15;
 const LONG_POWER = 0.85;
 /** How far toward the second it is drawn at each doubling. */
-const PULL = 0.2;
+const PULL = 0.25;
 /** The number of sums of a width, end to end in the backtest, at which their own evidence counts half. */
 const PRIOR_SUMS = 25;
 /** The lasting part's share of the variance in the middle of the horizon. No level is known exactly. */

@@ -92,11 +92,21 @@ function fitShort(known: Float64Array, series: RegularSeries, siblings?: Sibling
 }
 
 /** Where the trees have effects of their own, the linear ones are for the other members' share alone. */
-function structureBeside(members: readonly WeightedMember[], { structure, history }: Prepared): Structure {
+function structureBeside(
+  members: readonly WeightedMember[],
+  { structure, history }: Prepared,
+  featureCount: number,
+): Structure {
   if (!structure) return Structure.NONE;
   const { calendar, features, hasHolidayInputs } = structure.whole.structure;
   const ofTrees = (history.forTrees && members.find(({ name }) => name === 'trees')?.weight) || 0;
-  return new Structure(calendar, ofTrees === 1 ? FeatureEffects.NONE : features.times(1 - ofTrees), hasHolidayInputs);
+  return new Structure(
+    calendar,
+    ofTrees === 1 && !hasHolidayInputs
+      ? FeatureEffects.NONE
+      : features.times((feature) => (feature < featureCount ? 1 - ofTrees : 1)),
+    hasHolidayInputs,
+  );
 }
 
 function seasonsShown({ history: { seasons, timeline }, structure, loan }: Prepared): readonly number[] {
@@ -134,7 +144,7 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     zeroIsNull: featuresWithNullForZero(features, history.observed),
     baselines: Float64Array.from(features, baselineOf),
     gate,
-    structure: structureBeside(members, prepared),
+    structure: structureBeside(members, prepared, features.length),
     members,
     spread,
     counts: countsOf(series.values, prepared, errors),

@@ -35,7 +35,7 @@ export interface History {
   /** True when the values repeat exactly. */
   readonly isExact?: boolean;
   /**
-   * Below a day, the features' linear effects. The trees get these back and learn their own: there the weather acts
+   * Below a day, the linear effects of the user's features. The trees get these back and learn their own: there the weather acts
    * through the hour and the weekday, which they model better from the start than as a correction.
    */
   readonly forTrees?: Float64Array;

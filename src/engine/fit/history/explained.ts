@@ -87,7 +87,7 @@ function likeliestCurve(
 ): Curve | null {
   const { solution, first, anomalies, whole } = structure;
   const { calendar } = whole.structure;
-  const hasEffects = anomalies.length + calendar.windows.length + solution.candidates.length > 0;
+  const hasEffects = anomalies.length + calendar.windows.length + series.features.length > 0;
   if (
     curves.length === 0 ||
     solution.isSwept ||
@@ -121,7 +121,10 @@ export function explain(unexplained: Unexplained): Explained {
   const curves = isLogarithm || isIntermittent(series.values) ? [] : curvesFor(tamed.values);
   const hasDrivers = series.features.length > 0 && grainOf(series.timeline) !== 'within a day';
   const guess = hasDrivers ? (curves.at(-1) ?? null) : guessCurve(tamed, curves, unexplained.seasons[0] ?? 1);
-  const first = unexplained.seasons.filter((period) => !followsMonths(tamed, period));
+  // The calendar has first claim on an unusual season.
+  const mayBeDates = (period: number): boolean =>
+    followsMonths(tamed, period) || (series.holidays.length > 0 && !series.timeline.seasons.includes(period));
+  const first = unexplained.seasons.filter((period) => !mayBeDates(period));
   let explained = fitUnder(unexplained, guess, first);
   const curve = likeliestCurve(unexplained, curves, explained);
   if (curve !== guess) explained = fitUnder(unexplained, curve, first);

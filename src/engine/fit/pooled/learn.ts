@@ -80,7 +80,7 @@ function withoutFeatures(donor: Donor): { donor: Donor; own: OwnEffects } {
   const found = prepared?.structure?.whole.structure;
   const effects =
     prepared && found && !found.hasHolidayInputs
-      ? found.features.times(prepared.scale.restore(1) - prepared.scale.restore(0))
+      ? found.features.times(() => prepared.scale.restore(1) - prepared.scale.restore(0))
       : FeatureEffects.NONE;
   const added = effects.along(timeline.localSeconds(0, values.length), ({ feature, rate }) =>
     inputValues(features[feature].values, rate, Number.NaN),

@@ -4,6 +4,7 @@ import { WAVES } from '../../model/algorithm-2/waves.js';
 import { termValue } from '../../model/feature-terms.js';
 import { clamp, mean, tabulate } from '../../numeric/statistics.js';
 import { YEARLY, YEARS_UNTRUSTED } from './calendar-columns.js';
+import type { FeatureColumns } from './feature-columns.js';
 import type { Solution } from './fit.js';
 import { ofKind, type Regressor, type RegressorOf, sumOf } from './regressor.js';
 
@@ -67,7 +68,8 @@ export function calendarEffectsOf(solution: Solution, regressors: readonly Regre
 
 /** `bySlot` has a row of coefficients for each part of the day, where they differ. */
 export function featureEffectsOf(
-  { inputs, remainder }: Solution,
+  inputs: FeatureColumns['inputs'],
+  noiseVariance: number,
   regressors: readonly RegressorOf<'feature'>[],
   bySlot: readonly Float64Array[] = [tabulate(regressors.length, (index) => regressors[index].coefficient)],
 ): FeatureEffects {
@@ -78,9 +80,7 @@ export function featureEffectsOf(
     const { term } = regressor.role;
     const { values, usual } = inputs[term.input];
     const isAlone = used.every((other) => other === index || regressors[other].role.term.input !== term.input);
-    const deviation = isAlone
-      ? Math.sqrt(remainder.variance * regressor.variance)
-      : deviationOf(regressor, remainder.variance);
+    const deviation = isAlone ? Math.sqrt(noiseVariance * regressor.variance) : deviationOf(regressor, noiseVariance);
     const recent = mean(values.slice(-RECENT_STEPS).map((value) => termValue(term, value, usual)));
     return { ...term, deviation: Number.isFinite(deviation) ? deviation : 0, recent };
   });

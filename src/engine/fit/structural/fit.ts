@@ -10,7 +10,7 @@ import { judgeNoise } from './judge-noise.js';
 import { type Noise, NoiseFilter, USUAL_NOISE } from './noise.js';
 import { chanceWindows } from './recurrence.js';
 import { Regression } from './regression.js';
-import { newGroup, ofKind, Regressor, type RegressorOf } from './regressor.js';
+import { newGroup, ofKind, Regressor } from './regressor.js';
 import { startPenalties, updatePenalties } from './relevance.js';
 import { type Remainder, remainderOf } from './remainder.js';
 import { usualRunSquares } from './run-squares.js';
@@ -43,8 +43,6 @@ export interface Solution {
   readonly isSwept: boolean;
   readonly regressors: readonly Regressor[];
   readonly inputs: FeatureColumns['inputs'];
-  /** All the features' regressors, those that were left out too. */
-  readonly candidates: readonly RegressorOf<'feature'>[];
   readonly dates: Dates | null;
   readonly noise: Noise;
   readonly remainder: Remainder;
@@ -78,7 +76,6 @@ class StructuralFit {
   private readonly swept: readonly number[];
   private readonly inputs: FeatureColumns['inputs'];
   private readonly calendar: DateSearch | null;
-  private readonly candidates: readonly RegressorOf<'feature'>[];
   private regressors: Regressor[];
   private noise = USUAL_NOISE;
 
@@ -111,10 +108,6 @@ class StructuralFit {
       ...fitted.flatMap((period) => phaseColumns(period, length)),
       ...(dates ? [...waveColumns(frame, dates), ...holidayColumns(frame, dates, observed)] : []),
     ];
-    this.candidates = ofKind(this.regressors, 'feature');
-    // Below a day the features are sized afterwards, and here need only claim their own jumps.
-    if (grain === 'within a day')
-      this.regressors = this.regressors.filter(({ role, group }) => role.kind !== 'feature' || group.belief);
   }
 
   /** Finds what is large, under the noise that the given columns alone would leave. */
@@ -169,7 +162,7 @@ class StructuralFit {
 
   /** Sizes what was kept, with more say for recent rows and less for wild ones. */
   lastPass(judged: Remainder): Solution {
-    const { frame, observed, target, inputs, candidates } = this;
+    const { frame, observed, target, inputs } = this;
     const weights = rowWeights(frame, judged.news, Math.sqrt(judged.variance));
     const noise = this.noiseOf(this.regressors, judged);
     const plain = new NoiseFilter(noise, observed);
@@ -190,7 +183,6 @@ class StructuralFit {
       isSwept: this.swept.length > 0,
       regressors,
       inputs,
-      candidates,
       dates,
       noise,
       remainder,

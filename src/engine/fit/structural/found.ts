@@ -22,11 +22,19 @@ export interface Lead {
   readonly gain: number;
 }
 
+const LONGEST_WINDOW = 90;
 const MOVES = [
   [-1, 0],
   [1, 0],
   [0, -1],
   [0, 1],
+];
+
+const LONG_MOVES = [
+  [-3, 0],
+  [0, 3],
+  [-3, 1],
+  [-2, 2],
 ];
 
 export interface AnomalyShape extends Omit<Anomaly, 'size'> {
@@ -72,17 +80,19 @@ export interface WindowPlace {
 
 export function windowProposal(window: DateWindow, cost: number, fewestTimes: number, place: WindowPlace): Proposal {
   const { from, to } = window;
+  // Steps of a week or more tell little of a window's days, so a scan may be far from the best.
+  const isCoarse = place.dates.span > 2 * place.observed.length;
   return {
     make() {
-      if (to < from) return null;
+      if (to < from || to - from > LONGEST_WINDOW) return null;
       const { runs, times } = windowRuns(window, place.dates, place.holidays, place.observed);
       return times < fewestTimes
         ? null
         : new Regressor({ kind: 'window', window, cost }, runs, { penalty: 0, proof: null });
     },
     neighbours: () =>
-      (to > from ? MOVES : []).map(([early, late]) =>
-        windowProposal({ ...window, from: from + early, to: to + late }, cost, fewestTimes, place),
+      (to > from || (isCoarse && 'holiday' in window.anchor) ? [...MOVES, ...(isCoarse ? LONG_MOVES : [])] : []).map(
+        ([early, late]) => windowProposal({ ...window, from: from + early, to: to + late }, cost, fewestTimes, place),
       ),
   };
 }

@@ -1,11 +1,11 @@
 import { type Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
-import { FeatureEffects } from '../../model/algorithm-2/feature-effects.js';
+import type { FeatureEffects } from '../../model/algorithm-2/feature-effects.js';
 import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { holidayInputs, Structure } from '../../model/algorithm-2/structure.js';
 import { startingAt } from '../../model/clock.js';
 import { inputValues } from '../../model/feature-terms.js';
 import { zeros } from '../../numeric/arrays.js';
-import { clamp, tabulate } from '../../numeric/statistics.js';
+import { clamp, subtract } from '../../numeric/statistics.js';
 import type { FeatureColumn } from '../../regular-series.js';
 import type { Anomaly } from '../../types.js';
 import type { Backbone } from '../member.js';
@@ -15,7 +15,7 @@ import { type Solution, solveStructure } from './fit.js';
 import { type Frame, grainOf } from './frame.js';
 import { refitBefore } from './refit.js';
 import { ofKind, type Regressor } from './regressor.js';
-import { featuresWithinDay } from './within-day.js';
+import { FeaturesWithinDay } from './within-day.js';
 
 /** Rows times columns squared, which is what a fit costs. Each feature makes a few columns. */
 const MOST_WORK = 1.5e8;
@@ -44,6 +44,7 @@ export class FittedStructure {
   readonly anomalies: readonly Anomaly[];
   readonly whole: Learned;
   private readonly byDay: Added | null = null;
+  private readonly withinDay: FeaturesWithinDay | null;
 
   /** `calendar` is given for steps of under a day, whose dates are fitted by the day. */
   constructor(
@@ -57,7 +58,7 @@ export class FittedStructure {
       const days = stepDays(timeline, 0, length);
       const byDay = calendar.along(days, holidays);
       this.byDay = byDay;
-      values = tabulate(length, (step) => frame.values[step] - byDay.values[step]);
+      values = subtract(frame.values, byDay.values);
       const inputs = calendar.windows.length > 0 ? holidayInputs(calendar, days, holidays) : [];
       features = [
         ...features,
@@ -69,12 +70,18 @@ export class FittedStructure {
     let first = Math.max(0, length - Math.floor(clamp(MOST_WORK / columns ** 2, FEWEST_ROWS, MOST_ROWS)));
     while (Number.isNaN(values[first]) && first > 0) first--;
     this.first = first;
-    this.solution = solveStructure({
+    const recent = {
       ...frame,
       timeline: startingAt(timeline, first),
       values: values.subarray(first),
       features: features.map((feature) => ({ ...feature, values: feature.values.subarray(first) })),
-    });
+    };
+    this.withinDay = grainOf(timeline) === 'within a day' && features.length > 0 ? new FeaturesWithinDay(recent) : null;
+    const hourly = this.withinDay?.before(length - first);
+    const added = hourly && this.ofFeatures(hourly);
+    this.solution = solveStructure(
+      added ? { ...recent, features: [], values: subtract(recent.values, added.values.subarray(first)) } : recent,
+    );
     this.anomalies = plainAnomalies(this.solution)
       .map(({ role, coefficient }) => ({
         kind: role.kind,
@@ -83,33 +90,42 @@ export class FittedStructure {
         size: coefficient,
       }))
       .sort((one, other) => one.first - other.first);
-    this.whole = this.learned(this.solution.regressors, length - first);
+    this.whole = this.learned(this.solution.regressors, length - first, hourly, added);
   }
 
   before(end: number): Learned {
     const rows = end - this.first;
     if (end === this.frame.values.length || rows < FEWEST_ROWS_TO_REFIT) return this.whole;
-    const isWithinDay = grainOf(this.frame.timeline) === 'within a day';
-    const needsRefit = !isWithinDay || this.whole.backbone !== null;
-    return this.learned(needsRefit ? refitBefore(this.solution, rows) : this.solution.regressors, rows);
+    const needsRefit = grainOf(this.frame.timeline) !== 'within a day' || this.whole.backbone !== null;
+    return this.learned(
+      needsRefit ? refitBefore(this.solution, rows) : this.solution.regressors,
+      rows,
+      this.withinDay?.before(rows),
+    );
   }
 
-  private learned(regressors: readonly Regressor[], rows: number): Learned {
+  /** Some effects without those of the holiday inputs. */
+  ofUser(effects: FeatureEffects): FeatureEffects {
+    return effects.times((feature) => Number(feature < this.frame.features.length));
+  }
+
+  private ofFeatures(effects: FeatureEffects): Added {
+    const { timeline, values } = this.frame;
+    const seconds = effects.coefficients.length > 1 ? timeline.localSeconds(0, values.length) : zeros(values.length);
+    return effects.along(seconds, ({ feature, rate }) => inputValues(this.features[feature].values, rate, Number.NaN));
+  }
+
+  /** `hourly` are the features' effects where steps are under a day. */
+  private learned(regressors: readonly Regressor[], rows: number, hourly?: FeatureEffects, added?: Added): Learned {
     const { solution, frame, byDay } = this;
     const { length } = frame.values;
-    const isWithinDay = grainOf(frame.timeline) === 'within a day';
-    const calendar = isWithinDay ? this.calendar : calendarEffectsOf(solution, regressors, rows);
-    let features = FeatureEffects.NONE;
-    if (solution.candidates.length > 0) {
-      features = isWithinDay
-        ? featuresWithinDay(solution, rows)
-        : featureEffectsOf(solution, ofKind(regressors, 'feature'));
-    }
-    const seconds = features.coefficients.length > 1 ? frame.timeline.localSeconds(0, length) : zeros(length);
-    const added = features.along(seconds, ({ feature, rate }) =>
-      inputValues(this.features[feature].values, rate, Number.NaN),
-    );
-    const forTrees = isWithinDay && features.terms.length > 0 ? added.values.slice() : undefined;
+    const calendar =
+      grainOf(frame.timeline) === 'within a day' ? this.calendar : calendarEffectsOf(solution, regressors, rows);
+    const features =
+      hourly ?? featureEffectsOf(solution.inputs, solution.remainder.variance, ofKind(regressors, 'feature'));
+    added ??= this.ofFeatures(features);
+    const forTrees =
+      hourly?.terms.length && frame.features.length > 0 ? this.ofFeatures(this.ofUser(hourly)).values : undefined;
     const dates = this.first === 0 ? solution.dates : null;
     const dated =
       byDay ??

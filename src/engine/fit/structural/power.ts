@@ -34,7 +34,7 @@ function columnsUnder(
     (each) => hinges.filter(({ role }) => role.term.input === each.role.term.input).length > 2,
   );
   const clear = ofKind(regressors, 'window').filter(
-    ({ coefficient, variance }) => coefficient ** 2 > CLEAR_SCORE * variance * remainder.variance,
+    ({ coefficient, square }) => coefficient ** 2 * square > CLEAR_SCORE * remainder.variance,
   );
   return [
     waves,

@@ -72,11 +72,13 @@ export class FeatureEffects {
     writer.list(this.coefficients, (row) => writer.array(row));
   }
 
-  times(factor: number): FeatureEffects {
+  /** Each feature's effects times its own factor. */
+  times(factorOf: (feature: number) => number): FeatureEffects {
+    const factors = this.terms.map(({ input }) => factorOf(this.inputs[input].feature));
     return new FeatureEffects(
       this.inputs,
-      this.terms.map((term) => ({ ...term, deviation: factor * term.deviation })),
-      this.coefficients.map((row) => row.map((coefficient) => factor * coefficient)),
+      this.terms.map((term, index) => ({ ...term, deviation: factors[index] * term.deviation })),
+      this.coefficients.map((row) => row.map((coefficient, index) => factors[index] * coefficient)),
     );
   }
 
