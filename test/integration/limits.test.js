@@ -32,7 +32,9 @@ async function exceeds(flag, pending) {
 test('an endless input, an endless list of series and a huge value each stop at max-input-bytes', async () => {
   const endless = 'SELECT now() AS day, generate_series(1, 1e12::int8) AS units';
   await exceeds('max-input-bytes', rows(create('big', { input: endless })));
-  await exceeds('max-input-bytes', rows(createByShop('big', { input: `SELECT *, units AS shop FROM (${endless}) e` })));
+  // With shorter keys, the small heap's own limit on series would come first.
+  const endlessShops = `SELECT *, md5(units::text) AS shop FROM (${endless}) e`;
+  await exceeds('max-input-bytes', rows(createByShop('big', { input: endlessShops })));
   await exceeds(
     'max-input-bytes',
     rows(create('big', { input: "SELECT *, repeat('x', 50000000) AS note FROM north" })),
