@@ -3,7 +3,6 @@
  * another, which pg_stat_activity shows and pg_cancel_backend stops. One long sleep could be ended only by an error,
  * and would outlive a proxy that died.
  */
-import { setTimeout as sleep } from 'node:timers/promises';
 import { SqlError } from '../../common/errors.js';
 import { decodeDataRow } from '../../wire/backend.js';
 import { Backend, TEXT_FORMAT, TypeOid } from '../../wire/codes.js';
@@ -13,22 +12,38 @@ import { NAMED } from '../borrower/own-messages.js';
 import { type Exchange, IGNORE_REPLIES, type ReplyHandler } from './exchange.js';
 import { connectionLost, type Loan } from './loan.js';
 
-const SHORTEST_BEAT_MS = 8;
+const SHORTEST_BEAT_MS = 6;
 const LONGEST_BEAT_MS = 1000;
-/** Of our timer's worst lateness, from one sleep to the next, so that one stall does not lengthen them all. */
-const LATENESS_KEPT = 0.95;
+/** One stall must not lengthen the sleeps for long, or by much. */
+const LATENESS_HALF_LIFE_MS = 2000;
+const MOST_LATENESS_MS = 100;
 
 /** A hardened database may have revoked it, and an error would fail the client's transaction. */
 const MAY_SLEEP = Buffer.from(
   "SELECT pg_catalog.has_function_privilege('pg_catalog.pg_sleep(pg_catalog.float8)', 'EXECUTE')",
 );
 
+/** How late a reply has lately been heard. The machine's load decides that, so a statement starts with what others saw. */
+const lateness = {
+  worst: 0,
+  seenAt: 0,
+  get recent(): number {
+    return this.worst * 0.5 ** ((performance.now() - this.seenAt) / LATENESS_HALF_LIFE_MS);
+  },
+  note(milliseconds: number): void {
+    this.worst = Math.max(this.recent, Math.min(milliseconds, MOST_LATENESS_MS));
+    this.seenAt = performance.now();
+  },
+};
+
 /**
- * The statement's next query waits for the sleep to end, so each is a small share of the wait so far. They grow faster
- * at first, because Postgres drops a cancel that comes in the microseconds between two.
+ * The statement's next query waits for the sleeps to end, so each is a small share of the wait so far. They grow faster
+ * at first, because Postgres drops a cancel that comes in the microseconds between two. Each must also outlast our
+ * lateness, or the backend would be left waiting.
  */
 function beatAfter(waitedMs: number): number {
-  return Math.max(SHORTEST_BEAT_MS, Math.min(waitedMs / 20, 25), waitedMs / 100);
+  const usual = Math.max(SHORTEST_BEAT_MS, Math.min(waitedMs / 30, 20), waitedMs / 150);
+  return Math.min(Math.max(usual, 2 * lateness.recent), LONGEST_BEAT_MS);
 }
 
 export class Pulse {
@@ -72,19 +87,17 @@ export class Pulse {
       await this.send(NAMED.query(this.labelled('SELECT'), [], TEXT_FORMAT), IGNORE_REPLIES);
 
     const sql = this.labelled('SELECT pg_catalog.pg_sleep($1)');
-    let lateness = 0;
-    let previous: Promise<void> | undefined;
+    let running = { ended: Promise.resolve(), length: 0 };
     while (maySleep && this.goesOn) {
-      const usual = beatAfter(performance.now() - startedAt);
-      const length = Math.min(Math.max(usual, 2 * (roundTrip + lateness)), LONGEST_BEAT_MS);
+      const now = performance.now();
+      // A distant server's round trip is no lateness, and has no cap.
+      const length = Math.max(beatAfter(now - startedAt), Math.min(2 * roundTrip, LONGEST_BEAT_MS));
       const seconds = { type: TypeOid.float8, format: TEXT_FORMAT, bytes: Buffer.from((length / 1000).toFixed(3)) };
-      const current = this.send(NAMED.query(sql, [seconds], TEXT_FORMAT), IGNORE_REPLIES);
-      await previous;
-      previous = current;
-      // The next is sent halfway through this one, so that no cancel falls between them.
-      const due = performance.now() + length / 2;
-      await sleep(length / 2, undefined, { ref: false });
-      lateness = Math.max(LATENESS_KEPT * lateness, performance.now() - due);
+      // One sleep always waits behind the running one.
+      const next = { ended: this.send(NAMED.query(sql, [seconds], TEXT_FORMAT), IGNORE_REPLIES), length };
+      await running.ended;
+      lateness.note(performance.now() - now - running.length);
+      running = next;
     }
   }
 
