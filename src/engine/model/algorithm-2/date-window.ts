@@ -10,7 +10,8 @@ export const WORKDAYS = 0b0011111;
 export const WEEKEND = 0b1100000;
 /** What a stored model may claim, so that a forged one cannot make a forecast slow. */
 const FURTHEST_OFFSET = 500;
-export const MOST_WINDOWS = 1000;
+/** Two for each of the most holidays that a series may have, and room for all that a search finds. */
+export const MOST_WINDOWS = 1200;
 
 /** The days `from` to `to` after each day of an anchor, on some weekdays: a holiday, a rush, a pay day, a shutdown. */
 export interface DateWindow {

@@ -1,3 +1,4 @@
+import { damagedModel } from '../../numeric/bytes.js';
 import type { Holiday } from '../../regular-series.js';
 import { DAYS_IN_LEAP_YEAR } from '../dates.js';
 import type { Part, PartType } from '../forecaster.js';
@@ -152,7 +153,8 @@ export function explain(
       sums[step] += added[step];
       logarithms[step] += multiplied[step];
       const total = finite(restore(sums[step]) * Math.exp(logarithms[step]));
-      part.values[step] = total - totals[step];
+      if (Number.isNaN(total)) throw damagedModel('A part of its forecast is not a number.');
+      part.values[step] = finite(total - totals[step]);
       totals[step] = total;
     }
   }

@@ -59,6 +59,7 @@ export function readStored(reader: ByteReader, featureCount: number): Stored {
   const borrowed = reader.boolean()
     ? { structure: Structure.read(reader, featureCount), course: readExtrapolation(reader), share: reader.finite() }
     : null;
+  reader.check(borrowed === null || (borrowed.share >= 0 && borrowed.share <= 1), 'ensemble');
   const seasons = reader.list(() => reader.finite());
   reader.check(seasons.length <= MOST_SEASONS && seasons.every((season) => season > 1), 'season');
   const importance = readImportance(reader);
