@@ -67,12 +67,12 @@ export const FINGERPRINT_STEPS = 8;
 
 export const cohortOf = ({ stepSeconds, seasons }: Timeline): string => `${stepSeconds} ${seasons}`;
 
-/** Tells a series from its siblings by its first values, which no fold cuts off. Exact copies are one series. */
+/** Tells a series from its siblings by its first values from its first sale on. Exact copies are one series. */
 export function fingerprintOf({ values, timeline }: RegularSeries): number {
-  const words = new Uint32Array(
-    Float64Array.of(timeline.localSeconds(0, 1)[0], ...values.slice(0, FINGERPRINT_STEPS).map((value) => value || 0))
-      .buffer,
-  );
+  // Series that were padded with zeros before their launch all begin alike.
+  const first = Math.max(0, values.findIndex(Boolean));
+  const start = values.slice(first, first + FINGERPRINT_STEPS).map((value) => value || 0);
+  const words = new Uint32Array(Float64Array.of(timeline.localSeconds(first, 1)[0], ...start).buffer);
   return words.reduce((hash, word) => (Math.imul(hash ^ word, 0x01000193) ^ (hash >>> 15)) >>> 0, 0x811c9dc5);
 }
 

@@ -1,5 +1,6 @@
 import type { Added } from '../../model/algorithm-2/calendar-effects.js';
 import type { Gate } from '../../model/algorithm-2/gate.js';
+import { stepDays } from '../../model/algorithm-2/step-days.js';
 import type { Borrowed } from '../../model/algorithm-2/stored.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
 import { copyOf, zeros } from '../../numeric/arrays.js';
@@ -40,6 +41,8 @@ const COMPARED_YEARS = 4;
 const COMPARED_STEPS = [16, 800] as const;
 const LEAST_WEIGHT = 0.04;
 const LEAST_SIZE = 0.1;
+/** With the series' own and the year, as many as a model stores. */
+const MOST_LENT_SEASONS = 4;
 /** The season was chosen for its likeness to the very steps of the backtest. */
 const SEASON_OPTIMISM = 0.06;
 /** The odds that a series has a part that its like have, before its own rows tell. */
@@ -57,6 +60,18 @@ function ingredientsOf(
   return all.flatMap((each, place) => (kept[place] > 0 ? [{ ...each, weight: kept[place] / sum(kept) }] : []));
 }
 
+/** `weights`, with 0 for the less likely prototypes that would bring one season too many. */
+function withFewSeasons(all: readonly Pick<Ingredient, 'prototype'>[], weights: readonly number[]): number[] {
+  const kept = [...weights];
+  let periods = new Set<number>();
+  for (const place of [...all.keys()].sort((one, other) => weights[other] - weights[one])) {
+    const more = new Set([...periods, ...all[place].prototype.cycles.map(({ length }) => length)]);
+    if (more.size > MOST_LENT_SEASONS) kept[place] = 0;
+    else periods = more;
+  }
+  return kept;
+}
+
 /** `series` has its closed steps at 0; `open` has them blank. Null if its siblings have nothing for it. */
 export function borrow(
   series: Required<RegularSeries>,
@@ -66,7 +81,8 @@ export function borrow(
 ): Loan | null {
   const { timeline, holidays, features } = series;
   const { length } = open;
-  const placing = { timeline, holidays, length, start: -stepNearest(timeline, lesson.until) };
+  const days = stepDays(timeline, 0, length);
+  const placing = { timeline, holidays, length, days, start: -stepNearest(timeline, lesson.until) };
   const all = lesson.prototypes
     .filter(({ donors }) => !donors.includes(fingerprint))
     .map((prototype) => ({ prototype, paths: pathsOf(prototype, placing) }));
@@ -94,7 +110,7 @@ export function borrow(
   const priors = all.map(({ prototype }) => prototype.donors.length);
   const totals = all.map(({ paths }) => recent(paths.total));
   const weights = new Likeness(filter, filter.whiten(plain)).weigh(priors, totals);
-  const shapes = ingredientsOf(all, weights, LEAST_WEIGHT);
+  const shapes = ingredientsOf(all, withFewSeasons(all, weights), LEAST_WEIGHT);
   const { common } = lesson;
   const usual = common
     ? [{ prototype: common, paths: pathsOf(common, placing), weight: 1 }]

@@ -1,10 +1,10 @@
 import { modulo } from '../../calendar/civil.js';
 import type { Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import type { DateWindow } from '../../model/algorithm-2/date-window.js';
-import { stepDays } from '../../model/algorithm-2/step-days.js';
+import type { StepDays } from '../../model/algorithm-2/step-days.js';
 import { tabulate } from '../../numeric/statistics.js';
 import type { Holiday, Timeline } from '../../regular-series.js';
-import { datesOf, grainOf } from '../structural/frame.js';
+import { areSameDays, datesOf, grainOf } from '../structural/frame.js';
 import type { Prototype } from './lesson.js';
 
 /** Past its forecast, a level's last slope fades with a time constant of this many lengths of that forecast. */
@@ -55,27 +55,29 @@ export interface Placing {
   readonly timeline: Timeline;
   readonly holidays: readonly Holiday[];
   readonly length: number;
+  readonly days: StepDays;
   /** The prototypes' step at the series' step 0. */
   readonly start: number;
 }
 
-export function alongHistory(calendar: CalendarEffects, { timeline, holidays, length }: Placing): Added {
-  if (grainOf(timeline) === 'within a day') return calendar.along(stepDays(timeline, 0, length), holidays);
+export function alongHistory(calendar: CalendarEffects, { timeline, holidays, length, days }: Placing): Added {
+  if (grainOf(timeline) === 'within a day') return calendar.along(days, holidays);
   return datesOf(timeline, length).along(calendar, holidays);
 }
 
 /** Most series of a job lie alike, so each prototype keeps its latest paths. */
-const latest = new WeakMap<Prototype, { placing: Placing; seconds: number; paths: Paths }>();
+const latest = new WeakMap<Prototype, { placing: Placing; paths: Paths }>();
+
+/** Two series may begin and end together and yet be closed on different weekdays, so every day is compared. */
+const lieAlike = (one: Placing, other: Placing): boolean =>
+  one.start === other.start &&
+  (one.holidays === other.holidays || one.holidays.length + other.holidays.length === 0) &&
+  areSameDays(one.days, other.days);
 
 export function pathsOf(prototype: Prototype, placing: Placing): Paths {
-  const { timeline, holidays, length, start } = placing;
-  const [seconds] = timeline.localSeconds(0, 1);
+  const { holidays, length, start } = placing;
   const kept = latest.get(prototype);
-  const isSame = (other: Placing): boolean =>
-    other.length === length &&
-    other.start === start &&
-    (other.holidays === holidays || other.holidays.length + holidays.length === 0);
-  if (kept?.seconds === seconds && isSame(kept.placing)) return kept.paths;
+  if (kept && lieAlike(kept.placing, placing)) return kept.paths;
 
   const calendar = prototype.calendar.with(ownWindows(prototype.calendar.windows, prototype, holidays));
   const cycles = new Float64Array(length);
@@ -92,6 +94,6 @@ export function pathsOf(prototype: Prototype, placing: Placing): Paths {
     level,
     total: level.map((value, step) => value + cycles[step] + dates[step]),
   };
-  latest.set(prototype, { placing, seconds, paths });
+  latest.set(prototype, { placing, paths });
   return paths;
 }

@@ -56,12 +56,16 @@ const KEPT_CALENDARS = 12;
 const MOST_KEPT_STEPS = 4000;
 const recent: Dates[] = [];
 
-const areSame = (one: Int32Array, other: Int32Array): boolean =>
-  one.length === other.length && one.every((day, step) => day === other[step]);
+export function areSameDays(one: StepDays, other: StepDays): boolean {
+  if (one.first.length !== other.first.length) return false;
+  for (let step = 0; step < one.first.length; step++)
+    if (one.first[step] !== other.first[step] || one.end[step] !== other.end[step]) return false;
+  return true;
+}
 
 export function datesOf(timeline: Timeline, length: number): Dates {
   const days = stepDays(timeline, 0, length);
-  const known = recent.findIndex((dates) => areSame(dates.days.end, days.end) && areSame(dates.days.first, days.first));
+  const known = recent.findIndex((dates) => areSameDays(dates.days, days));
   const dates = known < 0 ? new Dates(days) : recent.splice(known, 1)[0];
   if (length <= MOST_KEPT_STEPS) recent.unshift(dates);
   recent.length = Math.min(recent.length, KEPT_CALENDARS);
