@@ -1,5 +1,6 @@
 import { coverSteps, type DateWindow, EVERY_DAY } from '../../model/algorithm-2/date-window.js';
 import { middleDays, type StepDays } from '../../model/algorithm-2/step-days.js';
+import { DAYS_IN_WEEK } from '../../model/dates.js';
 import type { Holiday, RegularSeries } from '../../regular-series.js';
 import {
   EASTERS,
@@ -19,6 +20,7 @@ const YEARS_THAT_OVERRULE = 3;
 /** A lookout's cost is set for effects of any size and sign, where a zero is one exact thing. */
 const ALLOWANCE = 0.5;
 const MOST_WINDOWS = 60;
+const MOST_UNSEEN_DAYS = 3;
 
 const UNKNOWN = 0;
 const CLOSED = 1;
@@ -52,7 +54,7 @@ function timesClosed({ days, fewestTimes }: Lookout, offset: number, states: Uin
 }
 
 /** The longest runs of offsets that are never open. Each reaches half way over the unseen days at its ends. */
-function candidatesOf(lookout: Lookout, states: Uint8Array): Candidate[] {
+function candidatesOf(lookout: Lookout, states: Uint8Array, isWeekly: boolean): Candidate[] {
   const { anchor, from, to, isFloating, fewestTimes } = lookout;
   if (anchor.kind === 'rule' && !isFloating && timesClosed(lookout, 0, states) < 1) return [];
   const candidates: Candidate[] = [];
@@ -64,8 +66,11 @@ function candidatesOf(lookout: Lookout, states: Uint8Array): Candidate[] {
     if (times >= 0) continue;
     const distance = isFloating ? 0 : Math.max(0, first, -last);
     if (!Number.isNaN(first) && (distance === 0 || anchor.kind !== 'rule')) {
-      const before = Math.min(3, (first - blocked - 1) >> 1);
-      const after = Math.min(3, (offset - last - 1) >> 1);
+      const after = Math.min(MOST_UNSEEN_DAYS, (offset - last - 1) >> 1);
+      // A week comes a day or two earlier each year, and a window of under seven days would at last miss it.
+      const lacking = isWeekly && isFloating ? DAYS_IN_WEEK - (last + after - first + 1) : 0;
+      const unseen = first - blocked - 1;
+      const before = Math.min(MOST_UNSEEN_DAYS, Math.max(unseen >> 1, Math.min(unseen, lacking)));
       const window = { anchor, from: first - before, to: last + after, weekdays: EVERY_DAY };
       const cost = lookout.cost + (last > first ? lookout.windowCost : 0) + Math.min(3, 0.5 * distance);
       candidates.push({ window, cost, fewestTimes: distance > 1 ? 2 : fewestTimes });
@@ -121,7 +126,7 @@ export function closedDates({ timeline, holidays = [] }: RegularSeries, open: Fl
   };
   const none = new Set<number>();
   const ranked = lookoutsFor(dates, holidays, grain === 'day' || grain === 'within a day')
-    .flatMap((lookout) => candidatesOf(lookout, states))
+    .flatMap((lookout) => candidatesOf(lookout, states, grain === 'weeks'))
     .map((candidate) => ({ ...candidate, rank: claimOf(candidate, none).days.size - candidate.cost / 100 }))
     .sort((one, other) => other.rank - one.rank);
 

@@ -1,5 +1,6 @@
 import { type Flag, Gate, isValue } from '../../model/algorithm-2/gate.js';
 import type { RegularSeries } from '../../regular-series.js';
+import { grainOf } from '../structural/frame.js';
 import { closedDates } from './closed-dates.js';
 
 /** A rule holds when chance would leave so many of its like at 0 less often than this. */
@@ -94,18 +95,34 @@ function closedPhases(open: Float64Array, period: number): Uint8Array {
   return closed.includes(1) ? closed : new Uint8Array(0);
 }
 
+interface Closures {
+  readonly gate: Gate;
+  readonly open: Float64Array;
+}
+
+const zerosIn = (values: Float64Array): number => tallyOf(values, 0, () => true).zeros;
+
 /**
  * Learns when a series is 0: by a feature, which has first claim, by phase, and by date. `open` is its values with
  * those steps blanked, so that how much it sells is learned from the others alone.
  */
-export function findClosures(series: RegularSeries, seasons: readonly number[]): { gate: Gate; open: Float64Array } {
+export function findClosures(series: RegularSeries, seasons: readonly number[]): Closures {
   const { values, timeline } = series;
   if (!values.includes(0)) return { gate: Gate.OPEN, open: values };
-  const open = values.slice();
-  const flags = closedFlags(series, open);
+  const unflagged = values.slice();
+  const flags = closedFlags(series, unflagged);
+  const under = (period: number): Closures => {
+    const open = unflagged.slice();
+    const phases = period > 1 ? closedPhases(open, period) : new Uint8Array(0);
+    for (let step = 0; step < open.length && phases.length > 0; step++)
+      if (phases[step % period]) open[step] = Number.NaN;
+    return { gate: new Gate(flags, phases, closedDates(series, open)), open };
+  };
   const period = seasons.at(-1) ?? timeline.seasons.findLast((each) => FEWEST_CYCLES * each <= values.length) ?? 1;
-  const phases = period > 1 ? closedPhases(open, period) : new Uint8Array(0);
-  for (let step = 0; step < open.length && phases.length > 0; step++)
-    if (phases[step % period]) open[step] = Number.NaN;
-  return { gate: new Gate(flags, phases, closedDates(series, open)), open };
+  const byPhase = under(period);
+  const isYearOfWeeks = grainOf(timeline) === 'weeks' && period === Math.round(timeline.stepsPerYear);
+  if (!isYearOfWeeks || byPhase.gate.phases.length === 0) return byPhase;
+  // Every 52nd week drifts off its dates, so it is believed only where it tells of more zeros than they do.
+  const byDate = under(1);
+  return zerosIn(byDate.open) <= zerosIn(byPhase.open) ? byDate : byPhase;
 }

@@ -12,7 +12,7 @@ import {
   placed,
   WEEKDAY_RULES,
 } from './anchor-list.js';
-import { type Lead, type WindowPlace, windowProposal } from './found.js';
+import { type Lead, type Proposal, type WindowPlace, windowProposal } from './found.js';
 import { type Dates, type Frame, grainOf } from './frame.js';
 import { LONGEST_USUAL_RUN } from './run-squares.js';
 
@@ -102,6 +102,17 @@ export class DateSearch implements WindowPlace {
       }
     }
     return leads;
+  }
+
+  /** The dates of steps `first` to `last` in every year, where those are looked for: a shock may be a season. */
+  everyYear(first: number, last: number): Proposal | null {
+    const fixed = this.lookouts.find(({ isFloating }) => isFloating);
+    const { days, firstDay } = this.dates;
+    const start = fixed?.days.findLast((day) => firstDay + day <= days.first[first]);
+    if (!fixed || start === undefined) return null;
+    const [from, to] = [days.first[first], days.end[last] - 1].map((day) => day - firstDay - start);
+    const window = { anchor: fixed.anchor, from, to, weekdays: EVERY_DAY };
+    return windowProposal(window, fixed.cost + fixed.windowCost, fixed.fewestTimes, this);
   }
 
   /** Running totals of the steps' pulls or, with no `tails`, of the steps themselves. */

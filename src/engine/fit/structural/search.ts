@@ -54,6 +54,7 @@ export class Search {
     const queue = this.leadsIn(remainder)
       .flatMap(({ proposal }) => this.tryOut(proposal) ?? [])
       .filter(isWorthIt)
+      .flatMap((lead) => [lead, ...this.asSeason(lead)])
       .sort((one, other) => netOf(one) - netOf(other));
 
     let room =
@@ -109,6 +110,13 @@ export class Search {
   private tryOut(proposal: Proposal): Tried | null {
     const regressor = this.regression.isFull ? null : proposal.make();
     return regressor && { proposal, regressor, fall: this.fallOf(regressor) };
+  }
+
+  /** The scan of dates passes over a window that holds a better one, as a season holds its peak. */
+  private asSeason({ regressor: { role } }: Tried): Tried[] {
+    const proposal = role.kind === 'shock' ? this.dates?.everyYear(role.first, role.last) : null;
+    const tried = proposal && this.tryOut(proposal);
+    return tried ? [tried] : [];
   }
 
   /** A scan places edges without regard to the other columns, and one that is a step off would need a patch. */

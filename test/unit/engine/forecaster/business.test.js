@@ -85,6 +85,19 @@ for (const method of METHODS) {
       assertForecasts(truth, { method, count: stepOf('2023-07-20'), steps: 40, within: 0.08 });
     });
 
+    test('the week that holds Christmas is closed, before and after a year of 53 weeks', () => {
+      const truth = (week) => (range(7, (day) => dateAt(7 * week + day)).includes('12-25') ? 0 : 1000);
+      for (const count of [203, 255, 307, 359, 411])
+        assertForecasts(truth, { method, step: 7 * DAY, count, steps: 12, within: 0.08 });
+    });
+
+    test('after 15 months of days, a second November and December are a season, and January falls back', () => {
+      const times = range(455, (day) => Date.UTC(2021, 9, 3 + day) * 1000);
+      const factors = { 10: 1.4, 11: 2.2 };
+      const truth = (day) => 1000 * WEEK[day % 7] * (factors[new Date(Date.UTC(2021, 9, 3 + day)).getUTCMonth()] ?? 1);
+      assertForecasts(truth, { method, times, count: 455, steps: 60, within: 0.08 });
+    });
+
     test('a shop that has lately begun to close on Mondays stays closed then', () => {
       assertForecasts((step) => (step > 300 && step % 7 === 0 ? 0 : 200 * WEEK[step % 7]), {
         method,
