@@ -54,7 +54,7 @@ const SCENARIOS = {
   },
 
   async 'totals, paths and explanations'({ query }, { $ }) {
-    const totals = `shops!FORECAST_TOTALS(FORECASTING_UNTIL => ${$(1)}::text, PER => ${$(2)}, SERIES_LEVEL => ${$(3)})`;
+    const totals = `shops!FORECAST_TOTALS(FORECASTING_UNTIL => CAST(${$(1)} AS text), PER => ${$(2)}, SERIES_LEVEL => ${$(3)})`;
     const [total, ...others] = await query(`CALL ${totals}`, ['2024-03-02', 'month', 0]);
     assert.deepEqual([dayOf(total.last_ts), Number(total.steps), others], ['2024-03-02', 2, []]);
     assert.deepEqual(forecastsOf([total]), [160 + 161 + 380 + 378]);
