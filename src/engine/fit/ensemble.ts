@@ -7,6 +7,7 @@ import type { Prepared } from './history/index.js';
 import { calibrate } from './intervals/index.js';
 import type { History, Member } from './member.js';
 import { MEMBERS } from './members/index.js';
+import { plateau } from './members/plateau.js';
 import { seasonalNaive } from './members/seasonal-naive.js';
 import { structural } from './members/structural.js';
 import { trees } from './members/trees.js';
@@ -41,7 +42,8 @@ export function membersFor(prepared: Prepared, method: ModelSpec['method'], less
   if (method === 'best')
     return MEMBERS.filter((member) => member.prior(prepared.history) > 0 || (isYoung && member === structural));
   // The trees need more than two cycles to learn an exact pattern.
-  return prepared.structure ? [trees, ...(isYoung ? [structural] : [])] : [trees, seasonalNaive];
+  if (!prepared.structure) return [trees, seasonalNaive];
+  return [trees, ...(isYoung ? [structural] : []), ...(plateau.prior(prepared.history) > 0 ? [plateau] : [])];
 }
 
 /** The members forecast the series over its siblings' level as it turned out, so their errors lack that level's own. */

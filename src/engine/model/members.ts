@@ -14,6 +14,7 @@ const READERS = {
   autoregression: readExtrapolation,
   intermittent: readExtrapolation,
   structural: readExtrapolation,
+  plateau: readExtrapolation,
 } satisfies Record<string, (reader: ByteReader, featureCount: number) => Predictor>;
 
 export type MemberName = keyof typeof READERS;

@@ -3,6 +3,7 @@ import { autoregression } from './autoregression.js';
 import { dampedTrend } from './damped-trend.js';
 import { intermittentDemand } from './intermittent.js';
 import { localLevel } from './local-level.js';
+import { plateau } from './plateau.js';
 import { seasonalNaive } from './seasonal-naive.js';
 import { structural } from './structural.js';
 import { theta } from './theta.js';
@@ -17,4 +18,5 @@ export const MEMBERS: readonly Member[] = [
   autoregression,
   intermittentDemand,
   structural,
+  plateau,
 ];

@@ -170,6 +170,15 @@ for (const method of METHODS) {
       }
     });
 
+    test('a noisy S-curve levels off, in months and in days, and a line does not', () => {
+      const curve = (middle, width) => (step) => 10 + 100 / (1 + Math.exp((middle - step) / width));
+      const options = { method, noise: 0.005, within: 0.08 };
+      assertForecasts(curve(26, 7), { ...options, times: months(48), count: 48, steps: 24 });
+      assertForecasts(curve(110, 28), { ...options, count: 200, steps: 90 });
+      const { model } = assertForecasts((step) => 50 + step, { ...options, times: months(48), count: 48, steps: 12 });
+      assert.equal(model.members.plateau, undefined);
+    });
+
     test('lumpy sales add up to what is sold, and show no dates by chance', () => {
       const shapes = [
         (next) => 1000 * Math.exp(next() - 0.5),

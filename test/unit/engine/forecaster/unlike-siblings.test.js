@@ -18,7 +18,7 @@ function bytesOf(series, lessons) {
   return writer.finish();
 }
 
-test('a new series among siblings with many different seasons has a model that opens', () => {
+test('a new series among siblings with many different seasons borrows only a few of them', () => {
   const next = normals(1);
   const cycle = (period) => range(200, (step) => 100 + (step % period === 0 ? 90 : 0) + next());
   const old = [5, 10, 13, 15, 16, 17, 19, 20, 23, 24, 25, 26, 27].flatMap((period) =>
@@ -26,7 +26,8 @@ test('a new series among siblings with many different seasons has a model that o
   );
   const young = seriesOf([100, 101], { times: every(DAY, '2021-01-04', 200).slice(-2) });
   const bytes = bytesOf(young, decodeLessons(lessonsOf(old), 0));
-  assert.ok(StructuralForecaster.read(new ByteReader(bytes), 0).members.siblings > 0);
+  const { seasons } = StructuralForecaster.read(new ByteReader(bytes), 0);
+  assert.ok(seasons.length > 0 && seasons.length <= 4, String(seasons));
 });
 
 test('series that were 0 before their launch are told apart', () => {
