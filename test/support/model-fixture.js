@@ -51,6 +51,53 @@ const CASES = {
     input: steps(0, 700, `${day} AS ts, 9 + ${noise(4)} AS y`),
     config: "'frequency': '1 week', 'aggregation_target': 'SUM', 'upper_bound': 70",
   },
+  holidays: {
+    input: steps(
+      0,
+      1070,
+      `${day} AS ts, (to_char(${day}, 'MM-DD') NOT BETWEEN '12-24' AND '12-26')::int * (1 + (to_char(${day}, 'MM-DD') BETWEEN '12-10' AND '12-23')::int) * (1 - 0.6 * (to_char(${day}, 'MM-DD') IN ('01-01', '07-04'))::int) * (1 - 0.5 * (n BETWEEN 430 AND 480)::int) * (300 + 50 * (n % 7 > 4)::int + ${noise(20)}) AS y`,
+    ),
+    config: "'holiday_region': 'US'",
+  },
+  hourly_holidays: {
+    input: steps(
+      0,
+      3300,
+      `${hour} AS ts, 90 + 200 * (extract(hour FROM ${hour}) BETWEEN 8 AND 17 AND (${hour})::date NOT IN ('2024-02-19', '2024-05-27'))::int + ${noise(6)} AS y`,
+    ),
+    config: "'holiday_region': 'US', 'evaluate': false",
+    periods: 60,
+  },
+  month_to_date: {
+    input: steps(
+      0,
+      230,
+      `${day} AS ts, sum(100 + ${noise(15)}) OVER (PARTITION BY date_trunc('month', ${day}) ORDER BY n) AS y`,
+    ),
+  },
+  fiscal: {
+    input: steps(
+      0,
+      48,
+      `date '2020-02-01' + n / 3 * 91 + (ARRAY[28, 56, 91])[n % 3 + 1] AS ts, 400 + 100 * (n % 3 = 2)::int + ${noise(9)} AS y`,
+    ),
+  },
+  counts: { input: steps(0, 300, `${day} AS ts, greatest(0, round(${noise(5)}) - 2) AS y`) },
+  lumpy: { input: steps(0, 300, `${day} AS ts, exp(5 + ${noise(2)}) AS y`) },
+  siblings: {
+    series: true,
+    input: [0, 0, 0, 480, 496]
+      .map((from, store) =>
+        steps(
+          from,
+          500 - from,
+          `[${store % 2}, ${store}] AS s, ${day} AS ts, (${store} + 2) * (50 + n / 30.0 + 20 * (n % 7 > 4)::int + 9 * sin(n / 58.13) + hashint4(5 * n + ${store}) % 1000 / 99.0) * (1 + 0.4 * (n % 11 = 0)::int) AS y, n % 11 = 0 AS promo`,
+        ),
+      )
+      .join(' UNION ALL '),
+    future: `SELECT [store % 2, store] AS s, ${day} AS ts, n % 11 = 0 AS promo FROM generate_series(500, 511) n, generate_series(0, 4) store`,
+    config: "'learn_across_series': 'always'",
+  },
   many: {
     series: true,
     input: [
@@ -70,12 +117,16 @@ const CASES = {
   },
 };
 
-function callsOf(name, { future }) {
-  const horizon = future ? `TABLE(${future}), 'ts'` : '30';
+function callsOf(name, { future, series, periods = 30 }) {
+  const horizon = future ? `TABLE(${future}), ${series ? "'s', " : ''}'ts'` : periods;
   const methods = [
     `FORECAST(${horizon})`,
     `FORECAST(${horizon}, {'prediction_interval': 0.5})`,
+    `FORECAST_TOTALS(${horizon})`,
+    `SIMULATE(${horizon}, PATHS => 1)`,
+    `EXPLAIN_FORECAST(${horizon})`,
     ...['SHOW_SERIES()', 'EXPLAIN_FEATURE_IMPORTANCE()', 'SHOW_EVALUATION_METRICS()', 'SHOW_TRAINING_LOGS()'],
+    ...['SHOW_BACKTEST()', 'SHOW_ANOMALIES()'],
   ];
   const calls = methods.map((method) => `SELECT to_jsonb(r) AS row FROM TABLE(${name}!${method}) r`);
   return future

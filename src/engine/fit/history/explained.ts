@@ -20,6 +20,8 @@ const GAIN_TO_CHANGE = 2;
 /** Prices and promotions mostly do multiply, so with features the logarithm starts this far ahead. */
 const LOGARITHM_LEAD = 3;
 
+const MOST_WORSE = 4;
+
 export interface Unexplained {
   /** The latest part of `whole`, over `magnitude`, with NaN at the closed steps. */
   readonly series: Required<RegularSeries>;
@@ -141,7 +143,9 @@ export function explain(unexplained: Unexplained): Explained {
   const seasons = detectSeasons({ ...frame, values: rest });
   const unsuggested = (periods: readonly number[]): string =>
     String(periods.filter((period) => isWithinDay || !series.timeline.seasons.includes(period)));
-  return unsuggested(seasons) === unsuggested(frame.seasons)
-    ? { ...explained, seasons }
-    : fitUnder(unexplained, curve, seasons);
+  if (unsuggested(seasons) === unsuggested(frame.seasons)) return { ...explained, seasons };
+  const again = fitUnder(unexplained, curve, seasons);
+  // What an exact fit leaves is rounding, in which any season can be seen.
+  const [before, after] = [explained, again].map((each) => each.structure.solution.remainder.variance);
+  return after < MOST_WORSE * before ? again : explained;
 }

@@ -32,7 +32,7 @@ function noiseOf(values: Float64Array): number {
 /** `rest` is what the siblings' parts leave of the series' logarithm, with NaN where it has no value. From 0 to 1. */
 export function needOfSeason(rest: Float64Array, season: Float64Array, period: number): number {
   const cycles = knownValues(rest).length / period;
-  if (period === 1 || cycles < FEWEST_CYCLES) return 1;
+  if (period === 1 || cycles <= FEWEST_CYCLES) return 1;
   const swept = sweepSeasons(rest, [period], false);
   const difference =
     varianceOf(rest.map((value, step) => value - swept[step])) + LEAST_DIFFERENCE ** 2 * varianceOf(season);

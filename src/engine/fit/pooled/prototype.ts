@@ -28,7 +28,7 @@ const BALANCING_ROUNDS = 3;
 /** No sibling counts as steadier than this, or one would outweigh all the rest. */
 const LEAST_NOISE = 0.08;
 /** The level is followed at least this closely, so that the forecast starts where it ends. */
-const LEAST_WANDER = 0.04;
+const LEAST_YEARLY_WANDER = 0.4;
 const FORECAST_HORIZONS = 1.5;
 /** A mean of counts that are mostly 0 is 0 at times by chance, and is then given this share of their usual offset. */
 const OFFSET_SHARE = 0.3;
@@ -91,7 +91,10 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
   const seasons = takeSeasons(forecast, history.seasons);
   const { adjusted } = decompose(history, length);
   const { noise = USUAL_NOISE, slope = 0 } = history.backbone ?? {};
-  const filter = new NoiseFilter({ ...noise, wander: Math.max(LEAST_WANDER, noise.wander) }, history.observed);
+  const filter = new NoiseFilter(
+    { ...noise, wander: Math.max(LEAST_YEARLY_WANDER / timeline.stepsPerYear, noise.wander) },
+    history.observed,
+  );
   const levels = filter
     .states(adjusted.map((value, step) => value - slope * step))
     .levels.map((level, step) => level + slope * (step - 1));

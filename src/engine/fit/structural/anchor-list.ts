@@ -101,7 +101,7 @@ export function holidayLookouts(holidays: readonly Holiday[], dates: Dates): Loo
     const around = (kind: 'holiday start' | 'holiday end', from: number, to: number): Lookout => {
       const anchor = { kind, holiday };
       const days = dates.daysOf(anchor, holidays);
-      return { anchor, days, from, to, longest: 22, cost: isDayOff ? 4.5 : 5.5, windowCost: 1.5, fewestTimes: 1 };
+      return { anchor, days, from, to, longest: 22, cost: isDayOff ? 5.5 : 7.5, windowCost: 1.5, fewestTimes: 1 };
     };
     const start = around('holiday start', -21, 10);
     const isLong = dates.daysOf({ kind: 'holiday', holiday }, holidays).length > start.days.length;

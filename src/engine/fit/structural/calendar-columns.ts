@@ -18,7 +18,7 @@ const MONTHLY_BANDS_IN_WEEKS = [1, 2];
 const WEEKDAY_BANDS = [1, 3];
 const FEWEST_MONTHS_FOR_WEEKDAYS = 60;
 /** A wave must explain more than chance would by this many standard errors. */
-const PROOF = 2;
+const PROOF = 2.5;
 export const YEARS_UNTRUSTED = 1.05;
 const MONDAY = 0b0000001;
 const FRIDAY = 0b0010000;

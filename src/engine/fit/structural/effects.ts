@@ -19,7 +19,7 @@ const FREEDOM_OF_A_SEARCH = 8;
 const PLAIN_SCORE = 100;
 const MOST_OPTIMISM = 0.5;
 
-export const yearlyTrust = (years: number): number =>
+const yearlyTrust = (years: number): number =>
   clamp((years - YEARS_UNTRUSTED) / (YEARS_TRUSTED - YEARS_UNTRUSTED), 0, 1);
 
 /** Columns that overlap have errors that cancel, so none is given much more than it would have alone. */
