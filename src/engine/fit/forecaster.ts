@@ -21,7 +21,7 @@ import { randomWalkSpread } from './intervals/index.js';
 import { trees } from './members/trees.js';
 import { fingerprintOf, type Lesson, lessonFor } from './pooled/lesson.js';
 import type { Siblings } from './pooled/loan.js';
-import { followSiblings } from './pooled/young.js';
+import { followSiblings, isJustLikeSiblings } from './pooled/young.js';
 import { YEARLY } from './structural/calendar-columns.js';
 import { upliftOf } from './uplift.js';
 
@@ -153,10 +153,11 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     seasons: seasonsShown(prepared),
     importance: options.importance === false ? [] : rankInputs(prepared, final.model(trees).importance?.() ?? []),
   });
+  const following = siblings && isJustLikeSiblings(prepared, siblings.lesson) && followSiblings(series, siblings);
   const ownStep = clock.seriesSteps(series.timeline);
   const typical = Array.from({ length: tested.horizon }, (_, step) => spread.typicalError(step) || 1);
   return {
-    forecaster,
+    forecaster: following ? new StructuralForecaster({ ...forecaster.stored, ...following }) : forecaster,
     anomalies: prepared.anomalies.map((anomaly) => ({
       ...anomaly,
       first: ownStep(anomaly.first),
@@ -168,7 +169,7 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
       errors: tabulate(errors.length, (index) => errors[index] / typical[index % tested.horizon]),
     },
     carriedOn(steps) {
-      const stored = extension && carryOn(forecaster.stored, extension, steps, membersAt);
+      const stored = !following && extension && carryOn(forecaster.stored, extension, steps, membersAt);
       return stored ? new StructuralForecaster(stored) : null;
     },
   };

@@ -10,6 +10,8 @@ const ERROR_KNOTS = 7;
 const ROUNDS = 8;
 /** The total step of the descent grows with the root of the number of siblings, by this factor. */
 const BOLDNESS = 0.8;
+/** A shorter series' backtest shows how the members do on a handful of steps, and not on the whole of it. */
+const FEWEST_STEPS_TO_FAVOUR = 36;
 const MOST_FAVOUR = 6;
 
 export const USUAL_HABITS: Habits = { favour: {}, errors: new Float64Array(0), noise: USUAL_NOISE };
@@ -67,7 +69,7 @@ export function habitsOf(all: readonly Trial[]): Habits {
     .map(({ prepared }) => prepared.structure?.solution.noise ?? USUAL_NOISE)
     .sort((one, other) => one.wander - other.wander);
   return {
-    favour: favourOf(trials),
+    favour: favourOf(trials.filter(({ prepared }) => prepared.history.values.length >= FEWEST_STEPS_TO_FAVOUR)),
     errors: tabulate(ERROR_KNOTS, (knot) => median(relative.map((errors) => errors[knot]))),
     noise: {
       wander: clamp(noises[noises.length >> 1].wander, 0.002, 1),

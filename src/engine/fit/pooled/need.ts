@@ -25,7 +25,9 @@ const varianceOf = (values: Float64Array): number => standardDeviation(knownValu
 
 /** The variance of the noise at most steps, from the changes between them, where the level moves slowly. */
 function noiseOf(values: Float64Array): number {
-  const changes = knownValues(differences(values));
+  const steps = knownValues(differences(values));
+  const drift = mean(steps);
+  const changes = steps.map((change) => change - drift);
   return Math.max(robustDeviation(changes), meanSize(changes)) ** 2 / 2;
 }
 

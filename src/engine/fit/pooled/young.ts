@@ -1,5 +1,6 @@
 import { Gate } from '../../model/algorithm-2/gate.js';
 import type { Stored } from '../../model/algorithm-2/stored.js';
+import { Structure } from '../../model/algorithm-2/structure.js';
 import { Clock } from '../../model/clock.js';
 import { Extrapolation } from '../../model/extrapolation.js';
 import { Scale } from '../../model/scale.js';
@@ -7,9 +8,11 @@ import { Spread } from '../../model/spread.js';
 import { clamp, knownValues, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { observedIn } from '../history/gaps.js';
+import type { Prepared } from '../history/index.js';
 import { studentWidths } from '../intervals/index.js';
 import { NoiseFilter } from '../structural/noise.js';
-import type { Lesson } from './lesson.js';
+import type { Regressor } from '../structural/regressor.js';
+import { type Lesson, youthOf } from './lesson.js';
 import { borrow, type Loan, type Siblings } from './loan.js';
 
 /** The siblings' usual error counts as this many of the series' own. */
@@ -18,6 +21,9 @@ const PRIOR_ERRORS = 3;
 const DRIFT_FACTOR = 1.3;
 /** A prototype is the mean of several series, so one series lies further from the mixture than they do. */
 const DOUBT_FACTOR = 1.5;
+/** A series this young keeps its own fit only if some part of that has this many standard errors. */
+const YOUTH_TO_FOLLOW = 0.6;
+const PLAIN_SCORE = 3.5;
 const UNKNOWN_ERROR = 0.25;
 const FAR_GROWTH = 0.4;
 const ONE = Float64Array.of(1);
@@ -74,9 +80,21 @@ export function followSiblings(series: RegularSeries, siblings: Siblings): Parti
     clock: new Clock(values.length, values.length, null),
     scale: hasZero ? new Scale(1, 1, null, level) : new Scale(0, 1, { power: 0, unit: 1, offset: 0, knee: 1 }, level),
     gate: loan.gate,
+    structure: Structure.NONE,
+    counts: null,
+    uplift: 0,
     members: [{ name: 'local_level', weight: 1, predictor: new Extrapolation({ level: 0 }) }],
     spread: youngSpread(error, quotients.length - 1, 1, loan, siblings.lesson),
     borrowed: { ...loan.borrowed, share: Math.max(loan.borrowed.share, 0.9) },
     seasons: loan.borrowed.course.cycles.map(({ length }) => length),
   };
+}
+
+/** Whether a young series shows nothing beyond its level and what it borrowed. A fit of its own would then only add noise. */
+export function isJustLikeSiblings({ history, loan, gate, structure }: Prepared, lesson: Lesson): boolean {
+  if (!loan || !structure || youthOf(history, lesson) < YOUTH_TO_FOLLOW) return false;
+  const { regressors, remainder } = structure.solution;
+  const isPlain = ({ coefficient, square }: Regressor): boolean =>
+    coefficient ** 2 * square > PLAIN_SCORE ** 2 * remainder.variance;
+  return gate.isOpen && !regressors.some(isPlain);
 }
