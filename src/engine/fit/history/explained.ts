@@ -1,6 +1,6 @@
 import { CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import type { Curve } from '../../model/scale.js';
-import { subtract, tabulate } from '../../numeric/statistics.js';
+import { knownValues, standardDeviation, subtract, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { calendarByDay } from '../structural/by-day.js';
 import { type Frame, grainOf } from '../structural/frame.js';
@@ -19,6 +19,9 @@ const MOST_STEPS_BY_DAY = 1_200_000;
 const GAIN_TO_CHANGE = 2;
 /** Prices and promotions mostly do multiply, so with features the logarithm starts this far ahead. */
 const LOGARITHM_LEAD = 3;
+const LEAST_REST = 1e-6;
+
+const deviationOf = (values: Float64Array): number => standardDeviation(knownValues(values));
 
 const MOST_WORSE = 4;
 
@@ -140,6 +143,8 @@ export function explain(unexplained: Unexplained): Explained {
     isAltered ||
     !(isWithinDay || calendar.isEmpty);
   if (!hasChanged) return explained;
+  // What an all but exact fit leaves is the trace of its own shrinking.
+  if (deviationOf(rest) < LEAST_REST * deviationOf(frame.values)) return explained;
   const seasons = detectSeasons({ ...frame, values: rest });
   const unsuggested = (periods: readonly number[]): string =>
     String(periods.filter((period) => isWithinDay || !series.timeline.seasons.includes(period)));

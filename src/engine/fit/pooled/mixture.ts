@@ -27,7 +27,8 @@ const YOUNG_SCATTER = 0.2;
 const keys = new WeakMap<DateWindow, string>();
 
 function keyOf(window: DateWindow): string {
-  const key = keys.get(window) ?? JSON.stringify([window.anchor, window.from, window.to, window.weekdays]);
+  const key =
+    keys.get(window) ?? JSON.stringify([window.anchor, window.from, window.to, window.weekdays, !window.rises]);
   keys.set(window, key);
   return key;
 }

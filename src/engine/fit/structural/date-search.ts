@@ -2,6 +2,7 @@ import { weekdayOf } from '../../calendar/civil.js';
 import { type DateWindow, EVERY_DAY, WEEKEND, WORKDAYS } from '../../model/algorithm-2/date-window.js';
 import { zeros } from '../../numeric/arrays.js';
 import type { Holiday } from '../../regular-series.js';
+import type { Anomaly } from '../../types.js';
 import {
   EASTERS,
   FIXED_DATES,
@@ -37,6 +38,11 @@ const FEWEST_DAYS_FOR_MONTHLY_RULES = 58;
 const LEADS_PER_ANCHOR = 3;
 const LEADS_AMONG_DATES = 14;
 const MOST_OFFSETS = 512;
+const RUSH_DAYS = [14, 24, 36, 50, 65, 85];
+const RISING_COST = 1;
+/** Steps of more days are too few to show a rise, and are tried with flat seasons of two and three months. */
+const LONGEST_STEP_FOR_RUSHES = 15;
+const SEASON_DAYS = [61, 91];
 
 function lookoutsFor({ timeline, holidays }: Frame, dates: Dates, hasYearlyPhases: boolean): Lookout[] {
   const grain = grainOf(timeline);
@@ -104,15 +110,24 @@ export class DateSearch implements WindowPlace {
     return leads;
   }
 
-  /** The dates of steps `first` to `last` in every year, where those are looked for: a shock may be a season. */
-  everyYear(first: number, last: number): Proposal | null {
+  /** The seasons that a one-off may be: a shock's dates in every year, or a rush that builds up to the same end. */
+  seasonsLike({ kind, first, last }: Omit<Anomaly, 'size'>): Proposal[] {
     const fixed = this.lookouts.find(({ isFloating }) => isFloating);
     const { days, firstDay } = this.dates;
-    const start = fixed?.days.findLast((day) => firstDay + day <= days.first[first]);
-    if (!fixed || start === undefined) return null;
-    const [from, to] = [days.first[first], days.end[last] - 1].map((day) => day - firstDay - start);
-    const window = { anchor: fixed.anchor, from, to, weekdays: EVERY_DAY };
-    return windowProposal(window, fixed.cost + fixed.windowCost, fixed.fewestTimes, this);
+    const end = (kind === 'shift' ? days.first[first] : days.end[last]) - firstDay;
+    const start = fixed?.days.findLast((day) => day < end);
+    if (kind === 'spike' || !fixed || start === undefined) return [];
+    const lasting = (length: number, rises: boolean): Proposal => {
+      const to = end - 1 - start;
+      const window = { anchor: fixed.anchor, from: to + 1 - length, to, weekdays: EVERY_DAY, rises };
+      return windowProposal(window, fixed.cost + fixed.windowCost + (rises ? RISING_COST : 0), fixed.fewestTimes, this);
+    };
+    return [
+      ...(kind === 'shock' ? [lasting(days.end[last] - days.first[first], false)] : []),
+      ...(this.daysPerStep > LONGEST_STEP_FOR_RUSHES
+        ? SEASON_DAYS.map((length) => lasting(length, false))
+        : RUSH_DAYS.map((length) => lasting(length, true))),
+    ];
   }
 
   /** Running totals of the steps' pulls or, with no `tails`, of the steps themselves. */

@@ -112,11 +112,11 @@ export class Search {
     return regressor && { proposal, regressor, fall: this.fallOf(regressor) };
   }
 
-  /** The scan of dates passes over a window that holds a better one, as a season holds its peak. */
+  /** The scan of dates sees no rise, and passes over a window that holds a better one, as a season holds its peak. */
   private asSeason({ regressor: { role } }: Tried): Tried[] {
-    const proposal = role.kind === 'shock' ? this.dates?.everyYear(role.first, role.last) : null;
-    const tried = proposal && this.tryOut(proposal);
-    return tried ? [tried] : [];
+    const proposals = role.kind === 'window' ? [] : (this.dates?.seasonsLike(role) ?? []);
+    const tried = proposals.flatMap((proposal) => this.tryOut(proposal) ?? []);
+    return tried.sort((one, other) => other.fall - one.fall).slice(0, 1);
   }
 
   /** A scan places edges without regard to the other columns, and one that is a step off would need a patch. */

@@ -98,6 +98,12 @@ for (const method of METHODS) {
       assertForecasts(truth, { method, times, count: 455, steps: 60, within: 0.08 });
     });
 
+    test('a rush that builds up through December and was seen to end once, ends again', () => {
+      const factorAt = (date) => (date >= '12-01' ? 1.5 + Number(date.slice(3)) / 25 : date >= '11-01' ? 1.3 : 1);
+      const truth = (day) => 1000 * WEEK[day % 7] * factorAt(dateAt(day));
+      assertForecasts(truth, { method, count: stepOf('2022-12-27'), steps: 60, within: 0.15 });
+    });
+
     test('a shop that has lately begun to close on Mondays stays closed then', () => {
       assertForecasts((step) => (step > 300 && step % 7 === 0 ? 0 : 200 * WEEK[step % 7]), {
         method,
