@@ -21,7 +21,7 @@ const LEAST_ORDINARY_SHARE = 0.7;
  * `evidence` is the number of independent errors at which their own quantiles count as much as Student's t. Rare
  * sales are nothing like Student's t, and a short backtest seldom holds the largest of them.
  */
-const ORDINARY = { evidence: 60, margin: 0.97 };
+const ORDINARY = { evidence: 60, margin: 1.03 };
 const INTERMITTENT = { evidence: 10, margin: 1.3 };
 
 /** Student's t widths in mean absolute errors, by the Cornish-Fisher expansion. */

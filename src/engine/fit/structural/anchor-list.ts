@@ -51,6 +51,9 @@ export const FIXED_DATES: Plan = {
   isFloating: true,
 };
 
+/** Months have a dozen places for a window to begin. */
+export const FIXED_MONTHS: Plan = { ...FIXED_DATES, cost: 4, windowCost: 0.5 };
+
 export const EASTERS: readonly Plan[] = [
   { anchor: { kind: 'easter' }, from: -50, to: 62, longest: 22, cost: 6.5, windowCost: 1.5, fewestTimes: 2 },
   { anchor: { kind: 'orthodox easter' }, from: -8, to: 8, longest: 12, cost: 9, windowCost: 1.5, fewestTimes: 2 },

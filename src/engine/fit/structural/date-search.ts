@@ -6,6 +6,7 @@ import type { Anomaly } from '../../types.js';
 import {
   EASTERS,
   FIXED_DATES,
+  FIXED_MONTHS,
   holidayLookouts,
   type Lookout,
   MONTHLY_RULES,
@@ -49,7 +50,7 @@ function lookoutsFor({ timeline, holidays }: Frame, dates: Dates, hasYearlyPhase
   const isYearSeen = dates.span > 366;
   const isFine = grain === 'day' || grain === 'weeks';
   const plans = [
-    ...(isYearSeen && !hasYearlyPhases ? [FIXED_DATES] : []),
+    ...(isYearSeen && !hasYearlyPhases ? [grain === 'months' ? FIXED_MONTHS : FIXED_DATES] : []),
     ...(isYearSeen ? (grain === 'day' ? EASTERS : NEAR_EASTERS) : []),
     ...(isYearSeen && isFine ? WEEKDAY_RULES.slice(0, grain === 'day' ? undefined : 1) : []),
     ...(isFine && dates.span >= FEWEST_DAYS_FOR_MONTHLY_RULES
