@@ -27,6 +27,8 @@ const FEW_STEPS_PER_PERIOD = 13;
 const MOST_VARIATION = 0.9;
 /** Over its period a total stands, on average, at half of the height from which it drops. A spike hardly stands at all. */
 const LEAST_STANDING = 0.2;
+/** Refunds may come first in this share of the periods. */
+const MOST_FALLING_ON = 0.5;
 
 /** The known values, turned so that the total grows, with their wall-clock times. */
 interface Climb {
@@ -63,6 +65,9 @@ function climbOf({ values: all, timeline }: RegularSeries): Climb | null {
   if (!(falls < MOST_TAKEN_BACK * rises && Number.isFinite(rises))) return null;
   const drops = steep.filter((at) => values[at - 1] - values[at] > meanRise);
   if (drops.length === 0 || drops.length * FEWEST_STEPS_PER_PERIOD > values.length) return null;
+  // What goes on falling after its drops is a season with a slow start. A total can only rise from there.
+  const later = drops.filter((at) => values[at + 1] < values[at]);
+  if (later.length > MOST_FALLING_ON * drops.length) return null;
   if (standingOf(values, drops) < LEAST_STANDING) return null;
   const seconds = timeline.localSeconds(0, all.length);
   const times = tabulate(all.length, (step) => (Number.isNaN(all[step]) ? Number.NaN : seconds[step] * SECOND));

@@ -130,6 +130,10 @@ test('seasons, a meter that was replaced and a stock that is refilled are not ru
   const others = [
     [months(48), (step) => [100, 190, 310][step % 3] * (1 + 0.05 * gauss(step))],
     [months(60), (step) => (50 + 20 * (step % 12)) * (1 + 0.03 * gauss(step))],
+    [
+      months(60),
+      (step) => 1.1 ** Math.floor(step / 12) * [13, 3, 10, 36, 71, 110, 160, 215, 260, 310, 360, 408][step % 12],
+    ],
     [days(400), (step) => (step < 250 ? 50_000 + 10 * step : 10 * (step - 249))],
     [days(400), (step) => 10 * (step % 23)],
     [days(400), (step) => 10 * (step % 7)],
