@@ -118,7 +118,7 @@ const CASES = {
 };
 
 function callsOf(name, { future, series, periods = 30 }) {
-  const horizon = future ? `TABLE(${future}), ${series ? "'s', " : ''}'ts'` : periods;
+  const horizon = future ? `TABLE(${future}), 'ts'${series ? ", 's'" : ''}` : periods;
   const methods = [
     `FORECAST(${horizon})`,
     `FORECAST(${horizon}, {'prediction_interval': 0.5})`,
