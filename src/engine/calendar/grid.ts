@@ -1,3 +1,4 @@
+import { zeros } from '../numeric/arrays.js';
 import type { Timeline } from '../regular-series.js';
 import type { Frequency } from '../types.js';
 import { type Axis, createAxis, PatternAxis, ScheduleAxis } from './axis.js';
@@ -116,7 +117,7 @@ export class Grid implements Timeline {
   localSeconds(from: number, count: number): Float64Array {
     // Hours counted in UTC still follow the local working day, whereas UTC midnights stand for UTC dates.
     const shift = !this.layout.isLocal && this.stepLength < DAY ? this.zone : UTC;
-    const seconds = new Float64Array(count);
+    const seconds = zeros(count);
     for (let index = 0; index < count; index++) {
       seconds[index] = Math.floor(shift.toLocal(this.axis.timeAt(from + index)) / SECOND);
     }

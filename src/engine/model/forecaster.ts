@@ -1,3 +1,4 @@
+import { copyOf } from '../numeric/arrays.js';
 import type { Holiday, Timeline } from '../regular-series.js';
 import type { FeatureImportance } from '../types.js';
 
@@ -65,8 +66,8 @@ export interface Forecaster {
 
 /** A copy of the forecast, with an interval that holds it. */
 export function bandOf(outlook: Outlook, level: number): Band {
-  const forecast = outlook.forecast.slice();
-  if (level === 0) return { forecast, lower: forecast.slice(), upper: forecast.slice() };
+  const forecast = copyOf(outlook.forecast);
+  if (level === 0) return { forecast, lower: copyOf(forecast), upper: copyOf(forecast) };
   const { lower, upper } = outlook.quantiles(level);
   for (let step = 0; step < forecast.length; step++) {
     if (lower[step] > forecast[step]) lower[step] = forecast[step];

@@ -1,3 +1,4 @@
+import { zeros } from '../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import { readExtrapolation } from './extrapolation.js';
 import type { Future, Predictor } from './predictor.js';
@@ -44,7 +45,7 @@ export function writeMembers(writer: ByteWriter, members: readonly WeightedMembe
 }
 
 export function combineMembers(members: readonly WeightedMember[], future: Future): Float64Array {
-  const combined = new Float64Array(future.steps);
+  const combined = zeros(future.steps);
   for (const { weight, predictor } of members) {
     const forecast = predictor.predict(future);
     for (let step = 0; step < future.steps; step++) combined[step] += weight * forecast[step];

@@ -1,5 +1,6 @@
 /** Runs a job series by series, and gathers what comes of each. */
 import { messageOf, SqlError, SqlState } from '../../common/errors.js';
+import { sharingSlabs } from '../../engine/numeric/arrays.js';
 import type { ModelSpec, Repair, SeriesRows } from '../../engine/types.js';
 import type { AnswerRows, Labels, ModelJob, Outcome, Remarks } from '../jobs.js';
 import { offsetsOf, seriesAt } from '../packing.js';
@@ -68,14 +69,14 @@ function joined(pieces: readonly (Values | undefined)[], offsets: Uint32Array): 
   return { labels: [...known.keys()], codes };
 }
 
-/** An operation that gives each series some rows, as columns of one length. */
+/** An operation that gives each series some rows, as columns of one length. Joining copies them out of the slabs. */
 export function rowsPerSeries<Ask, Name extends string>(
   rowsOf: (series: Asked, ask: Ask) => Readonly<Record<Name, Values>>,
 ): (job: ModelJob<Ask>, checkpoint: Checkpoint) => AnswerRows<Name> {
   return (job, checkpoint) => {
     const tables: (Readonly<Record<Name, Values>> | undefined)[] = job.models.map(() => undefined);
     const remarks = eachSeries(job, checkpoint, (series) => {
-      tables[series.index] = rowsOf(series, job.ask);
+      tables[series.index] = sharingSlabs(() => rowsOf(series, job.ask));
     });
     const names = Object.keys(tables.find(Boolean) ?? {}) as Name[];
     const offsets = offsetsOf(tables.map((table) => table?.[names[0]].length ?? 0));

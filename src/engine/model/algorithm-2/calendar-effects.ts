@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import type { Holiday } from '../../regular-series.js';
 import type { Causes } from './causes.js';
@@ -81,8 +82,8 @@ export class CalendarEffects {
 
   /** The windows' share of `along`. */
   ofWindows(days: StepDays, holidays: readonly Holiday[], causes?: Causes): Added {
-    const values = new Float64Array(days.first.length);
-    const variances = new Float64Array(values.length);
+    const values = zeros(days.first.length);
+    const variances = zeros(values.length);
     for (const window of this.windows) {
       coverSteps(window, days, holidays, (step, share, anchorDay) => {
         values[step] += share * window.effect;

@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import { slotOf } from '../dates.js';
 import {
@@ -89,7 +90,7 @@ export class FeatureEffects {
 
   along(seconds: Float64Array, valuesOf: (input: RangedInput) => Float64Array): Added {
     const { inputs, terms, coefficients } = this;
-    const added = { values: new Float64Array(seconds.length), variances: new Float64Array(seconds.length) };
+    const added = { values: zeros(seconds.length), variances: zeros(seconds.length) };
     for (const [place, input] of inputs.entries()) {
       const own = [...terms.keys()].filter((index) => terms[index].input === place);
       if (own.length === 0) continue;

@@ -1,4 +1,6 @@
+import { zeros } from '../../numeric/arrays.js';
 import { type ByteReader, type ByteWriter, damagedModel } from '../../numeric/bytes.js';
+import { tabulate } from '../../numeric/statistics.js';
 import type { Holiday } from '../../regular-series.js';
 import type { FeatureImportance } from '../../types.js';
 import type { Ahead, Bounds, Forecaster, Outlook, Part } from '../forecaster.js';
@@ -60,8 +62,8 @@ export class StructuralForecaster implements Forecaster {
     const { values: centres, variances } = structure.predict(widened, holidays);
     const ensemble = combineMembers(stored.members, widened);
     const lent = borrowed && borrowedAt(borrowed, future, holidays);
-    const factors = lent?.values.map(Math.exp);
-    const errors = new Float64Array(future.steps);
+    const factors = lent && tabulate(future.steps, (place) => Math.exp(lent.values[place]));
+    const errors = zeros(future.steps);
     for (let place = 0; place < future.steps; place++) {
       centres[place] += ensemble[place];
       errors[place] = spread.typicalError(place);
@@ -72,7 +74,7 @@ export class StructuralForecaster implements Forecaster {
     }
 
     const valuesAt = (shift: number, width: number): Float64Array => {
-      const values = new Float64Array(steps);
+      const values = zeros(steps);
       for (let step = 0; step < steps; step++) {
         const place = places ? places[step] : step;
         if (closed[place]) continue;

@@ -1,3 +1,4 @@
+import { zeros } from '../../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import type { Holiday } from '../../regular-series.js';
 import type { Future } from '../predictor.js';
@@ -14,7 +15,7 @@ export const HOLIDAY_INPUT_COUNT = 2;
  * the date adds to the whole day, and whether it is a workday off.
  */
 export function holidayInputs(calendar: CalendarEffects, days: StepDays, holidays: readonly Holiday[]): Float64Array[] {
-  const isOff = new Float64Array(days.first.length);
+  const isOff = zeros(days.first.length);
   coverSteps(WORKDAYS_OFF, days, holidays, (step) => {
     isOff[step] = 1;
   });
@@ -53,7 +54,7 @@ export class Structure {
 
   ofFeatures({ timeline, from, steps, features }: Future): Added {
     const isTimed = this.features.coefficients.length > 1;
-    return this.features.predict(isTimed ? timeline.localSeconds(from, steps) : new Float64Array(steps), features);
+    return this.features.predict(isTimed ? timeline.localSeconds(from, steps) : zeros(steps), features);
   }
 
   /** `future` has been widened. */

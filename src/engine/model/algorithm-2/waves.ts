@@ -1,5 +1,6 @@
 import { weekdayOf } from '../../calendar/civil.js';
 import { DAY_SECONDS } from '../../calendar/frequency.js';
+import { zeros } from '../../numeric/arrays.js';
 import { DAYS_IN_LEAP_YEAR, DAYS_IN_WEEK, dateOf, MOST_DAYS_IN_MONTH } from '../dates.js';
 import type { StepDays } from './step-days.js';
 
@@ -33,7 +34,7 @@ export const WAVES: readonly Waves[] = [
 
 /** Each step's mean of `valueAt` over its days. */
 export function meanOverDays({ first, end }: StepDays, valueAt: (day: number) => number): Float64Array {
-  const means = new Float64Array(first.length);
+  const means = zeros(first.length);
   for (let step = 0; step < first.length; step++) {
     if (step > 0 && first[step] === first[step - 1]) means[step] = means[step - 1];
     else for (let day = first[step]; day < end[step]; day++) means[step] += valueAt(day) / (end[step] - first[step]);
@@ -42,7 +43,7 @@ export function meanOverDays({ first, end }: StepDays, valueAt: (day: number) =>
 }
 
 export function sumOfWaves({ tables, placeOf }: Waves, coefficients: Float32Array, days: StepDays): Float64Array {
-  const byPlace = new Float64Array(tables[0].length).fill(Number.NaN);
+  const byPlace = zeros(tables[0].length).fill(Number.NaN);
   return meanOverDays(days, (day) => {
     const place = placeOf(day);
     if (!Number.isNaN(byPlace[place])) return byPlace[place];
