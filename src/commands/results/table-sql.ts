@@ -3,10 +3,10 @@ import { SqlError, SqlState } from '../../common/errors.js';
 import { inSlices } from '../../common/slices.js';
 import { builtIn, quoteLiteral } from '../../common/sql-text.js';
 import { binaryParameter, type Parameter } from '../../storage/connection.js';
-import { typedKeySql } from '../../storage/series-key.js';
+import { keyFromTextSql } from '../../storage/series-key.js';
 import { encodeByteaArray, encodeFloat8Array } from '../../wire/arrays.js';
 import { LARGEST_MESSAGE, TypeOid } from '../../wire/codes.js';
-import { type Column, encodedBytes, type Table } from './table.js';
+import { type Column, encodedBytes, type Table, type TextColumn } from './table.js';
 
 /** V8's longest string is 512 MiB, and a literal is up to three times the size of an array. */
 const LARGEST_INLINE_BYTES = 160 * 1024 * 1024;
@@ -14,7 +14,7 @@ const VALUES_PER_SLICE = 2048;
 
 function typedValue(column: Column): string {
   const { name, type } = column;
-  if (typeof type !== 'string') return typedKeySql(name, type, type.modifier);
+  if (typeof type !== 'string') return keyFromTextSql(name, type, type.modifier);
   const cast = `::pg_catalog.${type}`;
   if (!('numbers' in column)) return builtIn`convert_from(${name}, 'UTF8')${cast}`;
   if (type === 'float8' || type === 'int4' || type === 'int8') return name + cast;
@@ -22,9 +22,26 @@ function typedValue(column: Column): string {
   return builtIn`(${epoch} + interval_mul(interval '1 microsecond', ${name}))${cast}`;
 }
 
+/** Gives SQL for a column's values as float8[] or bytea[]. */
+type ArrayWriter = (column: Column) => Promise<string>;
+
+/** Each key is sent and converted once, and Postgres repeats its text. Doing it for every row takes far longer. */
+async function keyTextsSql(column: TextColumn, arrayOf: ArrayWriter): Promise<string> {
+  const numbers = column.repeats ? new Float64Array(column.repeats) : new Float64Array(column.texts.length).fill(1);
+  const keys = await arrayOf({ ...column, repeats: null });
+  const counts = await arrayOf({ name: column.name, type: 'int4', numbers });
+  return builtIn`ARRAY(SELECT unnest(array_fill(convert_from(unnest(${keys}), 'UTF8'), ARRAY[unnest(${counts})::int4])))`;
+}
+
 /** In a select list the arrays are unnested in step, row by row; in FROM, each would first be stored whole. */
-function selectSql(table: Table, arrays: readonly string[]): string {
-  const unnested = table.map((column, index) => `pg_catalog.unnest(${arrays[index]}) AS ${column.name}`);
+async function selectSql(table: Table, arrayOf: ArrayWriter): Promise<string> {
+  const unnested: string[] = [];
+  for (const column of table) {
+    // By type alone, since a prepared statement's text is fixed before there are rows.
+    const isKey = 'texts' in column && typeof column.type !== 'string';
+    const array = await (isKey ? keyTextsSql(column, arrayOf) : arrayOf(column));
+    unnested.push(`pg_catalog.unnest(${array}) AS ${column.name}`);
+  }
   const typed = table.map((column) => `${typedValue(column)} AS ${column.name}`);
   return `SELECT ${typed.join(', ')} FROM (SELECT ${unnested.join(', ')}) AS arrays`;
 }
@@ -42,15 +59,13 @@ export async function selectFromParameters(
 ): Promise<string> {
   const others = parameters.reduce((sum, { bytes }) => sum + (bytes?.length ?? 0), 1024 * 1024);
   checkSize(table, LARGEST_MESSAGE - others, 'Postgres takes a gigabyte at most. Ask for fewer periods or series.');
-  const arrays: string[] = [];
-  for (const column of table) {
+  return selectSql(table, async (column) => {
     const array =
       'numbers' in column
         ? binaryParameter(TypeOid.float8Array, await encodeFloat8Array(column.numbers, signal))
         : binaryParameter(TypeOid.byteaArray, await encodeByteaArray(column.texts, column.repeats, signal));
-    arrays.push(`$${parameters.push(array)}`);
-  }
-  return selectSql(table, arrays);
+    return `$${parameters.push(array)}`;
+  });
 }
 
 /** Not an array's own text, in which NULL is only a word when `array_nulls` is off. */
@@ -75,9 +90,7 @@ async function arrayLiteral(column: Column, signal: AbortSignal): Promise<string
 /** For COPY, which takes no parameters. */
 export async function selectFromLiterals(table: Table, signal: AbortSignal): Promise<string> {
   checkSize(table, LARGEST_INLINE_BYTES, 'Store it with CREATE TABLE AS first, and read that table.');
-  const arrays: string[] = [];
-  for (const column of table) arrays.push(await arrayLiteral(column, signal));
-  return selectSql(table, arrays);
+  return selectSql(table, (column) => arrayLiteral(column, signal));
 }
 
 export function typedLiteral(text: string | null, type: string): string {
