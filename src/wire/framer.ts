@@ -74,9 +74,11 @@ export class Framer {
       this.scan(chunk, 'lent');
       return;
     }
-    this.waiting.push(Buffer.from(chunk));
     this.waitingBytes += chunk.length;
-    if (!this.held && this.waitingBytes >= this.needed) this.scanWaiting();
+    const isDue = !this.held && this.waitingBytes >= this.needed;
+    // Joining it to what waits is a copy already.
+    this.waiting.push(isDue ? chunk : Buffer.from(chunk));
+    if (isDue) this.scanWaiting();
   }
 
   resume(): void {

@@ -11,13 +11,18 @@ export type ReplyReader = Pick<Router, 'route'> & Partial<Pick<Router, 'take'>>;
 /** The most that the relay is handed at once, so that it never holds a large result. */
 const PIECE_BYTES = 256 * 1024;
 
-/** The same bytes, cut anew into pieces that each have a buffer of their own. */
-function* piecesOf(parts: readonly Buffer[]): Generator<Uint8Array> {
+/** Cuts the same bytes anew. A piece that is passed back to `next` is filled again, since fresh memory is slow to touch. */
+type Pieces = Generator<Uint8Array, undefined, Uint8Array | undefined>;
+
+/** Each piece has a buffer of its own. */
+function* piecesOf(parts: readonly Buffer[]): Pieces {
   let left = parts.reduce((sum, part) => sum + part.length, 0);
   let index = 0;
   let at = 0;
+  let spare: Uint8Array | undefined;
   while (left > 0) {
-    const piece = Buffer.allocUnsafeSlow(Math.min(left, PIECE_BYTES));
+    const size = Math.min(left, PIECE_BYTES);
+    const piece: Uint8Array = spare?.length === size ? spare : Buffer.allocUnsafeSlow(size);
     for (let filled = 0; filled < piece.length; ) {
       const copied = parts[index].copy(piece, filled, at);
       filled += copied;
@@ -27,7 +32,7 @@ function* piecesOf(parts: readonly Buffer[]): Generator<Uint8Array> {
       at = 0;
     }
     left -= piece.length;
-    yield piece;
+    spare = yield piece;
   }
 }
 
@@ -44,7 +49,7 @@ export class RemoteExchange {
   private readonly sent: Promise<void>;
   private onSettled!: (settled: Settled) => void;
   private onCopying!: (isCopying: boolean) => void;
-  private onRoom: (() => void) | null = null;
+  private onRoom: ((written: Uint8Array | undefined) => void) | null = null;
 
   constructor(
     private readonly request: (request: LoanRequest) => void,
@@ -61,7 +66,7 @@ export class RemoteExchange {
     });
     this.framer = reader && new Framer({ pass() {}, take() {}, ...reader });
     const pieces = piecesOf([...messages.flat(), serialize.flush()]);
-    request({ kind: 'start', use, types: messages.map(typeOf), bytes: pieces.next().value });
+    request({ kind: 'start', use, types: messages.map(typeOf), bytes: pieces.next().value as Uint8Array });
     // The rest goes out whatever happens meanwhile: the backend must never be left with half a message.
     this.sent = this.writePieces(pieces);
   }
@@ -94,7 +99,7 @@ export class RemoteExchange {
   receive(event: Exclude<LoanEvent, { kind: 'abort' }>): void {
     switch (event.kind) {
       case 'room':
-        this.onRoom?.();
+        this.onRoom?.(event.bytes);
         break;
       case 'copying':
         this.onCopying(true);
@@ -120,12 +125,15 @@ export class RemoteExchange {
     }
   }
 
-  private async writePieces(pieces: Iterable<Uint8Array>): Promise<void> {
-    for (const bytes of pieces) {
-      await new Promise<void>((resolve) => {
-        this.onRoom = resolve;
-        this.request({ kind: 'write', bytes });
-      });
-    }
+  private async writePieces(pieces: Pieces): Promise<void> {
+    for (let piece = pieces.next().value; piece; ) piece = pieces.next(await this.write(piece)).value;
+  }
+
+  /** Gives the piece back, if the relay is done with it. */
+  private write(bytes: Uint8Array): Promise<Uint8Array | undefined> {
+    return new Promise((resolve) => {
+      this.onRoom = resolve;
+      this.request({ kind: 'write', bytes });
+    });
   }
 }
