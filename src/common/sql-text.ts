@@ -13,6 +13,16 @@ const BUILT_IN_NAME = /(?<![\w.])(?!pg_catalog\b)(?:pg_\w+|[a-z]\w*(?=\()|(?<=::
 const OPERATOR = /(?<=\s)[-+=<>!~|&#][=<>~|&*]*(?=\s)/;
 const NAME_OR_OPERATOR = new RegExp(`${QUOTED.source}|(${BUILT_IN_NAME.source})|(${OPERATOR.source})`, 'g');
 
+const qualifiedTemplates = new WeakMap<TemplateStringsArray, string[]>();
+
+function qualifyParts(parts: TemplateStringsArray): string[] {
+  const qualified = parts.join('\0').replace(NAME_OR_OPERATOR, (text, name, operator) => {
+    if (name) return `pg_catalog.${name}`;
+    return operator ? `OPERATOR(pg_catalog.${operator})` : text;
+  });
+  return qualified.split('\0');
+}
+
 /**
  * A tag for SQL of ours, which must mean the same whatever the caller's `search_path` and temporary tables. It puts
  * pg_catalog before each `function(`, `::type`, `pg_name` and operator with spaces round it, except `*` and `/`.
@@ -22,11 +32,9 @@ const NAME_OR_OPERATOR = new RegExp(`${QUOTED.source}|(${BUILT_IN_NAME.source})|
  * so write them out.
  */
 export function builtIn(parts: TemplateStringsArray, ...values: readonly (string | number)[]): string {
-  const qualified = parts.join('\0').replace(NAME_OR_OPERATOR, (text, name, operator) => {
-    if (name) return `pg_catalog.${name}`;
-    return operator ? `OPERATOR(pg_catalog.${operator})` : text;
-  });
-  return String.raw({ raw: qualified.split('\0') }, ...values);
+  const raw = qualifiedTemplates.get(parts) ?? qualifyParts(parts);
+  qualifiedTemplates.set(parts, raw);
+  return String.raw({ raw }, ...values);
 }
 
 /** For COPY, which takes no parameters: text as hex digits, which no encoding can turn into anything else. */

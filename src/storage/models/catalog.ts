@@ -5,7 +5,7 @@ import { MODEL_CLASSES, type ModelClass } from '../../common/model-class.js';
 import { builtIn, qualify } from '../../common/sql-text.js';
 import type { Connection } from '../connection.js';
 import { MAKER_FUNCTIONS } from './definers.js';
-import { IS_HIDDEN, IS_WELL_FORMED } from './table-checks.js';
+import { IS_HIDDEN, IS_PLAIN_MODEL, IS_WELL_FORMED } from './table-checks.js';
 
 /** An unquoted name cannot hold "!", and the names that Postgres derives for indexes and types end otherwise. */
 export const TABLE_SUFFIX = '!forecast';
@@ -70,18 +70,19 @@ export function noSuchModel(name: string, offset?: number): SqlError {
   });
 }
 
-/** A null schema means the first on `search_path` that has the model. */
-export async function findModel(
+/** Planning this is the largest part of a small forecast. The fenced LATERAL leaves the planner no joins to weigh. */
+async function lookUp(
   connection: Connection,
   schema: string | null,
   name: string,
+  checks: { readonly wellFormed: string; readonly isHidden: string },
 ): Promise<FoundModel | null> {
   const schemas = schema === null ? builtIn`current_schemas(true)` : builtIn`ARRAY[$2::name]`;
   const rows = await connection.query(
-    builtIn`SELECT c.oid, n.nspname, ${IS_WELL_FORMED}, pg_has_role(c.relowner, 'USAGE'),
+    builtIn`SELECT c.oid, n.nspname, ${checks.wellFormed}, pg_has_role(c.relowner, 'USAGE'),
             has_table_privilege(c.oid, 'DELETE WITH GRANT OPTION'),
-            has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE'), ${IS_HIDDEN}
-       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+            has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(c.relnamespace, 'USAGE'), ${checks.isHidden}
+       FROM pg_class c, LATERAL (SELECT nspname FROM pg_namespace WHERE oid = c.relnamespace OFFSET 0) n
       WHERE c.relname = $1::name AND array_position(${schemas}, n.nspname) > 0
       ORDER BY array_position(${schemas}, n.nspname) LIMIT 1`,
     [tableNameOf(name), schema],
@@ -90,6 +91,17 @@ export async function findModel(
   const [oid, found, ...flags] = rows[0] as string[];
   const [wellFormed, isOwner, mayManage, mayRead, isHidden] = flags.map((flag) => flag === 't');
   return { ...locationOf(found, name), oid, wellFormed, isOwner, mayManage, mayRead, isHidden };
+}
+
+/** A null schema means the first on `search_path` that has the model. */
+export async function findModel(
+  connection: Connection,
+  schema: string | null,
+  name: string,
+): Promise<FoundModel | null> {
+  const plain = await lookUp(connection, schema, name, { wellFormed: IS_PLAIN_MODEL, isHidden: 'false' });
+  if (plain === null || plain.wellFormed) return plain;
+  return lookUp(connection, schema, name, { wellFormed: IS_WELL_FORMED, isHidden: IS_HIDDEN });
 }
 
 function mayMakeSql(modelClass: ModelClass): string {

@@ -5,14 +5,16 @@ import { type Connection, PostgresError } from '../connection.js';
 import { type FoundModel, type ModelLocation, noSuchModel } from './catalog.js';
 import { damaged, decodeHeader, LARGEST_JSON_BYTES, type ModelHeader } from './format.js';
 
+function firstRowSql(table: string): string {
+  return builtIn`SELECT data FROM ONLY ${table} WHERE ordinal = 0 AND octet_length(data) <= ${LARGEST_JSON_BYTES} LIMIT 1`;
+}
+
 /**
  * One value: the header's bytes; none, if it is missing or too large to be real; or NULL for an empty table, such as
  * `pg_dump --schema-only` leaves, which is no model.
  */
 export function headerSql(table: string): string {
-  return builtIn`SELECT COALESCE(
-    (SELECT data FROM ONLY ${table} WHERE ordinal = 0 AND octet_length(data) <= ${LARGEST_JSON_BYTES} LIMIT 1),
-    (SELECT ''::bytea FROM ONLY ${table} LIMIT 1))`;
+  return builtIn`SELECT COALESCE((${firstRowSql(table)}), (SELECT ''::bytea FROM ONLY ${table} LIMIT 1))`;
 }
 
 function denied(model: ModelLocation, detail: string): SqlError {
@@ -27,10 +29,10 @@ export function checkReadable(model: FoundModel): void {
   if (model.isHidden) throw denied(model, 'Row security is enabled on its table, which has no policy yet.');
 }
 
-async function headerBytes(connection: Connection, model: ModelLocation): Promise<Buffer | null> {
+async function headerBytes(connection: Connection, model: ModelLocation, sql: string): Promise<Buffer | null> {
   let found: Buffer | null = null;
   try {
-    await connection.queryBinary(headerSql(model.sql), [], ([data]) => {
+    await connection.queryBinary(sql, [], ([data]) => {
       found = data;
     });
   } catch (error) {
@@ -42,7 +44,10 @@ async function headerBytes(connection: Connection, model: ModelLocation): Promis
 }
 
 export async function readHeaderBytes(connection: Connection, model: ModelLocation): Promise<Buffer> {
-  const bytes = await headerBytes(connection, model);
+  // The first query is quicker to plan. Only the second tells why there is no header.
+  const bytes =
+    (await headerBytes(connection, model, firstRowSql(model.sql))) ??
+    (await headerBytes(connection, model, headerSql(model.sql)));
   if (bytes?.length) return bytes;
   if (bytes) throw damaged(model.name, 'its table has no header');
   // An old snapshot sees no rows in a table that was dropped and made again.
@@ -58,6 +63,12 @@ export async function readHeaderBytes(connection: Connection, model: ModelLocati
   });
 }
 
+/** Checking a header's JSON takes as long as forecasting a series, and calls tend to repeat a model. */
+let latest: { readonly bytes: Buffer; readonly header: ModelHeader } | undefined;
+
+/** The result may be shared with other statements, so it must not be changed. */
 export async function readHeader(connection: Connection, model: ModelLocation): Promise<ModelHeader> {
-  return decodeHeader(await readHeaderBytes(connection, model), model.name);
+  const bytes = await readHeaderBytes(connection, model);
+  if (!latest?.bytes.equals(bytes)) latest = { bytes: Buffer.from(bytes), header: decodeHeader(bytes, model.name) };
+  return latest.header;
 }

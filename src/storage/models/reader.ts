@@ -38,7 +38,7 @@ function looseJson(value: string): string {
   return builtIn`CASE WHEN jsonb_typeof(${value}) = 'array' THEN ${elements} ELSE ARRAY[${value} #>> '{}'] END`;
 }
 
-/** A model whose header the caller has just read. That read is the privilege check, so nothing is ever cached. */
+/** A model whose header the caller has just read. That read is the privilege check, so it is never skipped. */
 export class OpenModel {
   private constructor(
     private readonly connection: Connection,
@@ -55,8 +55,9 @@ export class OpenModel {
       readHeader(connection, model),
       likelyKey && readEarly(connection, model, likelyKey),
     ]);
-    if (header.series) header.series.type = await checkKeyType(connection, header.series.type, header.series.column);
-    return new OpenModel(connection, budget, model, header, earlyRow);
+    const stored = header.series;
+    const series = stored && { ...stored, type: await checkKeyType(connection, stored.type, stored.column) };
+    return new OpenModel(connection, budget, model, { ...header, series }, earlyRow);
   }
 
   /** In the order of their keys. */

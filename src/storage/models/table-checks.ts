@@ -5,16 +5,25 @@ import { POLICY_NAME } from './table-definition.js';
 const IS_OUR_POLICY = builtIn`(p.polname = '${POLICY_NAME}' AND p.polwithcheck IS NULL
   AND COALESCE(p.polqual::text ~ '^[{]CONST [^{]*$', false))`;
 
-/** The planner evaluates the immutable functions in a table's checks, bounds, indexes and statistics. */
-export const IS_SAFE_TO_READ = builtIn`(c.relkind = 'r' AND c.relchecks = 0 AND NOT c.relispartition
-  AND NOT (c.relrowsecurity AND EXISTS (SELECT FROM pg_policy p WHERE p.polrelid = c.oid AND NOT ${IS_OUR_POLICY}))
-  AND NOT EXISTS (SELECT FROM pg_index i WHERE i.indrelid = c.oid AND (i.indexprs IS NOT NULL OR i.indpred IS NOT NULL))
-  AND NOT EXISTS (SELECT FROM pg_statistic_ext s WHERE s.stxrelid = c.oid))`;
+/**
+ * The planner evaluates the immutable functions in a table's checks, bounds, indexes and statistics.
+ * Without OFFSET 0, Postgres would plan each EXISTS in two ways.
+ */
+const HAS_NO_EXPRESSIONS = builtIn`(c.relkind = 'r' AND c.relchecks = 0 AND NOT c.relispartition
+  AND NOT EXISTS (SELECT FROM pg_index i WHERE i.indrelid = c.oid AND (i.indexprs IS NOT NULL OR i.indpred IS NOT NULL) OFFSET 0)
+  AND NOT EXISTS (SELECT FROM pg_statistic_ext s WHERE s.stxrelid = c.oid OFFSET 0))`;
 
-export const IS_WELL_FORMED = builtIn`(${IS_SAFE_TO_READ} AND ARRAY(
-  SELECT concat(a.attname, ' ', a.atttypid) FROM pg_attribute a
-   WHERE a.attrelid = c.oid AND a.attnum >= 1 AND a.attnum <= 3 ORDER BY a.attnum
-) = '{ordinal 23,series 17,data 17}')`;
+export const IS_SAFE_TO_READ = builtIn`(${HAS_NO_EXPRESSIONS}
+  AND NOT (c.relrowsecurity AND EXISTS (SELECT FROM pg_policy p WHERE p.polrelid = c.oid AND NOT ${IS_OUR_POLICY})))`;
+
+const HAS_MODEL_COLUMNS = builtIn`(ARRAY(
+  SELECT concat(a.attnum, ' ', a.attname, ' ', a.atttypid) FROM pg_attribute a WHERE a.attrelid = c.oid
+) OPERATOR(pg_catalog.@>) '{1 ordinal 23,2 series 17,3 data 17}')`;
+
+export const IS_WELL_FORMED = `(${IS_SAFE_TO_READ} AND ${HAS_MODEL_COLUMNS})`;
+
+/** Well formed, and without row security. It is quicker to plan, since it need not look at policies. */
+export const IS_PLAIN_MODEL = `(NOT c.relrowsecurity AND ${HAS_NO_EXPRESSIONS} AND ${HAS_MODEL_COLUMNS})`;
 
 export const LACKS_OUR_POLICY = builtIn`(c.relrowsecurity
   AND NOT EXISTS (SELECT FROM pg_policy p WHERE p.polrelid = c.oid AND p.polname = '${POLICY_NAME}'))`;
