@@ -1,14 +1,26 @@
 /** The statement thread's side: keeps each session's state, and carries out its tasks. */
 import type { MessagePort } from 'node:worker_threads';
+import type { StatementReport } from '../../commands/context.js';
 import { SessionState } from '../../commands/session-state.js';
 import type { Limits } from '../../common/limits.js';
 import type { Workers } from '../../workers/types.js';
 import { BorrowedClient, type TaskEnvironment } from './borrowed-client.js';
 import { claimOf } from './claim.js';
 import { packError } from './errors.js';
-import { asBuffer, post, type TaskResult, type TaskStart, type ToThread } from './protocol.js';
+import { asBuffer, post, type TaskMessage, type TaskResult, type TaskStart, type ToThread } from './protocol.js';
 import { RemoteLoan } from './remote-loan.js';
 import { carryOut } from './tasks.js';
+
+async function answer(
+  send: (message: TaskMessage) => void,
+  work: () => TaskResult | Promise<TaskResult>,
+): Promise<void> {
+  try {
+    send({ kind: 'done', result: await work() });
+  } catch (error) {
+    send({ kind: 'failed', error: packError(error) });
+  }
+}
 
 class Host {
   private readonly states = new Map<number, SessionState>();
@@ -26,7 +38,10 @@ class Host {
         void this.perform(message.id, message);
         break;
       case 'claim':
-        void this.answer(message.id, () => claimOf(asBuffer(message.message), message.text, this.limits));
+        void answer(
+          (reply) => post(this.port, { ...reply, id: message.id }),
+          () => claimOf(asBuffer(message.message), message.text, this.limits),
+        );
         break;
       case 'unparsed':
         this.stateOf(message.session).results.add(null, '');
@@ -54,7 +69,9 @@ class Host {
 
   private async perform(id: number, { session, task, text, followsRows }: TaskStart): Promise<void> {
     const { port, limits, workers } = this;
-    const loan = new RemoteLoan(text, (request) => post(port, { ...request, id }));
+    const reports: StatementReport[] = [];
+    const send = (message: TaskMessage): void => post(port, { ...message, id, reports: reports.splice(0) });
+    const loan = new RemoteLoan(text, send);
     this.loans.set(id, loan);
     if (followsRows) this.stateOf(session).results.noteOtherRows();
     const environment: TaskEnvironment = {
@@ -62,18 +79,10 @@ class Host {
       state: this.stateOf(session),
       limits,
       workers,
-      onStatement: (report) => post(port, { kind: 'report', report }),
+      onStatement: (report) => reports.push(report),
     };
-    await this.answer(id, () => carryOut(task, loan, environment));
+    await answer(send, () => carryOut(task, loan, environment));
     this.loans.delete(id);
-  }
-
-  private async answer(id: number, work: () => TaskResult | Promise<TaskResult>): Promise<void> {
-    try {
-      post(this.port, { kind: 'done', id, result: await work() });
-    } catch (error) {
-      post(this.port, { kind: 'failed', id, error: packError(error) });
-    }
   }
 }
 

@@ -96,12 +96,14 @@ export type ToThread =
   | SessionEvent
   | { readonly kind: 'close' };
 
+export type TaskMessage =
+  | LoanRequest
+  | { readonly kind: 'done'; readonly result: TaskResult }
+  | { readonly kind: 'failed'; readonly error: PackedError };
+
+/** The reports of statements that have ended go with their task's next message, since each message wakes the relay. */
 export type FromThread =
-  | { readonly kind: 'ready' }
-  | (LoanRequest & { readonly id: number })
-  | { readonly kind: 'report'; readonly report: StatementReport }
-  | { readonly kind: 'done'; readonly id: number; readonly result: TaskResult }
-  | { readonly kind: 'failed'; readonly id: number; readonly error: PackedError };
+  { readonly kind: 'ready' } | (TaskMessage & { readonly id: number; readonly reports?: readonly StatementReport[] });
 
 interface Port {
   postMessage(message: unknown, transfer: ArrayBuffer[]): void;

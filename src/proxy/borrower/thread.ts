@@ -131,9 +131,13 @@ export class StatementThread {
   }
 
   private receive(message: FromThread): void {
-    if (message.kind === 'ready') this.wasReady = true;
-    else if (message.kind === 'report') this.options.onStatement(message.report);
-    else if (message.kind === 'done') this.finish(message.id)?.resolve(message.result);
+    if (message.kind === 'ready') {
+      this.wasReady = true;
+      return;
+    }
+    // Logged while the backend commits, and not before.
+    for (const report of message.reports ?? []) setImmediate(this.options.onStatement, report);
+    if (message.kind === 'done') this.finish(message.id)?.resolve(message.result);
     else if (message.kind === 'failed') this.finish(message.id)?.reject(unpackError(message.error));
     else this.waiters.get(message.id)?.onRequest(message);
   }

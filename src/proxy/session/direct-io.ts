@@ -56,19 +56,27 @@ export function readDirectly(socket: Socket, onData: (chunk: Buffer) => void): v
 export class DirectWriter {
   /** Negative where there is none, or where bytes must be encrypted first. It is closed only after the socket has stopped being writable. */
   private readonly descriptor: number;
+  private deferred: Buffer | null = null;
 
   constructor(private readonly socket: Socket) {
     this.descriptor = socket instanceof TLSSocket ? -1 : (handleOf(socket)?.fd ?? -1);
   }
 
   /** Like `socket.write`, but keeps no view of a lent chunk, and does nothing once the socket is closing. */
-  write(bytes: Buffer): boolean {
-    const { socket } = this;
+  write(chunk: Buffer): boolean {
+    const { socket, deferred } = this;
+    const bytes = deferred === null ? chunk : Buffer.concat([deferred, chunk]);
+    this.deferred = null;
     if (!socket.writable) return true;
     const written = this.descriptor >= 0 && socket.writableLength === 0 ? this.writeNow(bytes) : 0;
     if (written === bytes.length) return true;
     const rest = written === 0 ? bytes : bytes.subarray(written);
     return socket.write(rest.buffer === READ_BUFFER.buffer ? Buffer.from(rest) : rest);
+  }
+
+  /** For bytes that nobody waits for until the next are written. Each write costs a system call, and wakes the peer. */
+  writeWithNext(bytes: Buffer): void {
+    this.deferred = this.deferred === null ? bytes : Buffer.concat([this.deferred, bytes]);
   }
 
   private writeNow(bytes: Buffer): number {

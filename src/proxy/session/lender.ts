@@ -5,9 +5,10 @@ import { Route } from '../../wire/framer.js';
 import { packError } from '../borrower/errors.js';
 import { CLOSE_PORTAL } from '../borrower/own-messages.js';
 import { asBuffer, type LoanEvent, type LoanRequest, type ReplyUse } from '../borrower/protocol.js';
-import { type Exchange, IGNORE_REPLIES, PASS_REPLIES, type ReplyHandler } from './exchange.js';
+import { type Exchange, PASS_REPLIES, type ReplyHandler } from './exchange.js';
 import type { Loan } from './loan.js';
 import { Pulse } from './pulse.js';
+import { SWALLOW } from './relay.js';
 import { ReplyBatches } from './reply-batches.js';
 
 /** Replies that the client did not ask for. */
@@ -99,8 +100,8 @@ export class Lender {
       this.exchange = loan.expect(types, this.handlerFor(use));
       loan.relay.toBackend(bytes);
       await loan.finish(this.exchange);
-      // Only now, since during a COPY FROM STDIN the backend accepts no Close. Its reply comes with the next ones.
-      if (use !== 'fetch' && use !== 'pass') loan.start([CLOSE_PORTAL], '', IGNORE_REPLIES);
+      // Only now, since during a COPY FROM STDIN the backend accepts no Close.
+      if (use !== 'fetch' && use !== 'pass') loan.relay.sendWithNext(CLOSE_PORTAL, SWALLOW);
     } catch (thrown) {
       error = packError(thrown);
     }

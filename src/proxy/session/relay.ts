@@ -21,6 +21,8 @@ export interface ReplyListener {
   done(succeeded: boolean): void;
 }
 
+export const SWALLOW: ReplyListener = { route: () => Route.skip, take() {}, error() {}, done() {} };
+
 export interface RelayEvents {
   /** The backend is ready for a query, outside any transaction. */
   idle(): void;
@@ -128,6 +130,12 @@ export class Relay implements Router {
     this.backend.cork();
     for (const part of size <= SMALL_MESSAGE ? [Buffer.concat(parts, size)] : parts) this.toBackend(part);
     this.backend.uncork();
+  }
+
+  /** For a message whose effect and reply can wait until the backend is next written to. */
+  sendWithNext(message: Buffer, listener: ReplyListener): void {
+    this.replies.sent(message[0], listener);
+    this.backendWriter.writeWithNext(message);
   }
 
   /** Resolves when all that was sent has been answered, or the backend is waiting for COPY data. */
@@ -245,7 +253,7 @@ export class Relay implements Router {
   }
 
   private sendTag(): void {
-    this.pass(this.tagOfNextCommit as Buffer);
+    this.clientWriter.writeWithNext(this.tagOfNextCommit as Buffer);
     this.tagOfNextCommit = null;
     this.tagIsDue = false;
     this.framer.resume();

@@ -1,11 +1,8 @@
 import { serialize } from 'pg-protocol';
 import { encodeCommandComplete } from '../../wire/backend.js';
-import { Route } from '../../wire/framer.js';
 import type { Loan } from './loan.js';
-import type { ReplyListener } from './relay.js';
+import { SWALLOW } from './relay.js';
 import type { SessionTasks } from './tasks.js';
-
-const SWALLOW: ReplyListener = { route: () => Route.skip, take() {}, error() {}, done() {} };
 
 /** Answers one Query message: `run` its statements, report any error, and then `finish`. */
 export class SimpleQuery {
