@@ -70,27 +70,45 @@ export function noSuchModel(name: string, offset?: number): SqlError {
   });
 }
 
-/** Planning this is the largest part of a small forecast. The fenced LATERAL leaves the planner no joins to weigh. */
-async function lookUp(
-  connection: Connection,
-  schema: string | null,
-  name: string,
-  checks: { readonly wellFormed: string; readonly isHidden: string },
-): Promise<FoundModel | null> {
+/** With `wellFormed` and `isHidden` after it, these are the columns that `foundModel` reads. */
+const OID_AND_RIGHTS = builtIn`c.oid, pg_has_role(c.relowner, 'USAGE'), has_table_privilege(c.oid, 'DELETE WITH GRANT OPTION'),
+  has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(c.relnamespace, 'USAGE')`;
+
+function foundModel(schema: string, name: string, [oid, ...flags]: readonly string[]): FoundModel {
+  const [isOwner, mayManage, mayRead, wellFormed, isHidden] = flags.map((flag) => flag === 't');
+  return { ...locationOf(schema, name), oid, wellFormed, isOwner, mayManage, mayRead, isHidden };
+}
+
+/** The usual case, in a query that is quick to plan: planning is much of a small forecast's time. */
+async function findPlainModel(connection: Connection, schema: string | null, name: string): Promise<FoundModel | null> {
+  const isWanted =
+    schema === null
+      ? builtIn`pg_table_is_visible(c.oid)`
+      : builtIn`c.relnamespace::regnamespace::text = quote_ident($2::name)`;
+  const rows = await connection.query(
+    builtIn`SELECT c.relnamespace::regnamespace, ${OID_AND_RIGHTS}, ${IS_PLAIN_MODEL}, false
+       FROM pg_class c WHERE c.relname = $1::name AND ${isWanted}`,
+    [tableNameOf(name), schema],
+  );
+  if (rows.length === 0) return null;
+  const [quoted, ...columns] = rows[0] as string[];
+  const model = foundModel(quoted.startsWith('"') ? quoted.slice(1, -1).replaceAll('""', '"') : quoted, name, columns);
+  return model.wellFormed ? model : null;
+}
+
+/** It also finds a table that is not plain, or that only this transaction's snapshot still holds. */
+async function findAnyModel(connection: Connection, schema: string | null, name: string): Promise<FoundModel | null> {
   const schemas = schema === null ? builtIn`current_schemas(true)` : builtIn`ARRAY[$2::name]`;
   const rows = await connection.query(
-    builtIn`SELECT c.oid, n.nspname, ${checks.wellFormed}, pg_has_role(c.relowner, 'USAGE'),
-            has_table_privilege(c.oid, 'DELETE WITH GRANT OPTION'),
-            has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(c.relnamespace, 'USAGE'), ${checks.isHidden}
-       FROM pg_class c, LATERAL (SELECT nspname FROM pg_namespace WHERE oid = c.relnamespace OFFSET 0) n
+    builtIn`SELECT n.nspname, ${OID_AND_RIGHTS}, ${IS_WELL_FORMED}, ${IS_HIDDEN}
+       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
       WHERE c.relname = $1::name AND array_position(${schemas}, n.nspname) > 0
       ORDER BY array_position(${schemas}, n.nspname) LIMIT 1`,
     [tableNameOf(name), schema],
   );
   if (rows.length === 0) return null;
-  const [oid, found, ...flags] = rows[0] as string[];
-  const [wellFormed, isOwner, mayManage, mayRead, isHidden] = flags.map((flag) => flag === 't');
-  return { ...locationOf(found, name), oid, wellFormed, isOwner, mayManage, mayRead, isHidden };
+  const [found, ...columns] = rows[0] as string[];
+  return foundModel(found, name, columns);
 }
 
 /** A null schema means the first on `search_path` that has the model. */
@@ -99,9 +117,7 @@ export async function findModel(
   schema: string | null,
   name: string,
 ): Promise<FoundModel | null> {
-  const plain = await lookUp(connection, schema, name, { wellFormed: IS_PLAIN_MODEL, isHidden: 'false' });
-  if (plain === null || plain.wellFormed) return plain;
-  return lookUp(connection, schema, name, { wellFormed: IS_WELL_FORMED, isHidden: IS_HIDDEN });
+  return (await findPlainModel(connection, schema, name)) ?? findAnyModel(connection, schema, name);
 }
 
 function mayMakeSql(modelClass: ModelClass): string {
