@@ -126,3 +126,21 @@ test("a numeric past float8's range fails only its own series", async () => {
   await stack.rows(createByShop('m', { input, config: "{'on_error': 'skip'}" }));
   assert.deepEqual(await stack.rows('SELECT series FROM m!FORECAST(1)'), [{ series: 'south' }]);
 });
+
+test('a model is found in a schema whose name needs quoting, and the first on the path wins', async () => {
+  const schemas = ['"select"', '"A ""b"".c"', '"""quoted"""', 'plain'];
+  for (const [place, schema] of schemas.entries()) {
+    await stack.rows(
+      `CREATE SCHEMA ${schema}; ${createByShop(`${schema}.twin`, { input: `SELECT shop || ${place} AS shop, day, units FROM sales` })}`,
+    );
+  }
+  const firstKey = async (model) => (await stack.rows(`CALL ${model}!FORECAST(1)`))[0].series;
+  for (const quoting of ['off', 'on']) {
+    for (const [place, schema] of schemas.entries()) {
+      await under(`SET quote_all_identifiers = ${quoting}; SET search_path = ${schema}, ${schemas}`, async () => {
+        assert.equal(await firstKey('twin'), `north${place}`);
+        assert.equal(await firstKey(`${schemas[1]}.twin`), 'north1');
+      });
+    }
+  }
+});

@@ -81,3 +81,12 @@ test("a peer's reset is reported as the socket's error", async (t) => {
   await waitFor(() => writer.write(Buffer.from('x')) && socket.destroyed, 'the socket to fail');
   assert.match(socket.errored.code, /ECONNRESET|EPIPE/);
 });
+
+test('deferred bytes go once, in front of the next that are written', async (t) => {
+  const [outlet, sink] = await socketPair(t);
+  const writer = new DirectWriter(outlet);
+  for (const text of ['one ', 'two ']) writer.writeWithNext(Buffer.from(text));
+  for (const text of ['three ', 'four']) writer.write(Buffer.from(text));
+  outlet.end();
+  assert.equal(Buffer.concat(await sink.toArray()).toString(), 'one two three four');
+});
