@@ -1,4 +1,5 @@
 import { SqlError, SqlState } from '../../common/errors.js';
+import { zeros } from './arrays.js';
 
 const INITIAL_CAPACITY = 1024;
 /** Eight groups of seven bits hold any safe integer. */
@@ -167,7 +168,10 @@ export class ByteReader {
     const length = this.uint();
     const size = length * type.BYTES_PER_ELEMENT;
     const offset = this.take(size);
+    if (Object.is(type, Float64Array)) return this.float64sAt(offset, length) as T;
     const values = new type(length);
+    // Asking for an array's buffer moves it out of the heap, which is slow.
+    if (length === 0) return values;
     new Uint8Array(values.buffer).set(this.bytes.subarray(offset, offset + size));
     return values;
   }
@@ -182,6 +186,12 @@ export class ByteReader {
 
   expectEnd(): void {
     this.check(this.position === this.bytes.length, 'trailing data');
+  }
+
+  private float64sAt(offset: number, length: number): Float64Array {
+    const values = zeros(length);
+    for (let index = 0; index < length; index++) values[index] = this.view.getFloat64(offset + 8 * index, true);
+    return values;
   }
 
   private take(size: number): number {

@@ -11,6 +11,10 @@ const ABANDON_GRACE_MS = 250;
 // collection ten times a second, which takes a fifth of the processors from the other threads.
 setFlagsFromString('--heap-growing-percent=300');
 
+// Every thread compiles the engine for itself. With V8's usual inlining that takes seconds from a first training, and the
+// code that comes of it is no faster.
+setFlagsFromString('--max-inlined-bytecode-size-cumulative=150');
+
 /** Half of V8's default, to which each of many threads would otherwise creep for minutes. */
 const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 24 };
 
