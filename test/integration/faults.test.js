@@ -11,7 +11,7 @@ const count = async (sql) => (await stack.direct.query(sql)).rowCount;
 const activity = (condition) => waitFor(() => count(`SELECT FROM pg_stat_activity WHERE ${condition}`), condition);
 const blocked = () => activity("wait_event_type = 'Lock'");
 const SLOW = { input: 'noisy', config: "{'evaluation_config': {'n_splits': 100, 'test_size': 5}}" };
-const TRAINING = "query LIKE '%dense_rank%' AND wait_event = 'ClientRead' AND pid <> pg_backend_pid()";
+const TRAINING = "query LIKE '/* pg-forecast: training model victim%' AND wait_event = 'PgSleep'";
 
 /** The last statement waits on advisory lock 1 in the middle of writing the new model. */
 const STALL_WRITING = `
