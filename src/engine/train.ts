@@ -6,7 +6,7 @@ import { hasZeroFloor, sideOf } from './model/bounds.js';
 import { encodeFindings } from './model/findings.js';
 import { runningTotalOf } from './model/running-total.js';
 import { encodeSeriesModel } from './model/series-model.js';
-import { sharingSlabs } from './numeric/arrays.js';
+import { reusingSlabs } from './numeric/arrays.js';
 import { additionsOf } from './rows/additions.js';
 import { buildHistory } from './rows/history.js';
 import { spikeRepair } from './rows/repairs.js';
@@ -20,7 +20,7 @@ export function trainSeries(
   maxGridSteps: number,
   lessons: readonly Lesson[] = [],
 ): TrainedSeries {
-  return sharingSlabs(() => train(spec, rows, maxGridSteps, lessons));
+  return reusingSlabs(() => train(spec, rows, maxGridSteps, lessons));
 }
 
 function train(spec: ModelSpec, rows: SeriesRows, maxGridSteps: number, lessons: readonly Lesson[]): TrainedSeries {

@@ -5,10 +5,11 @@ import type { FittedStructure } from './structural/index.js';
 
 const FEWEST_TRAINING_STEPS = 6;
 const MOST_ORIGINS = 40;
+const QUICK_ORIGINS = 24;
 /** The origins span this many horizons, within a share of the history. */
 const SPAN_HORIZONS = 6;
 const MOST_SPAN_SHARE = 0.45;
-const REFITS = 3;
+const REFITS = 2;
 /** Longer series change little from one refit to the next, so one fit serves all of their origins. */
 const MOST_STEPS_FOR_REFITS = 1500;
 
@@ -39,8 +40,8 @@ function testedSteps({ observed, seasons, horizon }: History): number[] {
 }
 
 /** Evenly spaced, at a stride that visits every phase of the seasons. */
-function originsAmong(steps: readonly number[], seasons: readonly number[]): number[] {
-  let stride = Math.ceil(steps.length / MOST_ORIGINS);
+function originsAmong(steps: readonly number[], { seasons, isQuick }: History): number[] {
+  let stride = Math.ceil(steps.length / (isQuick ? QUICK_ORIGINS : MOST_ORIGINS));
   while (seasons.some((period) => greatestCommonDivisor(period, stride) > 1)) stride++;
   return steps.filter((_, index) => index % stride === 0);
 }
@@ -49,7 +50,7 @@ function originsAmong(steps: readonly number[], seasons: readonly number[]): num
 export function backtest(history: History, members: readonly Member[], structure: FittedStructure | null): Backtest {
   const { observed, horizon } = history;
   const tested = testedSteps(history);
-  const origins = originsAmong(tested, history.seasons);
+  const origins = originsAmong(tested, history);
   const refits = observed.length > MOST_STEPS_FOR_REFITS ? 1 : REFITS;
   const originsPerFit = Math.ceil(origins.length / refits);
   const errors = members.map(() => new Float64Array(origins.length * horizon).fill(Number.NaN));

@@ -1,13 +1,16 @@
 import type { MemberName, WeightedMember } from '../model/members.js';
 import type { Spread } from '../model/spread.js';
-import { knownValues, meanSize, median, tabulate } from '../numeric/statistics.js';
+import { knownValues, meanSize, median, sum, tabulate } from '../numeric/statistics.js';
 import type { ModelSpec } from '../types.js';
 import { type Backtest, backtest } from './backtest.js';
 import type { Prepared } from './history/index.js';
 import { calibrate } from './intervals/index.js';
+import { volatilityAhead } from './intervals/volatility.js';
 import type { History, Member } from './member.js';
 import { MEMBERS } from './members/index.js';
 import { plateau } from './members/plateau.js';
+import { pooled } from './members/pooled.js';
+import { randomWalk } from './members/random-walk.js';
 import { seasonalNaive } from './members/seasonal-naive.js';
 import { structural } from './members/structural.js';
 import { trees } from './members/trees.js';
@@ -43,7 +46,11 @@ export function membersFor(prepared: Prepared, method: ModelSpec['method'], less
     return MEMBERS.filter((member) => member.prior(prepared.history) > 0 || (isYoung && member === structural));
   // The trees need more than two cycles to learn an exact pattern.
   if (!prepared.structure) return [trees, seasonalNaive];
-  return [trees, ...(isYoung ? [structural] : []), ...(plateau.prior(prepared.history) > 0 ? [plateau] : [])];
+  return [
+    trees,
+    ...(isYoung ? [structural] : []),
+    ...[plateau, pooled, randomWalk].filter(({ prior }) => prior(prepared.history) > 0),
+  ];
 }
 
 /** The members forecast the series over its siblings' level as it turned out, so their errors lack that level's own. */
@@ -59,6 +66,15 @@ function addLevelErrors(
       for (const own of errors) own[index * horizon + step] += error;
     }
   }
+}
+
+/** What a member has over its `mostWeight` goes to the others, by their weights or, if they have none, their priors. */
+function withinLimits(weights: number[], priors: readonly number[], members: readonly Member[]): number[] {
+  const over = members.findIndex(({ mostWeight = 1 }, place) => weights[place] > mostWeight);
+  if (over < 0) return weights;
+  const { mostWeight = 1 } = members[over];
+  const others = (weights[over] < 1 ? weights : priors).map((share, place) => (place === over ? 0 : share));
+  return others.map((share, place) => (place === over ? mostWeight : ((1 - mostWeight) * share) / sum(others)));
 }
 
 /** Backtests some members on a series, weighs them, and sets their intervals. `extended` is its history with later steps. */
@@ -81,20 +97,25 @@ export function fitEnsemble(
       (lesson?.habits.favour[member.name] ?? 1) * priors[place] +
       (member === structural ? YOUNG_PRIOR * youth * all : 0),
   );
-  const weights = weigh(tested, { priors: favoured, squared: history.intermittent, rounding });
+  const weights = withinLimits(
+    weigh(tested, { priors: favoured, squared: history.intermittent, rounding }),
+    favoured,
+    members,
+  );
   const errors = combineErrors(tested.errors, weights);
 
   const unit = scale.perRatio(median(history.values.subarray(-history.horizon)));
   const own = structure?.whole.added.variances;
   const variances = own && loan ? tabulate(length, (step) => own[step] + unit * unit * loan.lent.variances[step]) : own;
   const optimism = (structure ? optimismOf(structure.solution) : 0) + (loan?.optimism ?? 0);
+  const widening = Math.sqrt(1 + optimism) * volatilityAhead(prepared, tested.span);
   const spread =
     youth > 0 && loan && lesson && unit > 0 && !history.intermittent
       ? youngSpread(meanSize(knownValues(errors)) / unit, tested.span, unit, loan, lesson)
       : calibrate(
           history,
           tested,
-          errors.map((error) => error * Math.sqrt(1 + optimism)),
+          errors.map((error) => error * widening),
           rounding,
           variances,
         );

@@ -127,7 +127,7 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
   if (known.length < FEWEST_OBSERVATIONS)
     return fitShort(known, series, options.learnsWhenShort ? siblings : undefined);
 
-  const prepared = prepare(series, { siblings });
+  const prepared = prepare(series, { siblings, isQuick: method === 'fast' });
   const { history, clock, scale, gate, loan } = prepared;
   const extension = options.later && extend(prepared, series, options.later);
   const { tested, errors, spread, final, membersAt } = fitEnsemble(

@@ -2,11 +2,13 @@ import { stepDays } from '../model/algorithm-2/step-days.js';
 import type { Structure } from '../model/algorithm-2/structure.js';
 import { sumOfWaves, WAVES } from '../model/algorithm-2/waves.js';
 import { inputValues } from '../model/feature-terms.js';
+import { zeros } from '../numeric/arrays.js';
 import { knownValues, mean, standardDeviation, sum } from '../numeric/statistics.js';
 import type { Holiday } from '../regular-series.js';
 import type { FeatureImportance } from '../types.js';
 import type { Prepared } from './history/index.js';
 import type { History } from './member.js';
+import { datesOf, grainOf } from './structural/frame.js';
 
 const JUDGED_STEPS = 3000;
 const WAVE_FIELDS = { yearly: 'day_of_year', monthly: 'day_of_month', weekdays: 'day_of_week', 'leap day': 'month' };
@@ -29,14 +31,17 @@ function movesOf(
     return { name, type: 'user_provided', score: standardDeviation(added.values) };
   });
   if (calendar.isEmpty) return moves;
-  const days = stepDays(timeline, from, seconds.length);
+  const dates = from === 0 && grainOf(timeline) !== 'within a day' ? datesOf(timeline, values.length) : null;
+  const days = dates?.days ?? stepDays(timeline, from, seconds.length);
   const add = (name: string, added: Float64Array): void => {
     moves.push({ name, type: 'derived_from_timestamp', score: standardDeviation(added) });
   };
   const yearField = timeline.stepsPerYear > 100 ? 'day_of_year' : timeline.stepsPerYear > 13 ? 'week_of_year' : 'month';
   for (const [kind, waves] of WAVES.entries()) {
     if (calendar.waves[kind].length === 0) continue;
-    add(waves.name === 'yearly' ? yearField : WAVE_FIELDS[waves.name], sumOfWaves(waves, calendar.waves[kind], days));
+    const own = calendar.waves[kind];
+    const added = dates?.addWaves(kind, own, zeros(values.length)) ?? sumOfWaves(waves, own, days);
+    add(waves.name === 'yearly' ? yearField : WAVE_FIELDS[waves.name], added);
   }
   const fieldOf = ({ anchor }: (typeof calendar.windows)[number]): string =>
     anchor.kind !== 'rule' ? 'holiday' : anchor.rule.month === null ? 'day_of_month' : yearField;

@@ -14,6 +14,25 @@ export interface Backbone {
   readonly cycles: readonly Float64Array[];
 }
 
+/** A linear forecaster of the logarithm of any series in a model. */
+export interface PooledRegression {
+  readonly period: number;
+  /** A row for each step ahead, with a column for each of `PooledInputs`. */
+  readonly coefficients: Float32Array;
+}
+
+/** The siblings' regression, and the ways between a history and the amounts that it works on. */
+export interface Pool {
+  readonly regression: PooledRegression;
+  /** The whole history's, without any later steps. */
+  readonly values: Float64Array;
+  /** Whether the series has a season, its own or borrowed. */
+  readonly isSeasonal: boolean;
+  amountsOf(values: Float64Array): Float64Array;
+  /** For a forecast from `origin`. */
+  toMembers(amounts: Float64Array, origin: number): Float64Array;
+}
+
 /** A series less its structure, made ready to learn from. */
 export interface History {
   readonly timeline: Timeline;
@@ -41,6 +60,9 @@ export interface History {
   readonly forTrees?: Float64Array;
   /** Set for a young series, which cannot tell its own noise from a trend. */
   readonly siblingNoise?: Noise;
+  readonly pool?: Pool;
+  /** True for `method: fast`, which learns from fewer examples and is backtested from fewer origins. */
+  readonly isQuick?: boolean;
 }
 
 /** A member's learned parameters. */
@@ -58,6 +80,10 @@ export interface Model {
 export interface Member {
   /** As SHOW_SERIES shows it. */
   readonly name: MemberName;
+  /** True if its slope is only a frame, which the rest of its forecast corrects. */
+  readonly correctsItsSlope?: boolean;
+  /** For one whose backtest flatters it: the most weight that it may have. */
+  readonly mostWeight?: number;
   /** Its share of the weight before any backtest, relative to 1 for an ordinary member; 0 leaves it out. */
   prior(history: History): number;
   /**

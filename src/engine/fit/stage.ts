@@ -2,7 +2,6 @@ import { Extrapolation } from '../model/extrapolation.js';
 import type { Predictor } from '../model/predictor.js';
 import { subtract, tabulate } from '../numeric/statistics.js';
 import type { History, Member, Model } from './member.js';
-import { autoregression } from './members/autoregression.js';
 import { trees } from './members/trees.js';
 import { decompose } from './smoothing/decomposition.js';
 import { afterSlowdown } from './smoothing/slowdown.js';
@@ -35,8 +34,7 @@ export class Stage {
 
   predictor(member: Member, origin: number, steps?: number): Predictor {
     const predictor = this.model(member).startAt(origin, steps);
-    // The autoregression's slope is only a frame, which the rest of its forecast corrects.
-    if (!(predictor instanceof Extrapolation) || member === autoregression || this.history.isExact) return predictor;
+    if (!(predictor instanceof Extrapolation) || member.correctsItsSlope || this.history.isExact) return predictor;
     const slope = afterSlowdown(predictor.slope, decompose(this.history, this.end).adjusted, origin);
     return slope === predictor.slope ? predictor : new Extrapolation({ ...predictor, slope });
   }

@@ -16,6 +16,8 @@ const READERS = {
   intermittent: readExtrapolation,
   structural: readExtrapolation,
   plateau: readExtrapolation,
+  pooled: readExtrapolation,
+  random_walk: readExtrapolation,
 } satisfies Record<string, (reader: ByteReader, featureCount: number) => Predictor>;
 
 export type MemberName = keyof typeof READERS;

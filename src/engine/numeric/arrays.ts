@@ -11,33 +11,67 @@ const LONGEST_IN_SLAB = SLAB_LENGTH / 4;
 /** Room for more numbers than this is not kept between uses. */
 const LONGEST_KEPT = 1 << 18;
 
-let isSharing = false;
-let slab = new ArrayBuffer(0);
-let used = SLAB_LENGTH;
+/** The slabs that one job may pass on to the next: 8 MB. */
+const MOST_REUSED_SLABS = 512;
+
+/** Where short arrays come from. */
+class Slabs {
+  private slab = new ArrayBuffer(0);
+  private used = SLAB_LENGTH;
+  private readonly kept: Float64Array<ArrayBuffer>[] = [];
+  private taken = 0;
+
+  constructor(private readonly mostKept: number) {}
+
+  cut(length: number): Float64Array {
+    if (this.used + length > SLAB_LENGTH) {
+      const fresh = this.kept[this.taken]?.fill(0) ?? new Float64Array(SLAB_LENGTH);
+      if (this.taken < this.mostKept) this.kept[this.taken++] = fresh;
+      this.slab = fresh.buffer;
+      this.used = 0;
+    }
+    const values = new Float64Array(this.slab, 8 * this.used, length);
+    this.used += values.length;
+    return values;
+  }
+
+  rewind(): this {
+    this.taken = 0;
+    this.used = SLAB_LENGTH;
+    return this;
+  }
+}
+
+const shared = new Slabs(0);
+const reused = new Slabs(MOST_REUSED_SLABS);
+let source: Slabs | null = null;
+
+function cuttingFrom<Result>(slabs: Slabs | null, job: () => Result): Result {
+  const before = source;
+  source = slabs;
+  try {
+    return job();
+  } finally {
+    source = before;
+  }
+}
 
 /**
  * Runs `job` with short arrays cut from shared slabs. No part of a slab is given out twice, so they stay valid. But one
  * keeps its whole slab alive and cannot be transferred to another thread, so the result should hold none.
  */
-export function sharingSlabs<Result>(job: () => Result): Result {
-  const wasSharing = isSharing;
-  isSharing = true;
-  try {
-    return job();
-  } finally {
-    isSharing = wasSharing;
-  }
-}
+export const sharingSlabs = <Result>(job: () => Result): Result => cuttingFrom(shared, job);
+
+/** The same, but the next such job overwrites the slabs. So whatever a cache keeps must be made by `lasting`. */
+export const reusingSlabs = <Result>(job: () => Result): Result => cuttingFrom(reused.rewind(), job);
+
+/** Runs `job` with arrays of their own. */
+export const lasting = <Result>(job: () => Result): Result => cuttingFrom(null, job);
 
 export function zeros(length: number): Float64Array {
-  if (!(isSharing && length > LONGEST_IN_HEAP && length <= LONGEST_IN_SLAB)) return new Float64Array(length);
-  if (used + length > SLAB_LENGTH) {
-    slab = new ArrayBuffer(8 * SLAB_LENGTH);
-    used = 0;
-  }
-  const values = new Float64Array(slab, 8 * used, length);
-  used += values.length;
-  return values;
+  return source && length > LONGEST_IN_HEAP && length <= LONGEST_IN_SLAB
+    ? source.cut(length)
+    : new Float64Array(length);
 }
 
 export function copyOf(values: Float64Array): Float64Array {

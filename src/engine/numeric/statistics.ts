@@ -204,3 +204,10 @@ export function variance(values: ArrayLike<number>): number {
 export function standardDeviation(values: ArrayLike<number>): number {
   return Math.sqrt(variance(values));
 }
+
+/** The number of values that differ from the one before. */
+export function changesIn(values: ArrayLike<number>): number {
+  let changes = 0;
+  for (let index = 1; index < values.length; index++) if (values[index] !== values[index - 1]) changes++;
+  return changes;
+}

@@ -19,6 +19,8 @@ const MOST_STEPS_BY_DAY = 1_200_000;
 const GAIN_TO_CHANGE = 2;
 /** Prices and promotions mostly do multiply, so with features the logarithm starts this far ahead. */
 const LOGARITHM_LEAD = 3;
+/** A light fit guesses its transform from this many steps. */
+const LIGHT_STEPS = 750;
 const LEAST_REST = 1e-6;
 
 const deviationOf = (values: Float64Array): number => standardDeviation(knownValues(values));
@@ -34,6 +36,8 @@ export interface Unexplained {
   /** True if the values are no longer those that `seasons` were found in. */
   readonly isAltered: boolean;
   readonly isLogarithm: boolean;
+  /** As `Frame.isLight`. */
+  readonly isLight: boolean;
   readonly wild: readonly number[];
   /** As the raw values show them. */
   readonly seasons: readonly number[];
@@ -74,12 +78,19 @@ function calendarWithinDay(
 }
 
 function fitUnder(unexplained: Unexplained, curve: Curve | null, seasons: readonly number[]): Explained {
-  const { series, wild, magnitude } = unexplained;
+  const { series, wild, magnitude, isLight } = unexplained;
   const tamed = without(series.values, wild);
   const intermittent = isIntermittent(series.values);
   const transform = new Transform(tamed, curve, magnitude);
   const values = transform.apply(intermittent ? tamed : series.values);
-  const frame = { ...series, values, seasons, power: unexplained.isLogarithm ? 0 : (curve?.power ?? 1), intermittent };
+  const frame = {
+    ...series,
+    values,
+    seasons,
+    power: unexplained.isLogarithm ? 0 : (curve?.power ?? 1),
+    intermittent,
+    isLight,
+  };
   const structure = new FittedStructure(frame, calendarWithinDay(unexplained, frame, transform));
   return { transform, frame, structure, rest: restOf(frame, structure), seasons };
 }
@@ -125,13 +136,15 @@ export function explain(unexplained: Unexplained): Explained {
   const tamed = { ...series, values: without(series.values, wild) };
   const curves = isLogarithm || isIntermittent(series.values) ? [] : curvesFor(tamed.values);
   const hasDrivers = series.features.length > 0 && grainOf(series.timeline) !== 'within a day';
-  const guess = hasDrivers ? (curves.at(-1) ?? null) : guessCurve(tamed, curves, unexplained.seasons[0] ?? 1);
+  const guess = hasDrivers
+    ? (curves.at(-1) ?? null)
+    : guessCurve(unexplained.isLight ? recentPart(tamed, LIGHT_STEPS) : tamed, curves, unexplained.seasons[0] ?? 1);
   // The calendar has first claim on an unusual season.
   const mayBeDates = (period: number): boolean =>
     followsMonths(tamed, period) || (series.holidays.length > 0 && !series.timeline.seasons.includes(period));
   const first = unexplained.seasons.filter((period) => !mayBeDates(period));
   let explained = fitUnder(unexplained, guess, first);
-  const curve = likeliestCurve(unexplained, curves, explained);
+  const curve = unexplained.isLight && !hasDrivers ? guess : likeliestCurve(unexplained, curves, explained);
   if (curve !== guess) explained = fitUnder(unexplained, curve, first);
 
   const { structure, frame, rest } = explained;

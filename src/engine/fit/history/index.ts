@@ -7,6 +7,8 @@ import type { RegularSeries, Timeline } from '../../regular-series.js';
 import type { Anomaly } from '../../types.js';
 import type { History } from '../member.js';
 import { borrow, type Loan, quotientOf, type Siblings } from '../pooled/loan.js';
+import { poolFor } from '../pooled/pool.js';
+import { YEARLY } from '../structural/calendar-columns.js';
 import type { FittedStructure } from '../structural/index.js';
 import { sizedAnomalies } from './anomaly-sizes.js';
 import { findClosures } from './closures.js';
@@ -40,6 +42,8 @@ export interface PrepareOptions {
   readonly siblings?: Siblings;
   /** True for values that are logarithms already. */
   readonly isLogarithm?: boolean;
+  /** True for `method: fast`. */
+  readonly isQuick?: boolean;
 }
 
 export const FEWEST_OBSERVATIONS = 12;
@@ -95,7 +99,10 @@ function prepareExact(series: RegularSeries, repetition: Repetition, { clock, an
 }
 
 /** Makes a series ready to learn from. Its latest part has FEWEST_OBSERVATIONS or more. */
-export function prepare(whole: RegularSeries, { siblings, isLogarithm = false }: PrepareOptions = {}): Prepared {
+export function prepare(
+  whole: RegularSeries,
+  { siblings, isLogarithm = false, isQuick = false }: PrepareOptions = {},
+): Prepared {
   const recent = recentPart(whole);
   const holidays = whole.holidays ?? [];
   const magnitude = magnitudeOf(recent.values);
@@ -130,6 +137,7 @@ export function prepare(whole: RegularSeries, { siblings, isLogarithm = false }:
     hasGate: !gate.isOpen,
     isAltered,
     isLogarithm,
+    isLight: isQuick && loan !== null && loan.borrowed.structure.calendar.waves[YEARLY].length > 0,
   });
   const { transform, frame, structure, rest, seasons } = explained;
   const { scale } = transform;
@@ -155,7 +163,9 @@ export function prepare(whole: RegularSeries, { siblings, isLogarithm = false }:
     horizon: horizonOf(series),
     backbone: structure.whole.backbone,
     forTrees: structure.whole.forTrees,
+    isQuick,
   };
   const toMembers = (values: Float64Array): Float64Array => transform.apply(values.map((value) => value / magnitude));
-  return { history, clock, scale, toMembers, gate, loan, structure, anomalies, rounding: transform.rounding };
+  const prepared = { history, clock, scale, toMembers, gate, loan, structure, anomalies, rounding: transform.rounding };
+  return { ...prepared, history: { ...history, pool: poolFor(prepared, siblings?.lesson) } };
 }

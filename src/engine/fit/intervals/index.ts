@@ -22,7 +22,7 @@ const LEAST_ORDINARY_SHARE = 0.7;
  * sales are nothing like Student's t, and a short backtest seldom holds the largest of them.
  */
 const ORDINARY = { evidence: 60, margin: 1.03 };
-const INTERMITTENT = { evidence: 10, margin: 1.3 };
+const INTERMITTENT = { evidence: 10, margin: 1.45 };
 
 /** Student's t widths in mean absolute errors, by the Cornish-Fisher expansion. */
 export function studentWidths(freedom: number): Float64Array {

@@ -3,8 +3,9 @@ import { Extrapolation } from '../../model/extrapolation.js';
 import { copyOf, Scratch, zeros } from '../../numeric/arrays.js';
 import { Ridge } from '../../numeric/least-squares.js';
 import { Observations } from '../../numeric/observations.js';
-import { clamp, meanSize, tabulate, withoutSlope } from '../../numeric/statistics.js';
+import { clamp, tabulate, withoutSlope } from '../../numeric/statistics.js';
 import type { History, Member, Model } from '../member.js';
+import { reweight } from '../reweight.js';
 import { steadyDrift } from '../smoothing/trend.js';
 import { LagRegressors } from './lag-regressors.js';
 
@@ -59,17 +60,6 @@ function drawRows(training: Training, horizon: number, { inputs, targets, weight
   for (let sample = 0; sample < count; sample++) {
     targets[sample] = values[lasts[sample] + aheads[sample]] - targets[sample];
   }
-}
-
-/** Weights the rows toward least absolute error, given their `residuals`. False if they have no error to go by. */
-function reweight(weights: Float64Array, residuals: Float64Array): boolean {
-  for (let row = 0; row < weights.length; row++) if (weights[row] === 0) residuals[row] = 0;
-  const typical = meanSize(residuals);
-  if (typical === 0) return false;
-  for (let row = 0; row < weights.length; row++) {
-    weights[row] *= typical / Math.max(typical / 2, Math.abs(residuals[row]));
-  }
-  return true;
 }
 
 /** Ridge regression, reweighted once unless that would bias rare sales toward 0. */
@@ -154,5 +144,6 @@ function fit(history: History, end: number): Model {
 export const autoregression: Member = {
   name: 'autoregression',
   prior: ({ values }) => (values.length >= FEWEST_STEPS ? 2 : 0),
+  correctsItsSlope: true,
   fit,
 };

@@ -4,6 +4,8 @@ import { dampedTrend } from './damped-trend.js';
 import { intermittentDemand } from './intermittent.js';
 import { localLevel } from './local-level.js';
 import { plateau } from './plateau.js';
+import { pooled } from './pooled.js';
+import { randomWalk } from './random-walk.js';
 import { seasonalNaive } from './seasonal-naive.js';
 import { structural } from './structural.js';
 import { theta } from './theta.js';
@@ -19,4 +21,6 @@ export const MEMBERS: readonly Member[] = [
   intermittentDemand,
   structural,
   plateau,
+  pooled,
+  randomWalk,
 ];

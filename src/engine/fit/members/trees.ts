@@ -35,9 +35,13 @@ function fit(history: History, end: number): Model {
 
 /** The trees have their full say in an ensemble from this many steps on. */
 const STEPS_FOR_FULL_PRIOR = 150;
+/** With this many they are mostly the best member, and get more. */
+const MANY_STEPS = 500;
 
 function prior({ values, intermittent }: History): number {
-  return (intermittent ? 1 : 2.5) * Math.min(1, values.length / STEPS_FOR_FULL_PRIOR);
+  return (
+    (intermittent ? 1 : values.length < MANY_STEPS ? 2.5 : 4.5) * Math.min(1, values.length / STEPS_FOR_FULL_PRIOR)
+  );
 }
 
 /** Gradient-boosted trees, on features, the calendar, lags and rolling means. docs/trees.md explains the steps. */

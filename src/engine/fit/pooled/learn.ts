@@ -19,6 +19,7 @@ import {
   stepNearest,
 } from './lesson.js';
 import { logarithmsOf, offsetFor, ratiosOf } from './logarithms.js';
+import { fitPooledRegression, pooledPeriodOf } from './pooled-regression.js';
 import { type Donor, fitPrototype } from './prototype.js';
 import { type OwnEffects, sharedEffects } from './shared-effects.js';
 
@@ -26,6 +27,7 @@ import { type OwnEffects, sharedEffects } from './shared-effects.js';
 const MOST_STEPS = 2600;
 /** Each of these bounds the steps that one part of a lesson fits, and the number of series that they come from. */
 const PROTOTYPES = { steps: 16_000, fewest: 8, most: 24 };
+const QUICK_PROTOTYPES = { steps: 8000, fewest: 4, most: 24 };
 const TRIALS = { steps: 5000, fewest: 3, most: 48 };
 const WITH_FEATURES = { steps: 60_000, fewest: 8, most: 96 };
 /** A sibling lends its shapes if it has this share of the history of the older ones. */
@@ -129,6 +131,7 @@ export class Cohort {
   /** From the steps up to the wall-clock time `until` or, if that is null, from all. `habits` may be an earlier lesson's. */
   lesson(until: number | null, habits?: Habits): Lesson {
     const { checkpoint } = this;
+    const isQuick = this.method === 'fast';
     const last = until ?? this.end;
     const endOf = ({ timeline }: Donor): number => {
       const step = stepNearest(timeline, last);
@@ -158,8 +161,9 @@ export class Cohort {
       donors = fitted.map(({ donor }) => donor);
       effects = sharedEffects(fitted.map(({ own }) => own));
     }
-    const prototypes = prototypesOf(donors, affordable(PROTOTYPES, age), checkpoint);
+    const prototypes = prototypesOf(donors, affordable(isQuick ? QUICK_PROTOTYPES : PROTOTYPES, age), checkpoint);
     const common = donors.length >= FEWEST_FOR_COMMON ? fitPrototype(donors) : null;
+    const period = pooledPeriodOf(this.series[0].timeline);
     const lesson = {
       cohort: cohortOf(this.series[0].timeline),
       until: last,
@@ -168,6 +172,7 @@ export class Cohort {
       prototypes,
       common,
       effects,
+      regression: period ? fitPooledRegression(effects.length > 0 ? donors : known.flatMap(asRatios), period) : null,
       habits: habits ?? USUAL_HABITS,
     };
     if (habits) return lesson;
@@ -178,7 +183,7 @@ export class Cohort {
       .slice(0, affordable(TRIALS, length))
       .map((series) => {
         checkpoint();
-        const prepared = prepare(series, { siblings: { lesson, fingerprint: series.fingerprint } });
+        const prepared = prepare(series, { siblings: { lesson, fingerprint: series.fingerprint }, isQuick });
         return { prepared, ensemble: fitEnsemble(prepared, membersFor(prepared, this.method)) };
       });
     return { ...lesson, habits: habitsOf(trials) };

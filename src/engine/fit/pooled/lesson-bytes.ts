@@ -15,6 +15,7 @@ function writePrototype(writer: ByteWriter, prototype: Prototype): void {
   writer.list(prototype.holidays, (name) => writer.string(name));
   writer.array(prototype.past);
   writer.uint(prototype.stride);
+  writer.array(prototype.surprises);
   writer.array(prototype.future);
 }
 
@@ -28,6 +29,7 @@ function readPrototype(reader: ByteReader, featureCount: number): Prototype {
     holidays: reader.list(() => reader.string()),
     past: reader.array(Float32Array),
     stride: reader.uint(),
+    surprises: reader.array(Float32Array),
     future: reader.array(Float32Array),
   };
 }
@@ -49,7 +51,7 @@ function readHabits(reader: ByteReader): Habits {
 
 export function encodeLessons(lessons: readonly Lesson[]): Uint8Array {
   const writer = new ByteWriter();
-  writer.list(lessons, ({ cohort, until, isWhole, age, prototypes, common, effects, habits }) => {
+  writer.list(lessons, ({ cohort, until, isWhole, age, prototypes, common, effects, regression, habits }) => {
     writer.string(cohort);
     writer.float64(until);
     writer.boolean(isWhole);
@@ -62,6 +64,11 @@ export function encodeLessons(lessons: readonly Lesson[]): Uint8Array {
       writer.oneOf(SHAPES, shape);
       for (const value of [at, effect, deviation]) writer.float64(value);
     });
+    writer.boolean(regression !== null);
+    if (regression) {
+      writer.uint(regression.period);
+      writer.array(regression.coefficients);
+    }
     writeHabits(writer, habits);
   });
   return writer.finish();
@@ -83,6 +90,7 @@ export function decodeLessons(bytes: Uint8Array, featureCount: number): Lesson[]
       effect: reader.finite(),
       deviation: reader.finite(),
     })),
+    regression: reader.boolean() ? { period: reader.uint(), coefficients: reader.array(Float32Array) } : null,
     habits: readHabits(reader),
   }));
   reader.expectEnd();

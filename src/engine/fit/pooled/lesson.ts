@@ -4,6 +4,7 @@ import type { Term } from '../../model/feature-terms.js';
 import type { MemberName } from '../../model/members.js';
 import { clamp } from '../../numeric/statistics.js';
 import type { RegularSeries, Timeline } from '../../regular-series.js';
+import type { PooledRegression } from '../member.js';
 import type { Noise } from '../structural/noise.js';
 
 /**
@@ -23,6 +24,8 @@ export interface Prototype {
   /** The level at steps 0, -stride, -2 stride and so on. It is 0 at step 0. */
   readonly past: Float32Array;
   readonly stride: number;
+  /** What the mean did beyond its level, seasons and dates, such as the weather, at steps 0, -1 and so on. */
+  readonly surprises: Float32Array;
   /** The level's forecast from step 1 on. */
   readonly future: Float32Array;
 }
@@ -58,6 +61,7 @@ export interface Lesson {
   /** The mean of all the donors, where they are so many that none counts for much. Growth is plainest in it. */
   readonly common: Prototype | null;
   readonly effects: readonly SharedEffect[];
+  readonly regression: PooledRegression | null;
   readonly habits: Habits;
 }
 

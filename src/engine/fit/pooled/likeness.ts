@@ -2,7 +2,9 @@ import { clamp, sum, tabulate } from '../../numeric/statistics.js';
 import type { NoiseFilter } from '../structural/noise.js';
 
 /** However long a series, its likeness to a prototype counts as from this many steps, so that several are mixed. */
-const MOST_EVIDENCE = 30;
+const MOST_EVIDENCE = 8;
+/** With this many steps, a part that runs the wrong way is no accident. */
+const STEPS_TO_REFUTE = 60;
 /** A sibling's part is this far from its full size in a series that has it. */
 const SIZE_DEVIATION = 0.28;
 const LARGEST_SIZE = 1.8;
@@ -80,7 +82,7 @@ export class Likeness {
           };
           const against = Math.exp(densityAt(0, SIZE_DEVIATION / 3) - densityAt(1, SIZE_DEVIATION)) / odds[place];
           size =
-            alone < -1 && this.rows > 2 * MOST_EVIDENCE ? 0 : sizeOf(alone * square, square, variance) / (1 + against);
+            alone < -1 && this.rows > STEPS_TO_REFUTE ? 0 : sizeOf(alone * square, square, variance) / (1 + against);
         }
         subtract(column, size - sizes[place]);
         sizes[place] = size;

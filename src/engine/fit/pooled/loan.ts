@@ -12,8 +12,8 @@ import { NoiseFilter } from '../structural/noise.js';
 import { type Lesson, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
 import { logarithmsOf, offsetFor, ratiosOf } from './logarithms.js';
-import { doubtOf, type Ingredient, mixCalendars, mixCourse, mixGates, mixPath } from './mixture.js';
-import { needOfLevel, needOfSeason } from './need.js';
+import { doubtOf, type Ingredient, mixCalendars, mixCourse, mixGates, mixPath, mixSurprises } from './mixture.js';
+import { mostNeed, needOfLevel, needOfSeason } from './need.js';
 import { alongHistory, pathsOf } from './prototype-paths.js';
 import { effectsFor } from './shared-effects.js';
 
@@ -122,10 +122,18 @@ export function borrow(
     ...usual.map((each) => ({ ...each, weight: share * each.weight })),
     ...shapes.map((each) => ({ ...each, weight: (1 - share) * each.weight })),
   ];
-  const parts = [mixPath(shapes, 'cycles'), mixPath(shapes, 'dates'), mayFollow ? mixPath(levels, 'level') : noSeconds];
+  const youth = youthOf(series, lesson);
+  // With the weather and the like taken out, a few weeks tell far more of a series' level.
+  const surprises = youth > 0 && mayFollow ? mixSurprises(levels, placing) : noSeconds;
+  const parts = [
+    mixPath(shapes, 'cycles'),
+    mixPath(shapes, 'dates'),
+    mayFollow ? mixPath(levels, 'level') : noSeconds,
+    surprises,
+  ];
   // A few weeks cannot tell whether a series has its siblings' year, or their growth, from its own wandering.
   const yearSeen = Math.min(1, length / timeline.stepsPerYear);
-  const odds = [SHAPE_ODDS, SHAPE_ODDS, LEVEL_ODDS, ...effects.map(() => SHAPE_ODDS)];
+  const odds = [SHAPE_ODDS, SHAPE_ODDS, LEVEL_ODDS, SHAPE_ODDS, ...effects.map(() => SHAPE_ODDS)];
   const sized = new Likeness(filter, filter.whiten(values)).size([...parts.map(recent), ...effects], odds, [
     1,
     yearSeen ** 2,
@@ -138,18 +146,20 @@ export function borrow(
       rest[step] -= observed[step] ? sized.sizes[place] * part[step] : Number.NaN;
   }
   const period = Math.max(1, ...shapes.flatMap(({ prototype }) => prototype.cycles.map((cycle) => cycle.length)));
-  const needs = [needOfSeason(rest, taken[0], period), 1, mayFollow ? needOfLevel(rest, period) : 0];
+  const most = mostNeed(rest, youth);
+  const needs = [most * needOfSeason(rest, taken[0], period), 1, mayFollow ? most * needOfLevel(rest, period) : 0];
   const sizes = sized.sizes
     .map((size, place) => size * (needs[place] ?? 1))
     .map((size) => (size < LEAST_SIZE ? 0 : size));
 
-  const [seasonSize, dateSize, levelSize] = sizes;
+  const [seasonSize, dateSize, levelSize, surpriseSize] = sizes;
   const calendar = mixCalendars(shapes, dateSize, 1 - yearSeen);
   const lent = effectOf(sizes.subarray(parts.length));
   const dated = calendar.isEmpty ? null : alongHistory(calendar, placing);
   const level = tabulate(length, (step) => levelSize * (parts[2][step] - parts[2][length - 1]));
   for (let step = 0; step < length; step++) {
-    lent.values[step] += seasonSize * parts[0][step] + level[step] + (dated?.values[step] ?? 0);
+    lent.values[step] +=
+      surpriseSize * surprises[step] + seasonSize * parts[0][step] + level[step] + (dated?.values[step] ?? 0);
     lent.variances[step] += dated?.variances[step] ?? 0;
   }
   const course = mixCourse(shapes, seasonSize, levels, levelSize, placing.start + length);
@@ -157,7 +167,7 @@ export function borrow(
   const gate = mixGates(own, shapes, series.values, placing);
   const isNothing = calendar.isEmpty && levelSize === 0 && course.cycles.length + structure.features.terms.length === 0;
   // A young series still has a use for its siblings' noise and errors.
-  if (isNothing && gate.isOpen && youthOf(series, lesson) === 0) return null;
+  if (isNothing && gate.isOpen && youth === 0) return null;
   return {
     borrowed: { structure, course, share: clamp((sized.share * lesson.age) / (lesson.age + length), 0.01, 0.99) },
     gate,

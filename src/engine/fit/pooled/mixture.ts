@@ -42,6 +42,14 @@ export function mixPath(ingredients: readonly Ingredient[], part: 'cycles' | 'da
   return mixed;
 }
 
+export function mixSurprises(ingredients: readonly Ingredient[], { length, start }: Placing): Float64Array {
+  const mixed = zeros(length);
+  for (const { prototype, weight } of ingredients) {
+    for (let step = 0; step < length; step++) mixed[step] += weight * (prototype.surprises[-start - step] ?? 0);
+  }
+  return mixed;
+}
+
 export function mixCalendars(ingredients: readonly Ingredient[], size: number, youth: number): CalendarEffects {
   if (size === 0) return CalendarEffects.NONE;
   const waves = WAVES.map((_, kind) => {

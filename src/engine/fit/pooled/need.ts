@@ -21,6 +21,9 @@ const FEWEST_STEPS_IN_A_BLOCK = 3;
 /** A series follows its siblings' level half way when its own departs from that by this many times the noise's variance. */
 const LEVEL_RATIO = 4;
 
+const STEADY_SHARE = 0.6;
+const NOISE_TO_TAKE_ALL = 0.2;
+
 const varianceOf = (values: Float64Array): number => standardDeviation(knownValues(values)) ** 2;
 
 /** The variance of the noise at most steps, from the changes between them, where the level moves slowly. */
@@ -56,4 +59,10 @@ export function needOfLevel(rest: Float64Array, period: number): number {
   const noise = noiseOf(period > 1 ? sweepSeasons(rest, [period], false) : rest) / length;
   const own = Math.max(0, varianceOf(meansOf(rest)) - noise);
   return 1 / (1 + (own / noise / LEVEL_RATIO) ** 2) || 0;
+}
+
+/** A steady, grown series takes only a part of even a season or a level that it needs: a blend with its own beats both. */
+export function mostNeed(rest: Float64Array, youth: number): number {
+  const noisiness = Math.sqrt(noiseOf(rest)) / NOISE_TO_TAKE_ALL || 0;
+  return STEADY_SHARE + (1 - STEADY_SHARE) * Math.min(1, Math.max(2 * youth, noisiness ** 2));
 }

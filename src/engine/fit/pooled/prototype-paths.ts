@@ -2,6 +2,7 @@ import { modulo } from '../../calendar/civil.js';
 import type { Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import type { DateWindow } from '../../model/algorithm-2/date-window.js';
 import type { StepDays } from '../../model/algorithm-2/step-days.js';
+import { lasting } from '../../numeric/arrays.js';
 import { tabulate } from '../../numeric/statistics.js';
 import type { Holiday, Timeline } from '../../regular-series.js';
 import { areSameDays, datesOf, grainOf } from '../structural/frame.js';
@@ -10,9 +11,10 @@ import type { Prototype } from './lesson.js';
 /** Past its forecast, a level's last slope fades with a time constant of this many lengths of that forecast. */
 const FADING_LENGTHS = 2;
 
-export const dampingOf = ({ future }: Prototype): number => 1 - 1 / (FADING_LENGTHS * future.length + 1);
+export const dampingOf = ({ future }: Pick<Prototype, 'future'>): number =>
+  1 - 1 / (FADING_LENGTHS * future.length + 1);
 
-export function levelAt(prototype: Prototype, step: number): number {
+export function levelAt(prototype: Pick<Prototype, 'past' | 'stride' | 'future'>, step: number): number {
   const { past, stride, future } = prototype;
   if (step <= 0) {
     const place = Math.min(past.length - 1, -step / stride);
@@ -66,7 +68,8 @@ export function alongHistory(calendar: CalendarEffects, { timeline, holidays, le
 }
 
 /** Most series of a job lie alike, so each prototype keeps its latest paths. */
-const latest = new WeakMap<Prototype, { placing: Placing; paths: Paths }>();
+const latest = new WeakMap<Prototype, { placing: Placing; paths: Paths }[]>();
+const KEPT_PLACINGS = 2;
 
 /** Two series may begin and end together and yet be closed on different weekdays, so every day is compared. */
 const lieAlike = (one: Placing, other: Placing): boolean =>
@@ -75,10 +78,16 @@ const lieAlike = (one: Placing, other: Placing): boolean =>
   areSameDays(one.days, other.days);
 
 export function pathsOf(prototype: Prototype, placing: Placing): Paths {
-  const { holidays, length, start } = placing;
-  const kept = latest.get(prototype);
-  if (kept && lieAlike(kept.placing, placing)) return kept.paths;
+  const kept = latest.get(prototype) ?? [];
+  const known = kept.find((each) => lieAlike(each.placing, placing));
+  if (known) return known.paths;
+  const paths = lasting(() => layAlong(prototype, placing));
+  latest.set(prototype, [{ placing, paths }, ...kept.slice(0, KEPT_PLACINGS - 1)]);
+  return paths;
+}
 
+function layAlong(prototype: Prototype, placing: Placing): Paths {
+  const { holidays, length, start } = placing;
   const calendar = prototype.calendar.with(ownWindows(prototype.calendar.windows, prototype, holidays));
   const cycles = new Float64Array(length);
   for (const cycle of prototype.cycles) {
@@ -87,13 +96,11 @@ export function pathsOf(prototype: Prototype, placing: Placing): Paths {
   }
   const dates = calendar.isEmpty ? new Float64Array(length) : alongHistory(calendar, placing).values;
   const level = tabulate(length, (step) => levelAt(prototype, start + step));
-  const paths = {
+  return {
     calendar,
     cycles,
     dates,
     level,
     total: level.map((value, step) => value + cycles[step] + dates[step]),
   };
-  latest.set(prototype, { placing, paths });
-  return paths;
 }

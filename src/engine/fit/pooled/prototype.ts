@@ -11,24 +11,20 @@ import { findClosures } from '../history/closures.js';
 import { prepare } from '../history/index.js';
 import { MEMBERS } from '../members/index.js';
 import { trees } from '../members/trees.js';
-import { decompose } from '../smoothing/decomposition.js';
 import { optimismOf } from '../structural/effects.js';
-import { NoiseFilter, USUAL_NOISE } from '../structural/noise.js';
 import type { Prototype } from './lesson.js';
 import { logarithmsOf, offsetFor } from './logarithms.js';
+import { levelOf } from './prototype-level.js';
 
 /** A sibling to learn from: its ratios to its own mean, less what its features did, up to the lesson's last step. */
 export interface Donor extends RegularSeries {
   readonly fingerprint: number;
 }
 
-const MOST_LEVEL_KNOTS = 200;
 const FEWEST_STEPS = 12;
 const BALANCING_ROUNDS = 3;
 /** No sibling counts as steadier than this, or one would outweigh all the rest. */
 const LEAST_NOISE = 0.08;
-/** The level is followed at least this closely, so that the forecast starts where it ends. */
-const LEAST_YEARLY_WANDER = 0.4;
 const FORECAST_HORIZONS = 1.5;
 /** A mean of counts that are mostly 0 is 0 at times by chance, and is then given this share of their usual offset. */
 const OFFSET_SHARE = 0.3;
@@ -89,30 +85,15 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
     features: [],
   });
   const seasons = takeSeasons(forecast, history.seasons);
-  const { adjusted } = decompose(history, length);
-  const { noise = USUAL_NOISE, slope = 0 } = history.backbone ?? {};
-  const filter = new NoiseFilter(
-    { ...noise, wander: Math.max(LEAST_YEARLY_WANDER / timeline.stepsPerYear, noise.wander) },
-    history.observed,
-  );
-  const levels = filter
-    .states(adjusted.map((value, step) => value - slope * step))
-    .levels.map((level, step) => level + slope * (step - 1));
-  // Shifts were taken out of the history, but they are part of what the siblings went through.
-  for (const { kind, first: from, size } of structure?.anomalies ?? []) {
-    for (let step = 0; kind === 'shift' && step <= from; step++) levels[step] -= size;
-  }
-  // The two estimates of the level differ by chance, so the forecast is taken to go on from the last.
-  const start = forecast[0] - (forecast[steps - 1] - forecast[0]) / Math.max(1, steps - 1);
-  const stride = Math.ceil(length / MOST_LEVEL_KNOTS);
+  const centred = history.seasons.map((period, index) => {
+    const cycle = seasons[index].subarray(0, period);
+    const centre = mean(cycle);
+    return tabulate(period, (phase) => cycle[phase] - centre);
+  });
   const { phases } = gate;
   return {
     donors: donors.map(({ fingerprint }) => fingerprint),
-    cycles: history.seasons.map((period, index) => {
-      const cycle = seasons[index].subarray(0, period);
-      const centre = mean(cycle);
-      return tabulate(period, (phase) => unit * (cycle[phase] - centre));
-    }),
+    cycles: centred.map((cycle) => cycle.map((value) => unit * value)),
     calendar: (structure?.whole.structure ?? Structure.NONE).calendar.times(unit),
     optimism: structure ? optimismOf(structure.solution) : 0,
     gate: new Gate(
@@ -121,10 +102,6 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
       gate.windows,
     ),
     holidays: holidays.map(({ name }) => name),
-    past: new Float32Array(
-      tabulate(Math.ceil(length / stride), (knot) => unit * (levels[length - knot * stride] - levels[length])),
-    ),
-    stride,
-    future: new Float32Array(tabulate(steps, (step) => unit * (forecast[step] - start))),
+    ...levelOf(prepared, forecast.subarray(0, steps), centred, unit),
   };
 }

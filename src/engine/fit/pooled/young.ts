@@ -23,7 +23,7 @@ const DRIFT_FACTOR = 1.3;
 const DOUBT_FACTOR = 1.5;
 /** A series this young keeps its own fit only if some part of that has this many standard errors. */
 const YOUTH_TO_FOLLOW = 0.6;
-const PLAIN_SCORE = 3.5;
+const PLAIN_SCORE = 6;
 const UNKNOWN_ERROR = 0.25;
 const FAR_GROWTH = 0.4;
 const ONE = Float64Array.of(1);

@@ -6,6 +6,9 @@ import { ofKind, sumOf } from './regressor.js';
 
 /** In standard errors under the noise around it. Less is left in the history, since the noise may well do it again. */
 const PLAIN_SCORES = { spike: 7, shock: 6, shift: 7 };
+/** Where most changes last, so may one in the last row, unless it is wild. */
+const WANDER_THAT_LASTS = 1.5;
+const WILD_SCORE = 30;
 const NEARBY_STEPS = 8;
 const DEVIATIONS_PER_MEAN_SIZE = 1.25;
 /** A shift with fewer steps after it may be a shock that has yet to pass. */
@@ -19,7 +22,7 @@ const WITHIN_A_DAY = 1.7;
 const ECHO_SHARE = 0.4;
 
 /** Those of the one-offs in a fit that are plain enough to be kept from the members, and to be shown to the user. */
-export function plainAnomalies({ regressors, remainder, frame, observed }: Solution): AnomalyRegressor[] {
+export function plainAnomalies({ regressors, remainder, frame, observed, noise }: Solution): AnomalyRegressor[] {
   const found = ofKind(regressors, 'spike', 'shock', 'shift');
   if (found.length === 0) return [];
   const { news, variance } = remainder;
@@ -37,10 +40,16 @@ export function plainAnomalies({ regressors, remainder, frame, observed }: Solut
   });
   const mostPeers = FEWEST_PEERS + news.length / STEPS_PER_PEER;
   const factor = grainOf(frame.timeline) === 'within a day' ? WITHIN_A_DAY : 1;
-  return found.filter(({ role: { kind, first }, coefficient }, index) => {
+  return found.filter(({ role: { kind, first, last }, coefficient }, index) => {
     if (!(scores[index] > (kind === 'spike' ? 1 : factor) * PLAIN_SCORES[kind])) return false;
     if (scores.filter((score) => score > scores[index] / 2).length > mostPeers) return false;
     if (kind === 'shift') return news.length - first >= FEWEST_SHIFTED_STEPS;
+    const after = news.length - 1 - last;
+    const mayLast = noise.wander >= WANDER_THAT_LASTS && scores[index] < WILD_SCORE;
+    if (kind === 'spike' && after === 0 && mayLast) return false;
+    // A shock is over only if its end is plain too, or a shift would be undone by a low last step.
+    const endScore = (Math.abs(coefficient) * Math.sqrt(after)) / deviationNear(last);
+    if (kind === 'shock' && after < FEWEST_SHIFTED_STEPS && !(endScore > PLAIN_SCORES.shift)) return false;
     const echoes = (step: number): boolean => (news[step] + spikes[step]) / coefficient > ECHO_SHARE;
     return kind === 'shock' || !frame.seasons.some((period) => echoes(first - period) || echoes(first + period));
   });

@@ -1,4 +1,5 @@
 import { coverSteps, type DateWindow, EVERY_DAY, WEEKEND, WORKDAYS } from '../../model/algorithm-2/date-window.js';
+import { WAVES, YEARLY_HARMONICS } from '../../model/algorithm-2/waves.js';
 import type { Holiday } from '../../regular-series.js';
 import { type Dates, type Frame, grainOf } from './frame.js';
 import { extendRuns, type Group, newGroup, Regressor, type RegressorOf } from './regressor.js';
@@ -12,6 +13,11 @@ const LEAP_DAY = 3;
 const YEARLY_BANDS = [1, 2, 4, 7, 12, 18, 26];
 /** Until dates have had their turn, finer waves would only blur them. */
 export const SMOOTH_YEARLY_WAVES = 8;
+/** Weekends may have a year of their own, since leisure follows the weather and work the school terms. */
+const WEEKEND_BANDS = [2, 6, 12, 26];
+export const FIRST_WEEKEND_WAVE = 2 * YEARLY_HARMONICS;
+const YEARS_FOR_WEEKENDS = 2;
+const LIGHT_BANDS = [1, 2, 4];
 const MONTHLY_BANDS = [1, 3, 6];
 /** With weekly steps, finer waves of the month look like slower ones. */
 const MONTHLY_BANDS_IN_WEEKS = [1, 2];
@@ -24,26 +30,30 @@ const MONDAY = 0b0000001;
 const FRIDAY = 0b0010000;
 
 /** The smooth patterns of the year and the month and, in monthly steps, the count of each weekday. */
-export function waveColumns({ timeline, values, intermittent }: Frame, dates: Dates): RegressorOf<'wave'>[] {
+export function waveColumns(
+  { timeline, values, intermittent, seasons, isLight }: Frame,
+  dates: Dates,
+): RegressorOf<'wave'>[] {
   const grain = grainOf(timeline);
   const years = values.length / timeline.stepsPerYear;
-  const columns = (waves: number, bands: readonly number[]): RegressorOf<'wave'>[] => {
+  const columns = (waves: number, bands: readonly number[], first = 0): RegressorOf<'wave'>[] => {
     const groups = bands.map(() => newGroup(PROOF));
-    return dates
-      .wavesOf(waves)
-      .slice(0, 2 * bands[bands.length - 1])
-      .map(
-        (column, index) =>
-          new Regressor({ kind: 'wave', waves, index }, column, groups[bands.findIndex((band) => 2 * band > index)]),
-      );
+    const count = Math.min(2 * bands[bands.length - 1], WAVES[waves].tables.length);
+    return Array.from({ length: count }, (_, place) => {
+      const group = groups[bands.findIndex((band) => 2 * band > place)];
+      return new Regressor({ kind: 'wave', waves, index: first + place }, dates.waveAt(waves, first + place), group);
+    });
   };
   if (grain === 'months') {
     const hasWeekdays = Math.round(timeline.stepsPerYear) === 12 && values.length >= FEWEST_MONTHS_FOR_WEEKDAYS;
     return hasWeekdays && !intermittent ? [...columns(WEEKDAYS, WEEKDAY_BANDS), ...columns(LEAP_DAY, [1])] : [];
   }
-  const yearlyBands = YEARLY_BANDS.filter((band) => 2 * band <= timeline.stepsPerYear);
+  const yearlyBands = (isLight ? LIGHT_BANDS : YEARLY_BANDS).filter((band) => 2 * band <= timeline.stepsPerYear);
   return [
     ...(years > YEARS_UNTRUSTED ? columns(YEARLY, yearlyBands) : []),
+    ...(!isLight && years > YEARS_FOR_WEEKENDS && grain === 'day' && seasons.includes(7)
+      ? columns(YEARLY, WEEKEND_BANDS, FIRST_WEEKEND_WAVE)
+      : []),
     ...(years > 0.5 && timeline.stepsPerYear > 50
       ? columns(MONTHLY, grain === 'day' ? MONTHLY_BANDS : MONTHLY_BANDS_IN_WEEKS)
       : []),
@@ -70,7 +80,7 @@ export function windowRuns(
 }
 
 /**
- * The holidays' own days. What all days off share is learned from all of them, by weekday, so that one seen seldom or
+ * The holidays' own days. What all days off share is learned from all of them, so that one seen seldom or
  * never gets the usual effect; each holiday then departs from that as far as its own days show.
  */
 export function holidayColumns(frame: Frame, dates: Dates, observed: Uint8Array): RegressorOf<'window'>[] {
@@ -87,8 +97,6 @@ export function holidayColumns(frame: Frame, dates: Dates, observed: Uint8Array)
   add(daysOff, 0, WORKDAYS, newGroup(grain === 'day' ? 0 : PROOF));
   if (grain === 'day') {
     add(daysOff, 0, EVERY_DAY, newGroup(0));
-    const byWeekday = newGroup(0);
-    for (let weekday = 0; weekday < 7; weekday++) add(daysOff, 0, 1 << weekday, byWeekday);
     const around = newGroup(1);
     for (const offset of [-2, -1, 1, 2])
       for (const weekdays of [WORKDAYS, WEEKEND]) add(daysOff, offset, weekdays, around);

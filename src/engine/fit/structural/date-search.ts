@@ -85,7 +85,8 @@ export class DateSearch implements WindowPlace {
     const isDaily = grainOf(timeline) === 'day';
     this.holidays = frame.holidays;
     this.lookouts = lookoutsFor(frame, dates, hasYearlyPhases);
-    this.weekdaySets = isDaily && frame.seasons.includes(7) ? [EVERY_DAY, WORKDAYS, WEEKEND] : [EVERY_DAY];
+    this.weekdaySets =
+      isDaily && frame.seasons.includes(7) && !frame.isLight ? [EVERY_DAY, WORKDAYS, WEEKEND] : [EVERY_DAY];
     this.daysPerStep = isDaily ? 1 : dates.span / observed.length;
     this.pulls = zeros(dates.span + 1);
     this.seen = this.weekdaySets.map((weekdays) => this.accumulate(weekdays, null, zeros(dates.span + 1)));

@@ -2,6 +2,7 @@ import { DAY_SECONDS } from '../../calendar/frequency.js';
 import type { RangedInput } from '../../model/algorithm-2/feature-effects.js';
 import { bounded, inputValues, type Term, termValue } from '../../model/feature-terms.js';
 import {
+  changesIn,
   countValues,
   knownValues,
   mean,
@@ -25,6 +26,9 @@ const SAMPLE_SIZE = 2003;
 const KNOTS = [0.15, 0.4, 0.65, 0.88];
 /** A feature's effect may bend, and linger, only if there are this many steps for each feature. */
 const STEPS_PER_CURVE = 30;
+
+/** Through a few list prices a curve fits anything, and a shift near one of their changes would pass for a bend. */
+const FEWEST_CHANGES_TO_BEND = 8;
 
 /** A feature must explain more than chance would by this many standard errors. */
 const PROOF = 2;
@@ -93,7 +97,12 @@ export function featureColumns(
     const values = inputValues(features[feature].values, rate, Number.NaN);
     const numbers = features[feature].kind === 'numeric' ? knownValues(values, observed) : null;
     const own = numbers
-      ? numberShapes(numbers, rate === 1 && numbers.length < seenCount, mayBend, power)
+      ? numberShapes(
+          numbers,
+          rate === 1 && numbers.length < seenCount,
+          mayBend && changesIn(numbers) >= FEWEST_CHANGES_TO_BEND,
+          power,
+        )
       : categoryShapes(values.filter((_, step) => observed[step]));
     const usual = own.find(({ group }) => group === 'line')?.at ?? 0;
     const { lowest, highest } = numbers ? range(numbers) : { lowest: 0, highest: 0 };

@@ -6,6 +6,7 @@ import { holidayColumns, SMOOTH_YEARLY_WAVES, waveColumns, YEARLY } from './cale
 import { DateSearch } from './date-search.js';
 import { type FeatureColumns, featureColumns } from './feature-columns.js';
 import { type Dates, datesOf, type Frame, grainOf } from './frame.js';
+import { jointNoise } from './joint-noise.js';
 import { judgeNoise } from './judge-noise.js';
 import { type Noise, NoiseFilter, USUAL_NOISE } from './noise.js';
 import { chanceWindows } from './recurrence.js';
@@ -19,11 +20,13 @@ import { phaseColumns, planSeasons, sweepSeasons } from './season-columns.js';
 
 const FIRST_SCANS = 4;
 const SECOND_SCANS = 3;
+const LIGHT_SCANS = 2;
+const LIGHT_SCORE_FOR_SEASONS = 80;
 /** The first guess at the noise serves while the true one wanders up to this many times more, and lingers this much. */
 const NEAR_WANDER = 3;
 const NEAR_PERSISTENCE = 0.4;
 /** Columns that a pass may add, and the cells that all of its columns may take. */
-const MOST_FOUND = 40;
+const MOST_FOUND = 20;
 const MOST_CELLS = 3e6;
 const HUBER_DEVIATIONS = 2;
 /** A row's weight halves with age, down to a floor that keeps a rare event of long ago in sight. */
@@ -32,6 +35,8 @@ const HALF_LIFE_DAYS_WITHIN_A_DAY = 90;
 const LEAST_AGE_WEIGHT = 0.1;
 /** A trend must be this clear, in standard errors, beyond what the features explain: they have first claim. */
 const DRIFT_PROOF = 2;
+/** A longer series settles its features and its noise by turns. */
+const MOST_STEPS_FOR_JOINT_NOISE = 400;
 const LONGEST_SHOCK = 400;
 
 /** A series' structure, as regressors with their coefficients. */
@@ -115,7 +120,7 @@ class StructuralFit {
     const fine = this.regressors.filter(isFine);
     const smooth = this.regressors.filter((each) => !isFine(each));
     const guess = this.noise;
-    const search = (regression: Regression, search: Search): Remainder => {
+    const search = (regression: Regression, search: Search, anomalies: AnomalySearch | null): Remainder => {
       let remainder = this.settle(regression, [false]);
       if (this.noise === guess) {
         this.noise = this.noiseOf(regression.regressors, remainder);
@@ -123,6 +128,8 @@ class StructuralFit {
         if (wander > NEAR_WANDER * guess.wander || persistence > NEAR_PERSISTENCE) return remainder;
         this.noise = guess;
       }
+      if (this.frame.isLight)
+        return this.judge(regression, search, anomalies, this.settle(regression, [true]), LIGHT_SCANS);
       for (let scan = 0; scan < FIRST_SCANS && search.extend(remainder); scan++) {
         remainder = this.settle(regression, scan === 0 ? [false] : []);
       }
@@ -137,27 +144,38 @@ class StructuralFit {
 
   /** Under the noise that is left, judges all that was found, and looks again. */
   judgingPass(rough: Remainder): Remainder {
-    const { observed } = this;
     this.noise = this.noiseOf(this.regressors, rough);
     return this.pass(this.regressors, (regression, search, anomalies) => {
       search.prune(this.settle(regression, [false, false]));
-      let remainder = this.settle(regression, [true]);
-      for (let scan = 0; scan < SECOND_SCANS && search.extend(remainder); scan++) {
-        search.prune(remainder);
-        remainder = this.settle(regression, []);
-      }
-      const found = ofKind(regression.regressors, 'window').filter(({ role }) => role.cost > 0);
-      if (found.length === 0) return remainder;
-      const { filter } = regression;
-      const withSpikes = regression.residuals();
-      for (const spike of ofKind(regression.regressors, 'spike')) spike.addTo(withSpikes, spike.coefficient);
-      const tails = filter.tailsOf(filter.whiten(withSpikes, withSpikes));
-      const chance = chanceWindows(found, tails, observed, usualRunSquares(this.noise), Math.sqrt(remainder.variance));
-      if (chance.length === 0) return remainder;
-      for (const window of chance) regression.remove(window);
-      new Search(regression, anomalies, null).extend(this.settle(regression, []));
-      return this.settle(regression, []);
+      return this.judge(regression, search, anomalies, this.settle(regression, [true]), SECOND_SCANS);
     });
+  }
+
+  /** Scans for more, and keeps only what is still worth its cost and is no chance. */
+  private judge(
+    regression: Regression,
+    search: Search,
+    anomalies: AnomalySearch | null,
+    start: Remainder,
+    scans: number,
+  ): Remainder {
+    let remainder = start;
+    for (let scan = 0; scan < scans && search.extend(remainder); scan++) {
+      search.prune(remainder);
+      remainder = this.settle(regression, []);
+    }
+    const found = ofKind(regression.regressors, 'window').filter(({ role }) => role.cost > 0);
+    if (found.length === 0) return remainder;
+    const { filter } = regression;
+    const withSpikes = regression.residuals();
+    for (const spike of ofKind(regression.regressors, 'spike')) spike.addTo(withSpikes, spike.coefficient);
+    const tails = filter.tailsOf(filter.whiten(withSpikes, withSpikes));
+    const squares = usualRunSquares(this.noise);
+    const chance = chanceWindows(found, tails, this.observed, squares, Math.sqrt(remainder.variance));
+    if (chance.length === 0) return remainder;
+    for (const window of chance) regression.remove(window);
+    new Search(regression, anomalies, null).extend(this.settle(regression, []));
+    return this.settle(regression, []);
   }
 
   /** Sizes what was kept, with more say for recent rows and less for wild ones. */
@@ -172,7 +190,7 @@ class StructuralFit {
     const remainder = Regression.run(filter, target, regressors, 0, (regression) => {
       regression.solve();
       const rough = remainderOf(regression, frame, plain);
-      updatePenalties(regression, (rough.variance * sum(weights)) / weights.length, false);
+      updatePenalties(regression, (rough.variance * sum(weights)) / weights.length, false, rough.tailFactor);
       return remainderOf(regression, frame, plain);
     });
     const dates = this.calendar?.dates ?? null;
@@ -191,7 +209,12 @@ class StructuralFit {
   }
 
   private noiseOf(regressors: readonly Regressor[], remainder: Remainder): Noise {
-    return judgeNoise(this.frame, this.target, this.observed, regressors, remainder, this.noise);
+    const { frame, target, observed } = this;
+    const isDelicate = frame.features.length > 0 && target.length <= MOST_STEPS_FOR_JOINT_NOISE;
+    return (
+      (isDelicate && jointNoise(target, observed, regressors)) ||
+      judgeNoise(frame, target, observed, regressors, remainder, this.noise)
+    );
   }
 
   private pass(
@@ -210,7 +233,11 @@ class StructuralFit {
       const anomalies = frame.intermittent ? null : new AnomalySearch(filter, regression.squares, longestShock);
       startPenalties(regression, this.rows);
       regression.solve();
-      const remainder = work(regression, new Search(regression, anomalies, this.calendar), anomalies);
+      const remainder = work(
+        regression,
+        new Search(regression, anomalies, this.calendar, frame.isLight ? LIGHT_SCORE_FOR_SEASONS : 0),
+        anomalies,
+      );
       this.regressors = regression.regressors;
       return remainder;
     });
@@ -219,7 +246,7 @@ class StructuralFit {
   /** One round of penalties for each of `mayDrop`. */
   private settle(regression: Regression, rounds: readonly boolean[]): Remainder {
     const remainder = remainderOf(regression, this.frame);
-    for (const mayDrop of rounds) updatePenalties(regression, remainder.variance, mayDrop);
+    for (const mayDrop of rounds) updatePenalties(regression, remainder.variance, mayDrop, remainder.tailFactor);
     return rounds.length > 0 ? remainderOf(regression, this.frame) : remainder;
   }
 }
@@ -230,5 +257,6 @@ class StructuralFit {
  */
 export function solveStructure(frame: Frame): Solution {
   const fit = new StructuralFit(frame);
-  return fit.lastPass(fit.judgingPass(fit.roughPass()));
+  const rough = fit.roughPass();
+  return fit.lastPass(frame.isLight ? rough : fit.judgingPass(rough));
 }

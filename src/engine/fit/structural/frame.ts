@@ -3,6 +3,7 @@ import { daysOfAnchor } from '../../model/algorithm-2/anchors.js';
 import type { Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import { coversOneDay, type StepDays, stepDays } from '../../model/algorithm-2/step-days.js';
 import { meanOverDays, WAVES } from '../../model/algorithm-2/waves.js';
+import { lasting } from '../../numeric/arrays.js';
 import type { FeatureColumn, Holiday, Timeline } from '../../regular-series.js';
 
 /** The dates of a run of steps, with what is made from them. Series on one calendar share all of it. */
@@ -11,7 +12,8 @@ export class Dates {
   readonly firstDay: number;
   /** The number of days from the first step's first to the last step's last. */
   readonly span: number;
-  private readonly waves: Float64Array[][] = [];
+  private readonly waves: Float64Array[][] = WAVES.map(() => []);
+  private readonly places: Int32Array[] = [];
 
   constructor(days: StepDays) {
     this.days = days;
@@ -30,24 +32,31 @@ export class Dates {
   /** As `calendar.along` these steps, from the columns that are kept. */
   along(calendar: CalendarEffects, holidays: readonly Holiday[]): Added {
     const added = calendar.ofWindows(this.days, holidays);
-    const { values } = added;
-    for (const [kind, coefficients] of calendar.waves.entries()) {
-      for (let wave = 0; wave < coefficients.length; wave++) {
-        const [column, coefficient] = [this.wavesOf(kind)[wave], coefficients[wave]];
-        for (let step = 0; coefficient !== 0 && step < values.length; step++)
-          values[step] += coefficient * column[step];
-      }
-    }
+    for (const [kind, coefficients] of calendar.waves.entries()) this.addWaves(kind, coefficients, added.values);
     return added;
   }
 
-  /** A column for each of one kind of WAVES. */
-  wavesOf(kind: number): Float64Array[] {
-    if (this.waves[kind]) return this.waves[kind];
+  addWaves(kind: number, coefficients: Float32Array, values: Float64Array): Float64Array {
+    // Waves come in pairs, and a pair at a time halves the passes over the values.
+    for (let wave = 0; wave < coefficients.length; wave += 2) {
+      const [first, second] = [coefficients[wave], coefficients[wave + 1] ?? 0];
+      if (first === 0 && second === 0) continue;
+      const cosines = this.waveAt(kind, wave);
+      const sines = second === 0 ? cosines : this.waveAt(kind, wave + 1);
+      for (let step = 0; step < values.length; step++) values[step] += first * cosines[step] + second * sines[step];
+    }
+    return values;
+  }
+
+  /** The column of one wave of one kind of WAVES. */
+  waveAt(kind: number, index: number): Float64Array {
     const { tables, placeOf } = WAVES[kind];
-    const places = new Int32Array(this.span).map((_, day) => placeOf(this.firstDay + day));
-    this.waves[kind] = tables.map((table) => meanOverDays(this.days, (day) => table[places[day - this.firstDay]]));
-    return this.waves[kind];
+    this.places[kind] ??= new Int32Array(this.span).map((_, day) => placeOf(this.firstDay + day));
+    const places = this.places[kind];
+    this.waves[kind][index] ??= lasting(() =>
+      meanOverDays(this.days, (day) => tables[index][places[day - this.firstDay]]),
+    );
+    return this.waves[kind][index];
   }
 }
 
@@ -96,4 +105,6 @@ export interface Frame {
   readonly power: number;
   /** True for rare sales, which are all signal and no outliers. */
   readonly intermittent: boolean;
+  /** True where siblings have lent the dates and time is short: only what is large is looked for, in one pass. */
+  readonly isLight?: boolean;
 }

@@ -1,9 +1,8 @@
 import { copyOf } from '../../numeric/arrays.js';
-import { YEARLY } from './calendar-columns.js';
+import { FIRST_WEEKEND_WAVE, YEARLY } from './calendar-columns.js';
 import type { Frame } from './frame.js';
 import { type Noise, NoiseFilter, type Taken } from './noise.js';
-import { ofKind, type Regressor } from './regressor.js';
-import { determinedOf } from './relevance.js';
+import { determinedOf, ofKind, type Regressor } from './regressor.js';
 import type { Remainder } from './remainder.js';
 
 /** A shift or shock of fewer standard errors may be the level's own wandering, and is left in as evidence of it. */
@@ -14,7 +13,7 @@ const RADIANS_IN_A_LINE = 3.5;
 /** About the frequency of a slow column; null for one that has little to do with the level. */
 function frequencyOf({ role }: Regressor, { values, timeline }: Frame): number | null {
   if (role.kind === 'drift' || role.kind === 'shift') return RADIANS_IN_A_LINE / values.length;
-  if (role.kind === 'wave' && role.waves === YEARLY)
+  if (role.kind === 'wave' && role.waves === YEARLY && role.index < FIRST_WEEKEND_WAVE)
     return (2 * Math.PI * (1 + (role.index >> 1))) / timeline.stepsPerYear;
   if (role.kind === 'phase' && role.phase > 0) return (2 * Math.PI * role.phase) / role.period;
   return role.kind === 'shock' ? Math.PI / (role.last + 1 - role.first) : null;

@@ -1,5 +1,5 @@
 import { zeros } from '../../numeric/arrays.js';
-import { climbDown } from '../../numeric/search.js';
+import { climbDown, type Ladder } from '../../numeric/search.js';
 import { sum } from '../../numeric/statistics.js';
 
 /** How the part of a series that no regressor explains moves: a wandering level, and departures from it that fade. */
@@ -13,6 +13,7 @@ export interface Noise {
 const WANDERS = [1e-6, 1e-5, 1e-4, 4e-4, 0.0015, 0.005, 0.015, 0.04, 0.1, 0.25, 0.6, 1.5, 5, 30];
 const PERSISTENCES = [0, 0.2, 0.4, 0.6, 0.8, 0.92];
 export const USUAL_NOISE: Noise = { wander: 0.04, persistence: 0.2 };
+export const STEADY_NOISE: Noise = { wander: 4e-4, persistence: 0 };
 /** The noise is judged on this many of the latest steps. */
 const JUDGED_STEPS = 1100;
 
@@ -21,6 +22,11 @@ export interface Taken {
   readonly frequency: number;
   readonly count: number;
 }
+
+export const laddersFrom = (start: Noise): Record<keyof Noise, Ladder> => ({
+  wander: { rungs: WANDERS, start: start.wander },
+  persistence: { rungs: PERSISTENCES, start: start.persistence },
+});
 
 function powerAt(frequency: number, { wander, persistence }: Noise): number {
   const cosine = Math.cos(frequency);
@@ -83,7 +89,8 @@ export class NoiseFilter {
   /** Per step: the shares of a surprise that go to the level and to the next departure, and its factor in the news. */
   readonly gains: Float64Array;
   readonly persistence: number;
-  private readonly logScale: number;
+  /** The mean logarithm of the steps' factors. */
+  readonly logScale: number;
 
   constructor(
     readonly noise: Noise,
@@ -104,11 +111,7 @@ export class NoiseFilter {
     const gains = zeros(3 * values.length);
     const news = zeros(values.length);
     const freedom = Math.max(2, sum(observed) - sum(taken.map(({ count }) => count)));
-    const ladders = {
-      wander: { rungs: WANDERS, start: start.wander },
-      persistence: { rungs: PERSISTENCES, start: start.persistence },
-    };
-    return climbDown(ladders, (noise) => {
+    return climbDown(laddersFrom(start), (noise) => {
       const filter = new NoiseFilter(noise, seen, gains);
       filter.whiten(values, news);
       let total = 0;

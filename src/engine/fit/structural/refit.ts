@@ -1,4 +1,5 @@
 import { copyOf } from '../../numeric/arrays.js';
+import { changesIn } from '../../numeric/statistics.js';
 import { YEARLY, YEARS_UNTRUSTED } from './calendar-columns.js';
 import type { Solution } from './fit.js';
 import { NoiseFilter } from './noise.js';
@@ -11,9 +12,7 @@ const MEASURED_SHARE = 0.3;
 /** What happens at few steps is kept as the whole history has it, or its first time would pass for ordinary error. */
 function isSmooth({ role, column }: Regressor): boolean {
   if (role.kind !== 'feature') return role.kind === 'drift' || role.kind === 'phase' || role.kind === 'wave';
-  let changes = 0;
-  for (let step = 1; step < column.length; step++) if (column[step] !== column[step - 1]) changes++;
-  return changes > MEASURED_SHARE * column.length;
+  return changesIn(column) > MEASURED_SHARE * column.length;
 }
 
 /** The solution's regressors, with the smooth ones sized on the steps before `end` alone, for an honest backtest. */

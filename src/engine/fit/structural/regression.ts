@@ -78,12 +78,17 @@ export class Regression {
     return this.runSquares;
   }
 
+  /** The residuals' sum of squares, with the penalties. */
+  get misfit(): number {
+    return Math.max(0, this.workspace.float64[this.swept / 8]);
+  }
+
   get isFull(): boolean {
     return this.places.length === this.width;
   }
 
-  /** Solves afresh, under the groups' present penalties. */
-  solve(): void {
+  /** Solves afresh, under the groups' present penalties. Returns the logarithm of the products' determinant. */
+  solve(): number {
     const { places, width, workspace } = this;
     const { float64 } = workspace;
     const swept = this.swept / 8;
@@ -93,12 +98,16 @@ export class Regression {
       if (penalty === Number.POSITIVE_INFINITY) this.blank(place);
       else float64[swept + place * width + place] += penalty;
     }
+    let logDeterminant = 0;
     for (let place = 1; place < places.length; place++) {
       const pivot = float64[swept + place * width + place];
-      if (pivot > SMALLEST_PIVOT * (places[place]?.square ?? 0)) this.sweep(place, 1);
-      else if (pivot !== 0) this.blank(place);
+      if (pivot > SMALLEST_PIVOT * (places[place]?.square ?? 0)) {
+        logDeterminant += Math.log(pivot);
+        this.sweep(place, 1);
+      } else if (pivot !== 0) this.blank(place);
     }
     this.readSolution();
+    return logDeterminant;
   }
 
   /** `regressor` has runs. What it leaves in the kernel's memory is what `add` needs. */

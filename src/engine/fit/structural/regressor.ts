@@ -78,3 +78,10 @@ export function sumOf(regressors: readonly Regressor[], length: number): Float64
   for (const regressor of regressors) regressor.addTo(values, regressor.coefficient);
   return values;
 }
+
+/** How many coefficients' worth of `regressors` comes from the data, and not from their penalties. */
+export function determinedOf(regressors: readonly Regressor[]): number {
+  let determined = 0;
+  for (const { variance, group } of regressors) if (variance > 0) determined += 1 - group.penalty * variance;
+  return determined;
+}

@@ -1,5 +1,5 @@
 import type { Regression } from './regression.js';
-import type { Group, Regressor } from './regressor.js';
+import { determinedOf, type Group, type Regressor } from './regressor.js';
 
 /** Whitening is never perfect, so the noise is taken to be this much larger than it looks. */
 const CAUTION = 1.3;
@@ -17,13 +17,6 @@ function byGroup(regressors: readonly Regressor[]): Map<Group, Regressor[]> {
     else groups.set(regressor.group, [regressor]);
   }
   return groups;
-}
-
-/** How many coefficients' worth of `regressors` comes from the data, and not from their penalties. */
-export function determinedOf(regressors: readonly Regressor[]): number {
-  let determined = 0;
-  for (const { variance, group } of regressors) if (variance > 0) determined += 1 - group.penalty * variance;
-  return determined;
 }
 
 /** Gives each group that has no penalty yet one that lets it explain about as much as the noise holds. */
@@ -62,11 +55,14 @@ function believedPenalty(
  * Moves each group's penalty to what its own evidence calls for (MacKay's update), and solves again. A clear effect is
  * then hardly shrunk. With `mayDrop`, a group that explains no more than chance would is left out.
  */
-export function updatePenalties(regression: Regression, noiseVariance: number, mayDrop: boolean): void {
+export function updatePenalties(regression: Regression, variance: number, mayDrop: boolean, tailFactor = 1): void {
+  const noiseVariance = CAUTION * variance;
+  // A wave gathers every large departure that has no column of its own, so it is judged against those too.
+  const forWaves = tailFactor * noiseVariance;
   for (const [group, members] of byGroup(regression.regressors)) {
     if (group.penalty === 0 || group.penalty === Number.POSITIVE_INFINITY) continue;
     if (group.belief && members.length === 1) {
-      group.penalty = believedPenalty(members[0], group.belief, CAUTION * noiseVariance, mayDrop);
+      group.penalty = believedPenalty(members[0], group.belief, noiseVariance, mayDrop);
       continue;
     }
     const determined = determinedOf(members);
@@ -77,7 +73,7 @@ export function updatePenalties(regression: Regression, noiseVariance: number, m
       group.proof !== null && CAUTION < (1 - determined / size) * (1 + group.proof * Math.sqrt(2 / size));
     if (mayDrop && (determined < LEAST_DETERMINED || isChance)) group.penalty = Number.POSITIVE_INFINITY;
     else if (determined >= LEAST_DETERMINED && squares > 0)
-      group.penalty = (determined * CAUTION * noiseVariance) / squares;
+      group.penalty = (determined * (members[0].role.kind === 'wave' ? forWaves : noiseVariance)) / squares;
     if (isPhase) group.penalty = Math.max(group.penalty, LEAST_PHASE_PENALTY * members[0].square);
   }
   regression.solve();

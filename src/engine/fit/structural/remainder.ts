@@ -1,14 +1,15 @@
 import { zeros } from '../../numeric/arrays.js';
-import { selectQuantile } from '../../numeric/statistics.js';
+import { clamp, selectQuantile } from '../../numeric/statistics.js';
 import type { Frame } from './frame.js';
 import type { NoiseFilter } from './noise.js';
 import type { Regression } from './regression.js';
-import { determinedOf } from './relevance.js';
+import { determinedOf } from './regressor.js';
 
 /** The quantiles of a normal variable's size, in standard deviations. */
 const MEDIAN_SIZE = 0.6745;
 const UPPER_SIZE = 1.44;
 const FEWEST_ROWS_FOR_UPPER = 40;
+const MOST_TAIL_FACTOR = 2;
 /** The values have a spread near 1, so less noise than this is rounding. */
 const LEAST_DEVIATION = 1e-11;
 
@@ -21,6 +22,8 @@ export interface Remainder {
   /** Their sum of squares, outliers and all. */
   readonly squares: number;
   readonly freedom: number;
+  /** How many times larger the variance is with the outliers in it. */
+  readonly tailFactor: number;
 }
 
 export function remainderOf(
@@ -48,5 +51,6 @@ export function remainderOf(
   const robust = Math.max(selectQuantile(sizes, count, 0.5) / MEDIAN_SIZE, upper);
   const deviation = Math.max(intermittent ? plain : Math.min(plain, 1.1 * robust), LEAST_DEVIATION);
   const freedom = Math.max(1, count - determinedOf(regression.regressors));
-  return { tails, news, variance: (deviation ** 2 * Math.max(1, count)) / freedom, squares, freedom };
+  const variance = (deviation ** 2 * Math.max(1, count)) / freedom;
+  return { tails, news, variance, squares, freedom, tailFactor: clamp((plain / deviation) ** 2, 1, MOST_TAIL_FACTOR) };
 }

@@ -38,6 +38,8 @@ export class Search {
     private readonly regression: Regression,
     private readonly anomalies: AnomalySearch | null,
     private readonly dates: DateSearch | null,
+    /** A shock or shift with a lower squared score is not tried as a season. */
+    private readonly scoreForSeasons = 0,
   ) {}
 
   /** One scan, and the best of its leads. Returns whether any was added. */
@@ -54,7 +56,7 @@ export class Search {
     const queue = this.leadsIn(remainder)
       .flatMap(({ proposal }) => this.tryOut(proposal) ?? [])
       .filter(isWorthIt)
-      .flatMap((lead) => [lead, ...this.asSeason(lead)])
+      .flatMap((lead) => [lead, ...(lead.fall > this.scoreForSeasons * variance ? this.asSeason(lead) : [])])
       .sort((one, other) => netOf(one) - netOf(other));
 
     let room =

@@ -12,6 +12,8 @@ export interface Waves {
 }
 
 const LEAP_DAY = 59;
+const SATURDAY = 5;
+export const YEARLY_HARMONICS = 26;
 
 function tablesOf(days: number, harmonics: number): Float64Array[] {
   return Array.from({ length: 2 * harmonics }, (_, index) => {
@@ -20,9 +22,23 @@ function tablesOf(days: number, harmonics: number): Float64Array[] {
   });
 }
 
+/** The year's waves on every day, and then on weekends alone, whose places follow those of the workdays. */
+function yearlyTables(): Float64Array[] {
+  const tables = tablesOf(DAYS_IN_LEAP_YEAR, YEARLY_HARMONICS);
+  const never = new Float64Array(DAYS_IN_LEAP_YEAR);
+  return [
+    ...tables.map((table) => Float64Array.of(...table, ...table)),
+    ...tables.map((table) => Float64Array.of(...never, ...table)),
+  ];
+}
+
 /** In the order in which a model stores their coefficients. Over a month, `weekdays` tells five Saturdays from four. */
 export const WAVES: readonly Waves[] = [
-  { name: 'yearly', tables: tablesOf(DAYS_IN_LEAP_YEAR, 26), placeOf: (day) => dateOf(day * DAY_SECONDS).dayOfYear },
+  {
+    name: 'yearly',
+    tables: yearlyTables(),
+    placeOf: (day) => dateOf(day * DAY_SECONDS).dayOfYear + (weekdayOf(day) < SATURDAY ? 0 : DAYS_IN_LEAP_YEAR),
+  },
   { name: 'monthly', tables: tablesOf(MOST_DAYS_IN_MONTH, 6), placeOf: (day) => dateOf(day * DAY_SECONDS).dayOfMonth },
   { name: 'weekdays', tables: tablesOf(DAYS_IN_WEEK, 3), placeOf: weekdayOf },
   {

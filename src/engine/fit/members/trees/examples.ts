@@ -4,7 +4,6 @@ import { evenlySpread, recencyWeight } from './sampling.js';
 import type { Summariser } from './summariser.js';
 import type { Window } from './window.js';
 
-const MOST_EXAMPLES = 8000;
 const EXAMPLES_PER_ORIGIN = 4;
 /** Examples reach one period ahead or this many steps, whichever is more, but no more than a share of the window. */
 const USUAL_HORIZON = 48;
@@ -34,7 +33,7 @@ export interface Examples extends Queries {
 export function drawExamples(window: Window, values: Float64Array, summariser: Summariser): Examples {
   const { end, observed, period } = window;
   const horizon = Math.ceil(Math.min(HORIZON_SHARE * end, Math.max(USUAL_HORIZON, period)));
-  const draws = Math.min(MOST_EXAMPLES, EXAMPLES_PER_ORIGIN * (end - period));
+  const draws = Math.min(window.mostExamples, EXAMPLES_PER_ORIGIN * (end - period));
   const width = summariser.summary.inputCount;
   const inputs = scratch.inputs.take(draws * width);
   const ahead = scratch.ahead.take(draws);

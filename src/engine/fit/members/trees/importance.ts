@@ -9,7 +9,7 @@ import { calendarFieldsFor } from './calendar.js';
 import { sampleSteps } from './sampling.js';
 import type { Window } from './window.js';
 
-const MOST_ROWS = 2000;
+const MOST_ROWS = 700;
 const ROLLING_RATES = [0.25, 0.05];
 const SETTINGS: Omit<BoostSettings, 'splitPenalty'> = {
   maxTrees: 12,
