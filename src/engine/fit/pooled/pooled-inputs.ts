@@ -1,11 +1,11 @@
 import { zeros } from '../../numeric/arrays.js';
-import { clamp, smoothByPhase, subtract } from '../../numeric/statistics.js';
+import { clamp, differences, smoothByPhase, subtract, tabulate } from '../../numeric/statistics.js';
 
-const LEVEL_RATES = [1, 0.5, 0.25, 0.1, 0.04, 0.01];
-const GROWTH_RATES = [0.5, 0.15, 0.04, 0.005];
-const SHAPE_RATES = [1, 0.4, 0.1];
 /** How far a level this slow lags behind tells how much the series wanders. */
 const SLOW_RATE = 0.1;
+const LEVEL_RATES = [1, 0.5, 0.25, SLOW_RATE, 0.04, 0.01];
+const GROWTH_RATES = [0.5, 0.15, 0.04, 0.005];
+const SHAPE_RATES = [1, 0.4, 0.1];
 const TEMPER_RATE = 0.02;
 /** Each input is taken as it is, times how much the series wanders, and times how noisy it is. */
 const TEMPERS = 3;
@@ -52,20 +52,14 @@ export class PooledInputs {
     const departures = subtract(logarithms, this.anchors);
     this.shapes = SHAPE_RATES.map((rate) => smoothByPhase(departures, period, rate));
     const slowest = this.shapes[SHAPE_RATES.length - 1];
-    const adjusted = zeros(length);
-    const changes = zeros(length - period);
-    const sizes = zeros(length - period);
-    for (let step = 0; step < length; step++) {
-      adjusted[step] = logarithms[step] - (step >= period ? slowest[step - period] : 0);
-      if (step < period) continue;
-      changes[step - period] = logarithms[step] - logarithms[step - period];
-      sizes[step - period] = Math.abs(changes[step - period]);
-    }
+    const adjusted = tabulate(length, (step) => logarithms[step] - (step >= period ? slowest[step - period] : 0));
+    const changes = differences(logarithms, period);
+    const sizes = tabulate(changes.length, (step) => Math.abs(changes[step]));
     this.levels = LEVEL_RATES.map((rate) => smoothByPhase(adjusted, 1, rate));
     this.growths = GROWTH_RATES.map((rate) => smoothByPhase(changes, 1, rate));
     this.changes = smoothByPhase(sizes, 1, TEMPER_RATE);
     this.noise = missesOf(adjusted, adjusted);
-    this.lag = missesOf(adjusted, smoothByPhase(adjusted, 1, SLOW_RATE));
+    this.lag = missesOf(adjusted, this.levels[LEVEL_RATES.indexOf(SLOW_RATE)]);
   }
 
   /** Writes, from `at` on, the inputs for a forecast `ahead` of step `last`, which is `period` or later. */

@@ -39,9 +39,11 @@ function regress(
 ): Float64Array | null {
   const size = INPUT_COUNT;
   const spans = donors.map(({ logarithms }) => clamp(logarithms.length - farthest - firstUsable(period), 0, ORIGINS));
-  const counts = spans.map((span) => Math.ceil(span * Math.min(1, MOST_ROWS / sum(spans))));
-  if (!(sum(counts) >= ROWS_PER_INPUT * size)) return null;
-  return Observations.lend(sum(counts), size, 1, (observations) => {
+  const share = Math.min(1, MOST_ROWS / sum(spans));
+  const counts = spans.map((span) => Math.ceil(span * share));
+  const rows = sum(counts);
+  if (!(rows >= ROWS_PER_INPUT * size)) return null;
+  return Observations.lend(rows, size, 1, (observations) => {
     const { inputs, targets, weights } = observations;
     let row = 0;
     for (const [place, donor] of donors.entries()) {

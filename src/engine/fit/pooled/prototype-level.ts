@@ -67,9 +67,10 @@ export function levelOf(
       (step) => (1 - trust) * (forecast[step] - last) + trust * growth * (step + 1),
     ),
   };
-  const surprises = inLogarithms(structure ? Math.min(length, MOST_SURPRISES) : 0, (back) => {
+  if (!structure) return { ...course, surprises: new Float32Array(0) };
+  const surprises = inLogarithms(Math.min(length, MOST_SURPRISES), (back) => {
     const step = length - 1 - back;
-    const seen = structure ? structure.solution.frame.values[step] - structure.whole.added.values[step] : Number.NaN;
+    const seen = structure.solution.frame.values[step] - structure.whole.added.values[step];
     const seasonal = sum(cycles.map((cycle) => cycle[modulo(-1 - back, cycle.length)]));
     return seen - seasonal - last - levelAt(course, -back) / unit || 0;
   });

@@ -128,8 +128,7 @@ class StructuralFit {
         if (wander > NEAR_WANDER * guess.wander || persistence > NEAR_PERSISTENCE) return remainder;
         this.noise = guess;
       }
-      if (this.frame.isLight)
-        return this.judge(regression, search, anomalies, this.settle(regression, [true]), LIGHT_SCANS);
+      if (this.frame.isLight) return this.judge(regression, search, anomalies, LIGHT_SCANS);
       for (let scan = 0; scan < FIRST_SCANS && search.extend(remainder); scan++) {
         remainder = this.settle(regression, scan === 0 ? [false] : []);
       }
@@ -147,19 +146,13 @@ class StructuralFit {
     this.noise = this.noiseOf(this.regressors, rough);
     return this.pass(this.regressors, (regression, search, anomalies) => {
       search.prune(this.settle(regression, [false, false]));
-      return this.judge(regression, search, anomalies, this.settle(regression, [true]), SECOND_SCANS);
+      return this.judge(regression, search, anomalies, SECOND_SCANS);
     });
   }
 
   /** Scans for more, and keeps only what is still worth its cost and is no chance. */
-  private judge(
-    regression: Regression,
-    search: Search,
-    anomalies: AnomalySearch | null,
-    start: Remainder,
-    scans: number,
-  ): Remainder {
-    let remainder = start;
+  private judge(regression: Regression, search: Search, anomalies: AnomalySearch | null, scans: number): Remainder {
+    let remainder = this.settle(regression, [true]);
     for (let scan = 0; scan < scans && search.extend(remainder); scan++) {
       search.prune(remainder);
       remainder = this.settle(regression, []);
