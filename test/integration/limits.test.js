@@ -81,6 +81,12 @@ test('a forecast statement has a greatest length, and an ordinary one has none',
   assert.equal((await rows(`SELECT $1::text AS echo /* ${padding} */`, [padding]))[0].echo.length, 30_000_000);
 });
 
+test('the greatest length holds for a statement that arrives in one read', async () => {
+  const padded = (length) => `CALL line!FORECAST(1) /* ${'x'.repeat(length)} */`;
+  assert.deepEqual(forecastsOf(await rows(padded(9900))), [160]);
+  for (const length of [11_000, 20_000]) await exceeds('max-statement-bytes', rows(padded(length)));
+});
+
 test('results past the limits on kept ones are errors', async () => {
   await rows('CALL line!FORECAST(1); CALL line!FORECAST(1000)');
   await exceeds('max-kept-result-bytes', rows('SELECT * FROM TABLE(RESULT_SCAN(-1))'));

@@ -59,9 +59,10 @@ export class Interceptor implements Router {
     if (hasSql || isTracking) {
       const needed = Math.min(size, hasSql ? this.longest : NAMES_PEEK);
       if (available < needed) return needed;
-      const end = start + available;
+      // More of a long statement may have come, and the verdict must not depend on that.
+      const end = start + (hasSql ? needed : available);
       const mayBeOurs = hasSql && this.screen.mayClaim(bytes, start, end);
-      if (mayBeOurs && this.screen.mustConsult(available)) {
+      if (mayBeOurs && this.screen.mustConsult(needed)) {
         this.screen.consult(bytes.subarray(start, end), this.events.resume).catch(this.events.broken);
         return Route.hold;
       }
