@@ -41,6 +41,11 @@ const STEPS = {
   closePortal: () => [close({ type: 'P', name: 'p' })],
   close: () => [close({ type: 'S', name: 's' })],
   deallocate: () => run('DEALLOCATE ALL'),
+  deallocateAfterParse: ({ rows }) => [
+    parse({ text: rows }),
+    ...[parse({ name: 'd', text: 'DEALLOCATE ALL' }), bind({ statement: 'd' }), execute()],
+    ...[bind(), execute()],
+  ],
   copy: () => [...run(COPY), copyData(Buffer.from('1\n')), copyDone()],
   copyWithSync: () => [...run(COPY), sync(), copyData(Buffer.from('1\n')), copyDone()],
   copyBadRow: () => [...run(COPY), sync(), copyData(Buffer.from('x\n')), copyDone(), sync()],
@@ -70,4 +75,11 @@ test('any pipeline with statements of ours is answered as Postgres would', async
     }),
     runs,
   );
+});
+
+test('the unnamed statement outlives DEALLOCATE ALL, as in Postgres', async () => {
+  const steps = ['deallocateAfterParse'];
+  const expected = await replies(stack.postgres.port, steps, ORDINARY);
+  assert.match(expected, /^112C2DDC/);
+  assert.equal(await replies(stack.proxy.port, steps, OURS), expected);
 });

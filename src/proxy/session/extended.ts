@@ -68,7 +68,7 @@ async function exchangeAbout(
  * name, so their lifetimes, descriptions, formats and row limits are Postgres's own.
  */
 export class ExtendedQueries {
-  readonly statements = new Map<string, OurStatement>();
+  private readonly statements = new Map<string, OurStatement>();
   readonly portals = new Map<string, OurPortal>();
   /** The user's text that the message in hand is about. */
   text = '';
@@ -110,6 +110,11 @@ export class ExtendedQueries {
   /** For a Parse or Bind of ordinary SQL that is too long to hold: it takes over the name that it gives. */
   yieldName(bytes: Buffer, start: number, end: number): void {
     (bytes[start] === Frontend.parse ? this.statements : this.portals).delete(nameAt(bytes, start + HEADER_SIZE, end));
+  }
+
+  /** DEALLOCATE ALL and DISCARD ALL spare the unnamed statement. */
+  forgetNamedStatements(): void {
+    for (const name of this.statements.keys()) if (name !== '') this.statements.delete(name);
   }
 
   async parse(message: Buffer, loan: Loan): Promise<void> {

@@ -36,7 +36,7 @@ class Session implements SessionControl {
     this.relay = new Relay(link, {
       idle: () => this.onIdle(),
       discarded: (what) => {
-        this.interceptor.extended.statements.clear();
+        this.interceptor.extended.forgetNamedStatements();
         if (what === 'DISCARD ALL') this.interceptor.tasks.reset();
       },
       pressure: () => this.regulateClient(),
