@@ -1,5 +1,5 @@
-import { escapeIdentifier } from 'pg';
 import { SqlState } from '../common/errors.js';
+import { quoteIdentifier } from '../common/sql-text.js';
 import { Cursor } from './cursor.js';
 import { QUERY_VERBS } from './keywords.js';
 import { Kind } from './lexer.js';
@@ -32,7 +32,7 @@ function isName(cursor: Cursor): boolean {
 
 function selectFromName(cursor: Cursor): Sql {
   const { offset } = cursor;
-  return [generated(`SELECT * FROM ${cursor.nameParts(3).map(escapeIdentifier).join('.')}`, offset)];
+  return [generated(`SELECT * FROM ${cursor.nameParts(3).map(quoteIdentifier).join('.')}`, offset)];
 }
 
 /** The query will stand inside parentheses of ours. Its brackets are known to match; here its semicolons go. */

@@ -15,6 +15,8 @@ const SEQUENCE_FUNCTION = /^seq[1248]$/;
 const BEFORE_SUBQUERY = ['as', 'copy', 'from', 'join'];
 const GENERATOR_COLUMN = 'generator_row';
 
+export const SAVE_INSTEAD = 'Store the rows with CREATE TABLE AS, and read that table instead.';
+
 const SOURCES: Readonly<Record<TableSource['kind'], { what: string; read(cursor: Cursor): TableSource }>> = {
   method: { what: 'a forecast method call', read: (cursor) => readMethodCall(cursor) },
   adHoc: { what: 'a forecast with no model', read: (cursor) => readAdHocForecast(cursor) },
@@ -112,8 +114,7 @@ class Rewriter {
     const { tokens, storedIn } = this;
     if (storedIn !== null) {
       const { what } = SOURCES[source.kind];
-      const hint = 'Store the rows with CREATE TABLE AS, and read that table instead.';
-      throw tokens.error(from, SqlState.featureNotSupported, `${storedIn} cannot hold ${what}`, hint);
+      throw tokens.error(from, SqlState.featureNotSupported, `${storedIn} cannot hold ${what}`, SAVE_INSTEAD);
     }
     const hasAlias = startsAlias(tokens, to);
     this.edits.push({ from, to, piece: { kind: 'table', source, hasAlias, offset: tokens.offset(from) } });

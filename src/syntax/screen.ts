@@ -4,7 +4,6 @@ import { BEFORE_EXPRESSION, BLOCK_VERBS, CLAIMING_VERBS } from './keywords.js';
 const BANG = 0x21;
 const DOUBLE_QUOTE = 0x22;
 const DOLLAR = 0x24;
-const AMPERSAND = 0x26;
 const QUOTE = 0x27;
 const OPEN_PAREN = 0x28;
 const CLOSE_PAREN = 0x29;
@@ -46,7 +45,6 @@ class Screen {
   private bytes: Uint8Array = NOTHING;
   private start = 0;
   private end = 0;
-  private standardStrings: boolean | undefined;
   /** Where the latest comment ends, and where the code before it does, so that looking back can step over it. */
   private commentEnd = 0;
   private codeEnd = 0;
@@ -55,11 +53,10 @@ class Screen {
   /** After DISTINCT ON (...), `)[` need not be a subscript. */
   private sawOn = false;
 
-  run(bytes: Uint8Array, start: number, end: number, standardStrings: boolean | undefined): boolean {
+  run(bytes: Uint8Array, start: number, end: number): boolean {
     this.bytes = bytes;
     this.start = this.commentEnd = this.codeEnd = start;
     this.end = end;
-    this.standardStrings = standardStrings;
     this.arrays = 0;
     this.sawOn = false;
     let at = this.statementStart(start);
@@ -134,14 +131,12 @@ class Screen {
 
   /** The kinds of string differ only in whether `\'` ends them, so the kind is worked out only on meeting one. */
   private skipString(open: number): number {
-    let escapes: boolean | undefined;
     for (let at = this.find(QUOTE, open + 1); at < this.end; at = this.find(QUOTE, at + 1)) {
       let backslashes = 0;
       while (this.bytes[at - 1 - backslashes] === BACKSLASH) backslashes++;
       if (backslashes % 2 === 1) {
-        escapes ??= this.takesEscapes(open);
-        if (escapes === undefined) return ASK_PARSER;
-        if (escapes) continue;
+        if (!this.isEscapeString(open)) return ASK_PARSER;
+        continue;
       }
       if (this.byte(at + 1) !== QUOTE) return at + 1;
       at++;
@@ -149,15 +144,10 @@ class Screen {
     return this.end;
   }
 
-  private takesEscapes(open: number): boolean | undefined {
-    const prefix = this.byte(open - 1);
-    if (lowerAscii(prefix) === LETTER_E) {
-      const before = this.byte(open - 2);
-      return isNamePart(before) || before === DOT ? undefined : true;
-    }
-    const mayContinueString = this.byte(this.codeEndBefore(open) - 1) === QUOTE;
-    if (mayContinueString || isLetter(prefix) || prefix === AMPERSAND) return undefined;
-    return this.standardStrings === undefined ? undefined : !this.standardStrings;
+  /** Whether the string is sure to be E'...'. */
+  private isEscapeString(open: number): boolean {
+    const before = this.byte(open - 2);
+    return lowerAscii(this.byte(open - 1)) === LETTER_E && !isNamePart(before) && before !== DOT;
   }
 
   private skipDollarQuote(open: number): number {
@@ -250,8 +240,8 @@ const screen = new Screen();
 
 /**
  * False only when `parse` is sure to give null. It allocates nothing, and takes any encoding whose bytes below 0x80
- * are always ASCII. Without `standardConformingStrings`, the answer holds under either value.
+ * are always ASCII. The answer holds under either value of `standard_conforming_strings`.
  */
-export function mayBeOurs(bytes: Uint8Array, start: number, end: number, standardConformingStrings?: boolean): boolean {
-  return screen.run(bytes, start, end, standardConformingStrings);
+export function mayBeOurs(bytes: Uint8Array, start: number, end: number): boolean {
+  return screen.run(bytes, start, end);
 }

@@ -1,4 +1,4 @@
-import { escapeIdentifier, escapeLiteral } from 'pg';
+import { quoteIdentifier, quoteLiteral } from '../common/sql-text.js';
 import type { Cursor } from './cursor.js';
 import type { PostgresStatement, Statement } from './nodes.js';
 import { readQueryPosition } from './result-scan.js';
@@ -16,17 +16,17 @@ function translated(verb: string, rest: string, offset: number, database: string
 function readUseSchema(cursor: Cursor): PostgresStatement {
   const { offset } = cursor;
   const { database, schema } = cursor.schemaName();
-  const name = escapeIdentifier(schema);
+  const name = quoteIdentifier(schema);
   const path = schema === 'public' ? name : `${name}, public`;
-  const body = `BEGIN PERFORM ${escapeLiteral(name)}::pg_catalog.regnamespace; SET search_path TO ${path}; END`;
-  return translated('do', escapeLiteral(body), offset, database);
+  const body = `BEGIN PERFORM ${quoteLiteral(name)}::pg_catalog.regnamespace; SET search_path TO ${path}; END`;
+  return translated('do', quoteLiteral(body), offset, database);
 }
 
 export function readUse(cursor: Cursor): Statement | null {
   const { offset } = cursor;
   cursor.expect('use');
   if (cursor.accept('warehouse')) return { kind: 'useWarehouse', name: cursor.identifier() };
-  if (cursor.accept('role')) return translated('set', `ROLE ${escapeIdentifier(cursor.identifier())}`, offset, null);
+  if (cursor.accept('role')) return translated('set', `ROLE ${quoteIdentifier(cursor.identifier())}`, offset, null);
   if (cursor.accept('schema')) return readUseSchema(cursor);
   // A connection cannot change its database, so all that is left to do is the check of `databases`.
   if (cursor.accept('database')) return translated('do', "'BEGIN END'", offset, cursor.identifier());

@@ -5,13 +5,12 @@ import { QUERY_VERBS, VALUE_WORDS } from './keywords.js';
 import { Kind } from './lexer.js';
 import type { CreateView, TablePiece } from './nodes.js';
 import { readModifiers } from './postgres-statements.js';
-import { rewriteStatement } from './rewrite.js';
+import { rewriteStatement, SAVE_INSTEAD } from './rewrite.js';
 import type { Tokens } from './tokens.js';
 
 const CONSTANT_WORDS = 'true false null array cast object_construct to_variant year month day hour minute second'.split(
   ' ',
 );
-const SAVE_INSTEAD = 'Store the rows with CREATE TABLE AS, and read that table instead.';
 
 /** The first token from `from` to `to` that is no part of a literal, a list, a cast or an argument's name. */
 function firstVariable(tokens: Tokens, from: number, to: number): number | undefined {

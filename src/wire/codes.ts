@@ -51,7 +51,6 @@ export const TypeOid = {
   int2: 21,
   int4: 23,
   text: 25,
-  json: 114,
   float4: 700,
   float8: 701,
   unknown: 705,

@@ -1,4 +1,5 @@
 import { nearName } from '../../common/nearest.js';
+import { TypeOid } from '../../wire/codes.js';
 import { UsageError } from '../usage-error.js';
 import type { ChartData, ChartSeries, TimeKind, ValueColumn } from './chart-data.js';
 
@@ -14,7 +15,11 @@ const VALUE_COLUMNS: readonly ValueColumn[] = ['actual', 'forecast', 'lower_boun
 const COLUMNS = ['series', 'ts', ...VALUE_COLUMNS];
 const EXPECTED = 'the chart takes [series,] ts, actual, forecast, lower_bound, upper_bound';
 export const NULL_SERIES = '(NULL)';
-export const TIME_KINDS: Readonly<Record<number, TimeKind>> = { 1082: 'date', 1114: 'timestamp', 1184: 'timestamptz' };
+export const TIME_KINDS: Readonly<Record<number, TimeKind>> = {
+  [TypeOid.date]: 'date',
+  [TypeOid.timestamp]: 'timestamp',
+  [TypeOid.timestamptz]: 'timestamptz',
+};
 const ISO_TIME = /^(\d{4,6})-(\d\d)-(\d\d)(?: (\d\d:\d\d:[\d.]+))?(?:([+-])([\d:]+))?( BC)?$/;
 
 /** Where each column is, or an error that says how to rename it. */

@@ -16,7 +16,7 @@ const BEGIN: Statement = {
 };
 
 function stepsOf(statement: Statement): readonly Statement[] {
-  if (statement.kind !== 'block' || statement.statements.length === 0) return [statement];
+  if (statement.kind !== 'block') return [statement];
   return statement.closed ? statement.statements : [BEGIN, ...statement.statements];
 }
 

@@ -6,9 +6,9 @@ export const OPTIONS = { standardConformingStrings: true, maxNesting: 64 };
 export const FUZZ_FACTOR = Number(process.env.FUZZ_FACTOR ?? 1);
 
 /** The screen's answer, with bytes on both sides that it must not read. */
-export function screened(text, standardConformingStrings) {
+export function screened(text) {
   const bytes = Buffer.from(`x'${text}=!`);
-  return mayBeOurs(bytes, 2, bytes.length - 2, standardConformingStrings);
+  return mayBeOurs(bytes, 2, bytes.length - 2);
 }
 
 /** Whether the parser takes the text, to run it or to refuse it. */
