@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { useStack } from '../support/index.js';
-import { logIn } from '../support/roles.js';
+import { logIn, told } from '../support/roles.js';
 import { create, fails, forecastsOf, SALES } from '../support/sales.js';
 
 let as;
@@ -74,6 +74,21 @@ test('labelled rows are not learned from, and are history all the same', async (
     assert.deepEqual(forecastsOf(await rows('CALL taught!FORECAST(1)')), [160]);
     await fails(detect('taught', "('2024-02-29', 159)"), '22023', /inside the history/);
   }
+});
+
+test('a labelled last reading that comes a little early is still history', async () => {
+  const input = `SELECT day - CASE WHEN odd THEN interval '1 minute' ELSE '0' END AS day, units, odd
+                   FROM north, LATERAL (SELECT day = '2024-02-29' AS odd) AS known`;
+  await rows(`CREATE ANOMALY_DETECTION early(TABLE(${input}), 'day', 'units', 'odd')`);
+  assert.deepEqual(await rows('SELECT ts::text, round(forecast) AS units FROM TABLE(early!FORECAST(1))'), [
+    { ts: '2024-03-01 00:00:00', units: 160 },
+  ]);
+});
+
+test('labelled last rows bring no notice about aligning series', async () => {
+  const input = "SELECT *, shop = 'north' AND day > '2024-02-24' AS odd FROM sales";
+  const sql = `CREATE ANOMALY_DETECTION shops(TABLE(${input}), 'shop', 'day', 'units', 'odd')`;
+  assert.equal(await told(stack.client, sql), 'NOTICE: 5 rows after the last known target were left out, in 1 series');
 });
 
 test('a label must be a boolean column of its own', async () => {

@@ -4,7 +4,7 @@ import { formatTime } from '../calendar/time-zone.js';
 import { decodeExtent } from '../model/series-model.js';
 import { type Extent, stepsUntil } from '../rows/future.js';
 import { buildHistory } from '../rows/history.js';
-import { snap, truncate } from '../rows/placement.js';
+import { placeAll } from '../rows/placement.js';
 import { gather, sliceRows, sortRows } from '../rows/sort-rows.js';
 import { knownRange } from '../rows/trim.js';
 import type { Horizon, ModelSpec, Repair, SeriesForecast, SeriesRows } from '../types.js';
@@ -34,12 +34,12 @@ function featuresHint({ features }: ModelSpec): string {
 }
 
 /** Rows that share the history's last step are history, even without a target. */
-function futureRows(spec: ModelSpec, { grid, length, isNearest }: Extent, input: SeriesRows): SeriesRows {
+function futureRows(spec: ModelSpec, extent: Extent, input: SeriesRows): SeriesRows {
   const sorted = sortRows(input);
   const unknown = sliceRows(sorted, knownRange(sorted.target)[1], sorted.times.length);
   const { times } = unknown;
-  const { steps } = (isNearest ? snap(grid, times, times.length) : null) ?? truncate(grid, times);
-  const first = steps.findIndex((step) => step >= length);
+  const { steps } = placeAll(extent, times);
+  const first = steps.findIndex((step) => step >= extent.length);
   if (first >= 0) return sliceRows(unknown, first, times.length);
   throw badInput('the input has features, but no rows after its last known target', featuresHint(spec));
 }

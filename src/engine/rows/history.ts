@@ -84,7 +84,7 @@ export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: n
     resets,
     isNearest: placement.isNearest,
     filledCount: filled.empty + filled.unknown + reach.zerosBefore + reach.zerosAfter,
-    unfinishedSteps: reach.unknownAfter + trimmed.partialLastSteps,
+    unfinishedSteps: reach.unknownAfter + reach.labelledAfter + trimmed.partialLastSteps,
     repairs: [
       ...listRepairs(spec, { ...placed, placement }, reach, filled),
       ...reachRepairs(reach),

@@ -7,7 +7,7 @@ import { countClosedSteps } from './drop-steps.js';
 import { type PlacedSeries, placeAlone } from './own-steps.js';
 import { type PanelSteps, padsWithZeros, panelStepsOf } from './panel.js';
 import { countPartialRows } from './partial-steps.js';
-import { isOffGrid, type Placement, snap, spanOf, truncate } from './placement.js';
+import { isOffGrid, type Placement, placeAll, snap, spanOf } from './placement.js';
 import { type SortedRows, sliceRows } from './sort-rows.js';
 import { knownRange, trimUnknownEnds } from './trim.js';
 
@@ -18,13 +18,9 @@ const LEAST_FILL = 0.8;
 /** With fewer, a first row late in its step is just chance. */
 const BUSY_ROWS_PER_STEP = 3;
 
-function place({ grid, isNearest }: PanelSteps, { times }: SortedRows): Placement {
-  return (isNearest ? snap(grid, times, times.length) : null) ?? truncate(grid, times);
-}
-
 /** A busy series that was launched in the middle of a step has only part of that step's sum. */
 function countLaunchRows(panel: PanelSteps, rows: SortedRows): number {
-  const placement = place(panel, rows);
+  const placement = placeAll(panel, rows.times);
   const isBusy = !panel.isNearest && rows.times.length >= BUSY_ROWS_PER_STEP * spanOf(placement);
   return isBusy ? countPartialRows('first', placement, rows.times) : 0;
 }
@@ -46,7 +42,7 @@ function placeInPanel(spec: ModelSpec, sorted: SortedRows, panel: PanelSteps): P
   const known = sliceRows(sorted, start, end);
   if (start === end || known.times[end - start - 1] > (spec.panel?.lastTime ?? 0)) return null;
   const open = spec.frequency === null ? withoutClosedRows(panel.grid, known) : known;
-  const { steps } = place(panel, open);
+  const { steps } = placeAll(panel, open.times);
   const countBefore = (step: number): number => steps.reduce((count, each) => count + Number(each < step), 0);
   const [strays, first, last] = [
     countBefore(-Number(panel.hasPartialFirst)),
@@ -60,7 +56,7 @@ function placeInPanel(spec: ModelSpec, sorted: SortedRows, panel: PanelSteps): P
   if (isEmpty && !padsWithZeros(spec)) return null;
   if (spec.frequency === null && whole.times.some((time) => isOffGrid(panel.grid, time))) return null;
   const rows = isEmpty ? zeroRow(panel, sorted) : whole;
-  const placement = place(panel, rows);
+  const placement = placeAll(panel, rows.times);
   const trimmed = {
     strays,
     leading: start,

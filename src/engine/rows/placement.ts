@@ -88,6 +88,11 @@ export function truncate(grid: Grid, times: Float64Array): Placement {
   return place(grid, times, false, times.length);
 }
 
+/** Puts each row on the step that it is close to, if `isNearest` and there is one, or else in the one that it falls in. */
+export function placeAll({ grid, isNearest }: Pick<Placement, 'grid' | 'isNearest'>, times: Float64Array): Placement {
+  return place(grid, times, isNearest, times.length);
+}
+
 /** From the first row's step to the last's, both included. */
 export function spanOf({ steps }: Placement): number {
   return steps[steps.length - 1] - steps[0] + 1;

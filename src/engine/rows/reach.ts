@@ -5,6 +5,7 @@ import type { ModelSpec } from '../types.js';
 import { MOST_SKIPPED_STEPS } from './future.js';
 import type { PlacedSeries } from './own-steps.js';
 import { padsWithZeros, panelStepsOf } from './panel.js';
+import { placeAll } from './placement.js';
 import { distinct, type SortedRows } from './sort-rows.js';
 
 /** A series was launched late if its rows, spread at random, would start so late this rarely. */
@@ -18,7 +19,14 @@ export interface Reach {
   readonly zerosAfter: number;
   /** After the zeros: not known, and not to be forecast either. */
   readonly unknownAfter: number;
+  /** After those, and as unknown: the steps up to the series' last row, where its last rows are labelled as anomalies. */
+  readonly labelledAfter: number;
   readonly endsEarly: boolean;
+}
+
+interface PanelReach extends Pick<Reach, 'zerosBefore' | 'zerosAfter' | 'unknownAfter'> {
+  /** From the last known value to the input's end, where series are not aligned. */
+  readonly stepsShort: number;
 }
 
 /** A slow item was on sale before it first sold, and leaving out that wait would inflate its demand. A new one was not. */
@@ -46,15 +54,15 @@ function lastOwnStep(spec: ModelSpec, { placement: { grid } }: PlacedSeries, las
   return grid.isDatedAtEnd || grid.stepLength <= finest ? grid.stepAt(lastTime) : grid.stepAt(lastTime + finest) - 1;
 }
 
-function reachInPanel(spec: ModelSpec, sorted: SortedRows, placed: PlacedSeries): Reach {
+function reachInPanel(spec: ModelSpec, sorted: SortedRows, placed: PlacedSeries): PanelReach {
   const { placement, trimmed, panelLength } = placed;
-  const none = { zerosBefore: 0, zerosAfter: 0, unknownAfter: 0, endsEarly: false };
+  const none = { zerosBefore: 0, zerosAfter: 0, unknownAfter: 0, stepsShort: 0 };
   if (!spec.panel) return none;
   const { lastTime } = spec.panel;
   const last = placement.steps[placement.steps.length - 1];
   const end = panelLength === null ? lastOwnStep(spec, placed, lastTime) - trimmed.partialLastSteps : panelLength - 1;
   const behind = Math.max(0, end - last);
-  if (!spec.alignSeries) return { ...none, endsEarly: behind > FAR_BEHIND };
+  if (!spec.alignSeries) return { ...none, stepsShort: behind };
 
   // A row with a NULL target, or an unfinished step of the series' own, says that the silence is not a 0.
   const endsInNull = trimmed.trailing > 0 && sorted.times[sorted.times.length - trimmed.trailing] <= lastTime;
@@ -72,11 +80,15 @@ function reachInPanel(spec: ModelSpec, sorted: SortedRows, placed: PlacedSeries)
   };
 }
 
+function labelledSteps({ times }: SortedRows, { placement, trimmed }: PlacedSeries, reach: PanelReach): number {
+  if (trimmed.trailing === 0) return 0;
+  const end = placement.steps[placement.steps.length - 1] + reach.zerosAfter + trimmed.partialLastSteps;
+  const unknown = placeAll(placement, times.subarray(-1)).steps[0] - end;
+  return unknown < MOST_SKIPPED_STEPS ? Math.max(0, unknown - reach.unknownAfter) : 0;
+}
+
 export function reachOf(spec: ModelSpec, sorted: SortedRows, placed: PlacedSeries): Reach {
   const reach = reachInPanel(spec, sorted, placed);
-  if (!spec.endsAtLastRow || placed.trimmed.trailing === 0) return reach;
-  const { grid, steps } = placed.placement;
-  const end = steps[steps.length - 1] + reach.zerosAfter + placed.trimmed.partialLastSteps;
-  const unknown = grid.stepAt(sorted.times[sorted.times.length - 1]) - end;
-  return unknown > reach.unknownAfter && unknown < MOST_SKIPPED_STEPS ? { ...reach, unknownAfter: unknown } : reach;
+  const labelledAfter = spec.endsAtLastRow ? labelledSteps(sorted, placed, reach) : 0;
+  return { ...reach, labelledAfter, endsEarly: reach.stepsShort - labelledAfter > FAR_BEHIND };
 }
