@@ -48,7 +48,7 @@ export function heldBytes(table: Table): number {
   return table.reduce((sum, column) => sum + sizeOf(column), 0);
 }
 
-/** Its size as arrays on the wire. */
+/** Its size as arrays in Postgres, with each repeated text written out. */
 export function encodedBytes(table: Table): number {
   const sizeOf = (column: Column): number =>
     'numbers' in column
