@@ -10,6 +10,7 @@ import { differences, knownValues, meanSize, tabulate } from '../numeric/statist
 import type { RegularSeries } from '../regular-series.js';
 import type { Anomaly, ModelSpec } from '../types.js';
 import { carryOn, extend, type Later } from './carry-on.js';
+import { withEarlierYears } from './earlier-years/index.js';
 import { fitEnsemble, membersFor } from './ensemble.js';
 import { FEWEST_OBSERVATIONS, type Prepared, prepare } from './history/index.js';
 import { magnitudeOf } from './history/transform.js';
@@ -130,12 +131,14 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
   const prepared = prepare(series, { siblings, isQuick: method === 'fast' });
   const { history, clock, scale, gate, loan } = prepared;
   const extension = options.later && extend(prepared, series, options.later);
-  const { tested, errors, spread, final, membersAt } = fitEnsemble(
+  const { tested, errors, spread, final, ...ensemble } = fitEnsemble(
     prepared,
     membersFor(prepared, method, siblings?.lesson),
     siblings?.lesson,
     extension?.history,
   );
+  const corrected = withEarlierYears(prepared, extension?.history ?? history, spread);
+  const membersAt = (origin: number): readonly WeightedMember[] => corrected(ensemble.membersAt(origin), origin);
   const members = membersAt(history.values.length);
   const features = history.features.slice(0, series.features.length);
   const forecaster = new StructuralForecaster({

@@ -18,6 +18,7 @@ const READERS = {
   plateau: readExtrapolation,
   pooled: readExtrapolation,
   random_walk: readExtrapolation,
+  earlier_years: readExtrapolation,
 } satisfies Record<string, (reader: ByteReader, featureCount: number) => Predictor>;
 
 export type MemberName = keyof typeof READERS;
@@ -28,6 +29,9 @@ export interface WeightedMember {
   readonly weight: number;
   readonly predictor: Predictor;
 }
+
+/** This one stores how far it is from the others together, so their weights sum to 1 without it. */
+export const isCorrection = ({ name }: WeightedMember): boolean => name === 'earlier_years';
 
 export function readMembers(reader: ByteReader, featureCount: number): WeightedMember[] {
   const members = reader.list(() => {

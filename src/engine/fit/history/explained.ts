@@ -36,8 +36,9 @@ export interface Unexplained {
   /** True if the values are no longer those that `seasons` were found in. */
   readonly isAltered: boolean;
   readonly isLogarithm: boolean;
-  /** As `Frame.isLight`. */
+  /** As in `Frame`. */
   readonly isLight: boolean;
+  readonly hasLentYear: boolean;
   readonly wild: readonly number[];
   /** As the raw values show them. */
   readonly seasons: readonly number[];
@@ -78,7 +79,7 @@ function calendarWithinDay(
 }
 
 function fitUnder(unexplained: Unexplained, curve: Curve | null, seasons: readonly number[]): Explained {
-  const { series, wild, magnitude, isLight } = unexplained;
+  const { series, wild, magnitude, isLight, hasLentYear } = unexplained;
   const tamed = without(series.values, wild);
   const intermittent = isIntermittent(series.values);
   const transform = new Transform(tamed, curve, magnitude);
@@ -90,6 +91,7 @@ function fitUnder(unexplained: Unexplained, curve: Curve | null, seasons: readon
     power: unexplained.isLogarithm ? 0 : (curve?.power ?? 1),
     intermittent,
     isLight,
+    hasLentYear,
   };
   const structure = new FittedStructure(frame, calendarWithinDay(unexplained, frame, transform));
   return { transform, frame, structure, rest: restOf(frame, structure), seasons };

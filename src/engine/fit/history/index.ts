@@ -128,6 +128,7 @@ export function prepare(
   const open = loan ? quotientOf({ ...series, holidays }, loan) : own.open;
   const wild = wildSteps(open);
   const isAltered = loan !== null || !gate.isOpen;
+  const hasLentYear = loan !== null && loan.borrowed.structure.calendar.waves[YEARLY].length > 0;
   const explained = explain({
     series: { ...series, values: open, holidays },
     whole,
@@ -137,7 +138,8 @@ export function prepare(
     hasGate: !gate.isOpen,
     isAltered,
     isLogarithm,
-    isLight: isQuick && loan !== null && loan.borrowed.structure.calendar.waves[YEARLY].length > 0,
+    isLight: isQuick && hasLentYear,
+    hasLentYear,
   });
   const { transform, frame, structure, rest, seasons } = explained;
   const { scale } = transform;

@@ -31,7 +31,7 @@ const FRIDAY = 0b0010000;
 
 /** The smooth patterns of the year and the month and, in monthly steps, the count of each weekday. */
 export function waveColumns(
-  { timeline, values, intermittent, seasons, isLight }: Frame,
+  { timeline, values, intermittent, seasons, isLight, hasLentYear }: Frame,
   dates: Dates,
 ): RegressorOf<'wave'>[] {
   const grain = grainOf(timeline);
@@ -51,7 +51,7 @@ export function waveColumns(
   const yearlyBands = (isLight ? LIGHT_BANDS : YEARLY_BANDS).filter((band) => 2 * band <= timeline.stepsPerYear);
   return [
     ...(years > YEARS_UNTRUSTED ? columns(YEARLY, yearlyBands) : []),
-    ...(!isLight && years > YEARS_FOR_WEEKENDS && grain === 'day' && seasons.includes(7)
+    ...(!hasLentYear && years > YEARS_FOR_WEEKENDS && grain === 'day' && seasons.includes(7)
       ? columns(YEARLY, WEEKEND_BANDS, FIRST_WEEKEND_WAVE)
       : []),
     ...(years > 0.5 && timeline.stepsPerYear > 50

@@ -107,4 +107,6 @@ export interface Frame {
   readonly intermittent: boolean;
   /** True where siblings have lent the dates and time is short: only what is large is looked for, in one pass. */
   readonly isLight?: boolean;
+  /** True where siblings have lent the year's waves, and with them those of its weekends. */
+  readonly hasLentYear?: boolean;
 }

@@ -7,7 +7,7 @@ import { Regression } from './regression.js';
 import { Regressor } from './regressor.js';
 
 /** A feature that changes at fewer than this share of the steps is a flag or a list price. */
-const MEASURED_SHARE = 0.3;
+export const MEASURED_SHARE = 0.3;
 
 /** What happens at few steps is kept as the whole history has it, or its first time would pass for ordinary error. */
 function isSmooth({ role, column }: Regressor): boolean {

@@ -2,7 +2,7 @@ import { damagedModel } from '../../numeric/bytes.js';
 import type { Holiday } from '../../regular-series.js';
 import { DAYS_IN_LEAP_YEAR } from '../dates.js';
 import type { Part, PartType } from '../forecaster.js';
-import { combineMembers, type WeightedMember } from '../members.js';
+import { combineMembers, isCorrection, type WeightedMember } from '../members.js';
 import type { Future } from '../predictor.js';
 import { finite } from '../scale.js';
 import { Causes } from './causes.js';
@@ -16,6 +16,7 @@ import { sumOfWaves, WAVES } from './waves.js';
 import { type Cause, causeOf } from './window-names.js';
 
 const TREND: Cause = { name: 'trend', type: 'trend' };
+const YEARLY: Cause = { name: 'yearly', type: 'season' };
 const OTHER: Cause = { name: 'other', type: 'other' };
 /** Under a transform effects multiply, so each is told as what it adds to those before it. */
 const ORDER: readonly PartType[] = ['trend', 'season', 'other', 'holiday', 'feature'];
@@ -48,7 +49,10 @@ function addCourse(causes: Causes, layer: Layer, { future, baselines }: Question
   const steps = future.steps + 2 * (layer.periods.at(-1) ?? 0) + 1;
   const features = Array.from({ length: inputCount }, (_, feature) => constant(steps, baselines[feature] ?? 0));
   const usual = { ...future, steps, features };
-  const trend = combineMembers(layer.members, usual);
+  const trend = combineMembers(
+    layer.members.filter((member) => !isCorrection(member)),
+    usual,
+  );
   const offsets = layer.structure.ofFeatures(usual).values;
   for (let step = 0; step < steps; step++) trend[step] += offsets[step];
   const seasons = takeSeasons(trend, layer.periods);
@@ -66,10 +70,12 @@ function addCourse(causes: Causes, layer: Layer, { future, baselines }: Question
     causes.add(causeOfSeason(period, future.timeline), seasons[index]);
     centre(causeOfSeason(period, future.timeline), seasons[index].subarray(0, period));
   }
+  const corrections = layer.members.filter(isCorrection);
+  if (corrections.length > 0) causes.add(YEARLY, combineMembers(corrections, future));
   const [yearly] = layer.structure.calendar.waves;
   if (yearly.length === 0) return;
   const first = new Int32Array(DAYS_IN_LEAP_YEAR).map((_, day) => day);
-  centre({ name: 'yearly', type: 'season' }, sumOfWaves(WAVES[0], yearly, { first, end: first.map((day) => day + 1) }));
+  centre(YEARLY, sumOfWaves(WAVES[0], yearly, { first, end: first.map((day) => day + 1) }));
 }
 
 /** What the holiday inputs add goes to the occasion of its day. */

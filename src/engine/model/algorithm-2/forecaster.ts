@@ -4,7 +4,7 @@ import { tabulate } from '../../numeric/statistics.js';
 import type { Holiday } from '../../regular-series.js';
 import type { FeatureImportance } from '../../types.js';
 import type { Ahead, Bounds, Forecaster, Outlook, Part } from '../forecaster.js';
-import { combineMembers } from '../members.js';
+import { combineMembers, isCorrection } from '../members.js';
 import type { Future } from '../predictor.js';
 import { finite } from '../scale.js';
 import type { Added } from './calendar-effects.js';
@@ -42,7 +42,11 @@ export class StructuralForecaster implements Forecaster {
 
   get members(): Record<string, number> {
     const { members, borrowed } = this.stored;
-    const own = members.map(({ name, weight }) => [name, weight * (1 - (borrowed?.share ?? 0))]);
+    const left = 1 - (members.find(isCorrection)?.weight ?? 0);
+    const own = members.map((member) => [
+      member.name,
+      member.weight * (isCorrection(member) ? 1 : left) * (1 - (borrowed?.share ?? 0)),
+    ]);
     return Object.fromEntries(borrowed ? [...own, ['siblings', borrowed.share]] : own);
   }
 

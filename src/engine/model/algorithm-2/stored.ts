@@ -29,7 +29,7 @@ export interface Stored {
   readonly baselines: Float64Array;
   readonly gate: Gate;
   readonly structure: Structure;
-  /** They forecast what the structure leaves. The weights sum to 1. */
+  /** They forecast what the structure leaves. The weights sum to 1, but for a correction's. */
   readonly members: readonly WeightedMember[];
   readonly spread: Spread;
   /** Takes the place of `spread` wherever the forecast is small. */
