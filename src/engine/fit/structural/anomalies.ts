@@ -1,8 +1,8 @@
 import { meanSize } from '../../numeric/statistics.js';
-import type { Solution } from './fit.js';
 import type { AnomalyRegressor } from './found.js';
 import { grainOf } from './frame.js';
 import { ofKind, sumOf } from './regressor.js';
+import type { Solution } from './solution.js';
 
 /** In standard errors under the noise around it. Less is left in the history, since the noise may well do it again. */
 const PLAIN_SCORES = { spike: 7, shock: 6, shift: 7 };

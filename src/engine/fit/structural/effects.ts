@@ -5,8 +5,8 @@ import { termValue } from '../../model/feature-terms.js';
 import { clamp, mean, tabulate } from '../../numeric/statistics.js';
 import { YEARLY, YEARS_UNTRUSTED } from './calendar-columns.js';
 import type { FeatureColumns } from './feature-columns.js';
-import type { Solution } from './fit.js';
 import { ofKind, type Regressor, type RegressorOf, sumOf } from './regressor.js';
+import type { Solution } from './solution.js';
 
 /** The yearly pattern fades in up to this many years, so that no length of history is a cliff. */
 const YEARS_TRUSTED = 1.4;

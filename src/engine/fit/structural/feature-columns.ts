@@ -13,6 +13,7 @@ import {
   sum,
   tabulate,
 } from '../../numeric/statistics.js';
+import type { FeatureColumn, Timeline } from '../../regular-series.js';
 import type { Frame } from './frame.js';
 import { type Group, newGroup, Regressor, type RegressorOf } from './regressor.js';
 
@@ -36,6 +37,8 @@ const PROOF = 2;
 const FEATURES_THAT_MATTER = 2;
 const MOST_ODDS = 2;
 const USUAL_REACH = 0.7;
+/** A list price holds for this long on average. Its few steps can prove little, so its odds are this many times better. */
+const LIST_PRICE = { steps: 6, years: 1 / 8, odds: 8 };
 /** A positive feature is transformed as the target is, unless its values are further apart than this ratio. */
 const WIDEST_TRANSFORMED = 30;
 
@@ -46,6 +49,15 @@ export interface FeatureColumns {
 
 /** Those of lower `rank` are kept first. */
 type Shape = Omit<Term, 'input'> & { readonly group: string; readonly rank: number };
+
+/** Whether a number changes so seldom that its effect can be told only from the level's own moves. */
+function isListPrice({ kind, values }: FeatureColumn, { stepsPerYear }: Timeline): boolean {
+  const changes = kind === 'numeric' ? changesIn(knownValues(values)) : 0;
+  return changes > 0 && changes <= values.length / Math.max(LIST_PRICE.steps, LIST_PRICE.years * stepsPerYear);
+}
+
+export const hasListPrice = ({ features, timeline }: Frame): boolean =>
+  features.some((feature) => isListPrice(feature, timeline));
 
 function categoryShapes(values: Float64Array): Shape[] {
   // The commonest category is the baseline, and so also what an unknown one gets.
@@ -127,7 +139,10 @@ export function featureColumns(
       const { values, usual } = inputs[input];
       const column = tabulate(values.length, (step) => termValue(term, values[step], usual));
       const isMain = rank < 1 && inputs[input].rate === 1;
-      const belief = isMain ? { odds, variance: ((USUAL_REACH * swing) / standardDeviation(column)) ** 2 } : undefined;
+      const own = odds * (isListPrice(features[inputs[input].feature], timeline) ? LIST_PRICE.odds : 1);
+      const belief = isMain
+        ? { odds: own, variance: ((USUAL_REACH * swing) / standardDeviation(column)) ** 2 }
+        : undefined;
       const shared = groups.get(`${input} ${group}`) ?? { ...newGroup(PROOF), belief };
       groups.set(`${input} ${group}`, shared);
       return new Regressor({ kind: 'feature' as const, term }, column, shared);

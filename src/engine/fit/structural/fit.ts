@@ -1,22 +1,24 @@
 import { DAY_SECONDS } from '../../calendar/frequency.js';
 import { zeros } from '../../numeric/arrays.js';
-import { clamp, sum, tabulate } from '../../numeric/statistics.js';
+import { clamp, knownValues, standardDeviation, sum, tabulate } from '../../numeric/statistics.js';
 import { AnomalySearch } from './anomaly-search.js';
 import { holidayColumns, SMOOTH_YEARLY_WAVES, waveColumns, YEARLY } from './calendar-columns.js';
 import { DateSearch } from './date-search.js';
-import { type FeatureColumns, featureColumns } from './feature-columns.js';
-import { type Dates, datesOf, type Frame, grainOf } from './frame.js';
+import { evidenceFor } from './evidence.js';
+import { type FeatureColumns, featureColumns, hasListPrice } from './feature-columns.js';
+import { datesOf, type Frame, grainOf } from './frame.js';
 import { jointNoise } from './joint-noise.js';
 import { judgeNoise } from './judge-noise.js';
 import { type Noise, NoiseFilter, USUAL_NOISE } from './noise.js';
 import { chanceWindows } from './recurrence.js';
 import { Regression } from './regression.js';
-import { newGroup, ofKind, Regressor } from './regressor.js';
+import { type Group, newGroup, ofKind, Regressor } from './regressor.js';
 import { startPenalties, updatePenalties } from './relevance.js';
 import { type Remainder, remainderOf } from './remainder.js';
 import { usualRunSquares } from './run-squares.js';
 import { Search } from './search.js';
 import { phaseColumns, planSeasons, sweepSeasons } from './season-columns.js';
+import type { Solution } from './solution.js';
 
 const FIRST_SCANS = 4;
 const SECOND_SCANS = 3;
@@ -35,25 +37,15 @@ const HALF_LIFE_DAYS_WITHIN_A_DAY = 90;
 const LEAST_AGE_WEIGHT = 0.1;
 /** A trend must be this clear, in standard errors, beyond what the features explain: they have first claim. */
 const DRIFT_PROOF = 2;
+/** Beside a list price, a trend has these odds, and moves the series by about this many of its deviations in all. */
+const DRIFT_ODDS = 5;
+const DRIFT_REACH = 2.5;
+const FIXED_LEVEL: Noise = { wander: 1e-6, persistence: 0 };
+/** The log-likelihood by which a fit that started from a fixed level must win. */
+const USUAL_LEAD = 2;
 /** A longer series settles its features and its noise by turns. */
 const MOST_STEPS_FOR_JOINT_NOISE = 400;
 const LONGEST_SHOCK = 400;
-
-/** A series' structure, as regressors with their coefficients. */
-export interface Solution {
-  readonly frame: Frame;
-  readonly observed: Uint8Array;
-  /** The values less the swept seasons, with 0 for NaN. */
-  readonly target: Float64Array;
-  readonly isSwept: boolean;
-  readonly regressors: readonly Regressor[];
-  readonly inputs: FeatureColumns['inputs'];
-  readonly dates: Dates | null;
-  readonly noise: Noise;
-  readonly remainder: Remainder;
-  /** Each row's say in the last pass. */
-  readonly weights: Float64Array;
-}
 
 const isKept = ({ group }: Regressor): boolean => group.penalty !== Number.POSITIVE_INFINITY;
 const isFine = ({ role }: Regressor): boolean =>
@@ -74,6 +66,13 @@ export function rowWeights({ timeline, intermittent }: Frame, news: Float64Array
   return weights;
 }
 
+/** Beside a list price, a trend that was dropped for want of proof would pass for a part of the price's effect. */
+function driftGroup(frame: Frame): Group {
+  if (!hasListPrice(frame)) return newGroup(DRIFT_PROOF);
+  const slope = (DRIFT_REACH * standardDeviation(knownValues(frame.values))) / frame.values.length;
+  return { ...newGroup(null), belief: { odds: DRIFT_ODDS, variance: slope * slope } };
+}
+
 class StructuralFit {
   private readonly observed: Uint8Array;
   private readonly target: Float64Array;
@@ -82,9 +81,14 @@ class StructuralFit {
   private readonly inputs: FeatureColumns['inputs'];
   private readonly calendar: DateSearch | null;
   private regressors: Regressor[];
-  private noise = USUAL_NOISE;
+  private noise: Noise;
 
-  constructor(private readonly frame: Frame) {
+  /** With `isSteady`, the search takes the level for fixed, whatever the residuals suggest. */
+  constructor(
+    private readonly frame: Frame,
+    private readonly isSteady: boolean,
+  ) {
+    this.noise = isSteady ? FIXED_LEVEL : USUAL_NOISE;
     const { values, timeline } = frame;
     const { length } = values;
     const { fitted, swept } = planSeasons(frame);
@@ -104,7 +108,7 @@ class StructuralFit {
     this.calendar = dates && new DateSearch(frame, dates, observed, hasYearlyPhases);
     const line = tabulate(length, (step) => step - length + 1);
     this.regressors = [
-      new Regressor({ kind: 'drift' }, line, newGroup(DRIFT_PROOF)),
+      new Regressor({ kind: 'drift' }, line, driftGroup(frame)),
       ...features.regressors.map((each) =>
         swept.length > 0
           ? new Regressor(each.role, sweepSeasons(each.column as Float64Array, swept, false), each.group)
@@ -122,7 +126,7 @@ class StructuralFit {
     const guess = this.noise;
     const search = (regression: Regression, search: Search, anomalies: AnomalySearch | null): Remainder => {
       let remainder = this.settle(regression, [false]);
-      if (this.noise === guess) {
+      if (this.noise === guess && !this.isSteady) {
         this.noise = this.noiseOf(regression.regressors, remainder);
         const { wander, persistence } = this.noise;
         if (wander > NEAR_WANDER * guess.wander || persistence > NEAR_PERSISTENCE) return remainder;
@@ -143,7 +147,7 @@ class StructuralFit {
 
   /** Under the noise that is left, judges all that was found, and looks again. */
   judgingPass(rough: Remainder): Remainder {
-    this.noise = this.noiseOf(this.regressors, rough);
+    if (!this.isSteady) this.noise = this.noiseOf(this.regressors, rough);
     return this.pass(this.regressors, (regression, search, anomalies) => {
       search.prune(this.settle(regression, [false, false]));
       return this.judge(regression, search, anomalies, SECOND_SCANS);
@@ -249,7 +253,14 @@ class StructuralFit {
  * happened once. docs/method.md explains it.
  */
 export function solveStructure(frame: Frame): Solution {
-  const fit = new StructuralFit(frame);
-  const rough = fit.roughPass();
-  return fit.lastPass(frame.isLight ? rough : fit.judgingPass(rough));
+  const solve = (isSteady: boolean): Solution => {
+    const fit = new StructuralFit(frame, isSteady);
+    const rough = fit.roughPass();
+    return fit.lastPass(frame.isLight ? rough : fit.judgingPass(rough));
+  };
+  const usual = solve(false);
+  if (!hasListPrice(frame)) return usual;
+  // A missed shock or trend passes for wandering, which then hides both it and a price's few steps. So start again without.
+  const steady = solve(true);
+  return evidenceFor(steady) > evidenceFor(usual) + USUAL_LEAD ? steady : usual;
 }

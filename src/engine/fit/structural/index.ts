@@ -11,10 +11,11 @@ import type { Anomaly } from '../../types.js';
 import type { Backbone } from '../member.js';
 import { plainAnomalies } from './anomalies.js';
 import { calendarEffectsOf, featureEffectsOf } from './effects.js';
-import { type Solution, solveStructure } from './fit.js';
+import { solveStructure } from './fit.js';
 import { type Frame, grainOf } from './frame.js';
 import { refitBefore } from './refit.js';
 import { ofKind, type Regressor } from './regressor.js';
+import type { Solution } from './solution.js';
 import { FeaturesWithinDay } from './within-day.js';
 
 /** Rows times columns squared, which is what a fit costs. Each feature makes a few columns. */

@@ -2,10 +2,10 @@ import { zeros } from '../../numeric/arrays.js';
 import { LogSum } from '../../numeric/log-sum.js';
 import { meanSize, median } from '../../numeric/statistics.js';
 import { featureColumns } from './feature-columns.js';
-import type { Solution } from './fit.js';
 import { NoiseFilter } from './noise.js';
 import { Regression } from './regression.js';
 import { newGroup, ofKind, Regressor, sumOf } from './regressor.js';
+import type { Solution } from './solution.js';
 
 /** Each column is shrunk by this share, which only keeps the problem well posed. */
 const RIDGE = 1e-4;

@@ -1,10 +1,10 @@
 import { copyOf } from '../../numeric/arrays.js';
 import { changesIn } from '../../numeric/statistics.js';
 import { YEARLY, YEARS_UNTRUSTED } from './calendar-columns.js';
-import type { Solution } from './fit.js';
 import { NoiseFilter } from './noise.js';
 import { Regression } from './regression.js';
 import { Regressor } from './regressor.js';
+import type { Solution } from './solution.js';
 
 /** A feature that changes at fewer than this share of the steps is a flag or a list price. */
 export const MEASURED_SHARE = 0.3;
