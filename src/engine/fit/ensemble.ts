@@ -5,7 +5,8 @@ import type { ModelSpec } from '../types.js';
 import { type Backtest, backtest } from './backtest.js';
 import type { Prepared } from './history/index.js';
 import { calibrate } from './intervals/index.js';
-import { volatilityAhead } from './intervals/volatility.js';
+import { leaningUp } from './intervals/skew.js';
+import { towardUsualSkill, volatilityAhead } from './intervals/volatility.js';
 import type { History, Member } from './member.js';
 import { MEMBERS } from './members/index.js';
 import { plateau } from './members/plateau.js';
@@ -108,16 +109,22 @@ export function fitEnsemble(
   const own = structure?.whole.added.variances;
   const variances = own && loan ? tabulate(length, (step) => own[step] + unit * unit * loan.lent.variances[step]) : own;
   const optimism = (structure ? optimismOf(structure.solution) : 0) + (loan?.optimism ?? 0);
-  const widening = Math.sqrt(1 + optimism) * volatilityAhead(prepared, tested.span);
+  const widening =
+    Math.sqrt(1 + optimism) *
+    volatilityAhead(prepared, tested.span) *
+    towardUsualSkill(history, meanSize(knownValues(errors)));
   const spread =
     youth > 0 && loan && lesson && unit > 0 && !history.intermittent
       ? youngSpread(meanSize(knownValues(errors)) / unit, tested.span, unit, loan, lesson)
-      : calibrate(
-          history,
-          tested,
-          errors.map((error) => error * widening),
-          rounding,
-          variances,
+      : leaningUp(
+          calibrate(
+            history,
+            tested,
+            errors.map((error) => error * widening),
+            rounding,
+            variances,
+          ),
+          prepared,
         );
   const final = new Stage({ ...(extended ?? history), siblingNoise: history.siblingNoise }, null, length);
   return {

@@ -1,6 +1,15 @@
 import { LEVELS, Spread } from '../../model/spread.js';
 import { zeros } from '../../numeric/arrays.js';
-import { clamp, differences, knownValues, meanSize, quantile, quantileOf, tabulate } from '../../numeric/statistics.js';
+import {
+  clamp,
+  differences,
+  knownValues,
+  meanSize,
+  quantile,
+  quantileOf,
+  range,
+  tabulate,
+} from '../../numeric/statistics.js';
 import type { Backtest } from '../backtest.js';
 import type { History } from '../member.js';
 import { fitHorizonCurve, type Sample } from './horizon-curve.js';
@@ -22,7 +31,9 @@ const LEAST_ORDINARY_SHARE = 0.7;
  * sales are nothing like Student's t, and a short backtest seldom holds the largest of them.
  */
 const ORDINARY = { evidence: 60, margin: 1.03 };
-const INTERMITTENT = { evidence: 10, margin: 1.45 };
+const INTERMITTENT = { evidence: 10, margin: 1.4 };
+/** The fewer the sales, the less is known of their rate and size. With this many, intervals are half as wide again. */
+const FEW_SALES = 4;
 
 /** Student's t widths in mean absolute errors, by the Cornish-Fisher expansion. */
 export function studentWidths(freedom: number): Float64Array {
@@ -80,6 +91,12 @@ function phaseFactors(samples: readonly Sample[], errors: Float64Array, history:
   });
 }
 
+function forFewSales({ values }: History): number {
+  const { lowest } = range(values);
+  const sales = values.reduce((count, value) => count + Number(value > lowest), 0);
+  return 1 + (FEW_SALES + 1) / (sales + 1) / 2;
+}
+
 /**
  * Intervals from the ensemble's backtest `errors`. Those up to `rounding` count as none. Steps whose
  * structure has large `variances` get wider intervals of their own, so their errors do not widen the rest.
@@ -119,7 +136,7 @@ export function calibrate(
   const independent = span / horizon ** clamp(1.5 * curve.growth, 0.3, 1);
   const { evidence, margin } = history.intermittent ? INTERMITTENT : ORDINARY;
   const trust = independent / (independent + evidence);
-  const caution = margin + 0.1 * curve.growth + 0.3 / independent;
+  const caution = margin * (history.intermittent ? forFewSales(history) : 1) + 0.1 * curve.growth + 0.3 / independent;
   const side = (sign: number): Float64Array =>
     studentWidths(Math.min(12, 5 + independent)).map((width, index) => {
       const seen = Math.max(0, sign * quantile(standard, 0.5 + (sign * LEVELS[index]) / 2));

@@ -1,5 +1,6 @@
-import { clamp, knownValues, meanSize, sum } from '../../numeric/statistics.js';
+import { clamp, differences, knownValues, meanSize, sum } from '../../numeric/statistics.js';
 import type { Prepared } from '../history/index.js';
+import type { History } from '../member.js';
 
 /** The backtest's errors give way to those of the whole history, and of this time in earlier years, by these powers. */
 const LONG_RUN_POWER = 0.25;
@@ -38,4 +39,19 @@ export function volatilityAhead({ structure, history }: Prepared, span: number):
   const power = Math.max(plainness, (TIME_OF_YEAR_POWER * count) / (count + PRIOR_STEPS));
   const factor = (sizeOfLast(LONG_RUN_SPANS * span) / tested) ** LONG_RUN_POWER * Math.exp(power * rougher);
   return clamp(factor || 1, LEAST_FACTOR, MOST_FACTOR);
+}
+
+/** The ensemble's error is usually this share of the naive forecast's, and is drawn toward that by this power. */
+const USUAL_SKILL = 0.8;
+const SKILL_POWER = 0.22;
+const SKILL_FACTORS = [0.6, 1.15] as const;
+/** The naive forecast is judged this share of the horizon ahead. */
+const USUAL_REACH = 0.4;
+
+/** The same for a backtest with this mean `error`. One that went unusually well or badly was partly lucky or unlucky. */
+export function towardUsualSkill({ values, horizon, seasons, intermittent, isExact }: History, error: number): number {
+  if (intermittent || isExact) return 1;
+  const period = seasons.findLast((each) => 2 * each < values.length) ?? 1;
+  const naive = meanSize(differences(values, period * Math.ceil((USUAL_REACH * horizon) / period)));
+  return clamp(((USUAL_SKILL * naive) / error) ** SKILL_POWER || 1, ...SKILL_FACTORS);
 }

@@ -1,0 +1,32 @@
+import { Spread } from '../../model/spread.js';
+import { clamp, median, range } from '../../numeric/statistics.js';
+import type { Prepared } from '../history/index.js';
+
+/** An interval leans upward by at least this share of its half-width over the level. A logarithm would give a half. */
+const LEAN = 0.5;
+/** What it lacks of that moves each bound by these shares of its distance. */
+const MOVED_UP = 0.5;
+const MOVED_DOWN = 0.25;
+/** The place of 95% among the stored levels. */
+const USUAL_LEVEL = 4;
+
+/** An amount has more room to rise than to fall, even where its history was too calm to call for a transform. */
+export function leaningUp(spread: Spread, { history, scale, structure }: Prepared): Spread {
+  if (!structure || history.intermittent) return spread;
+  const { values } = structure.solution.frame;
+  if (scale.restore(range(values).lowest) < 0) return spread;
+  const centre = median(values.subarray(-history.horizon));
+  const error = spread.typicalError(history.horizon >> 1);
+  const { below, above } = spread.parts;
+  const [lower, level, upper] = [-below[USUAL_LEVEL], 0, above[USUAL_LEVEL]].map((width) =>
+    scale.restore(centre + width * error),
+  );
+  const wanted = LEAN * clamp((upper - lower) / 2 / level, 0, 1);
+  const lacking = wanted - (upper + lower - 2 * level) / (upper - lower);
+  if (!(lacking > 0)) return spread;
+  return new Spread({
+    ...spread.parts,
+    below: below.map((width) => width * (1 - MOVED_DOWN * lacking)),
+    above: above.map((width) => width * (1 + MOVED_UP * lacking)),
+  });
+}
