@@ -5,11 +5,11 @@ import type { History, Member } from '../member.js';
 /** Fewer steps cannot tell a random walk from a trend. */
 const FEWEST_STEPS = 100;
 /** A drift of this many standard errors is no part of the wandering. */
-const PLAIN_DRIFT = 3;
+const PLAIN_DRIFT = 4;
 const LAGS = [2, 10];
 /** A ratio of variances may be this many standard errors from 1. */
-const RATIO_SLACK = 3;
-const PRIOR = 15;
+const RATIO_SLACK = 4.5;
+const PRIOR = 60;
 
 /** Lo and MacKinlay's test: in a random walk, the variance of a change is in proportion to its lag. */
 function onlyWanders(values: Float64Array): boolean {

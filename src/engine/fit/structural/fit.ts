@@ -16,12 +16,14 @@ import { type Group, newGroup, ofKind, Regressor } from './regressor.js';
 import { startPenalties, updatePenalties } from './relevance.js';
 import { type Remainder, remainderOf } from './remainder.js';
 import { usualRunSquares } from './run-squares.js';
-import { Search } from './search.js';
+import { isWalk, Search } from './search.js';
 import { phaseColumns, planSeasons, sweepSeasons } from './season-columns.js';
 import type { Solution } from './solution.js';
 
 const FIRST_SCANS = 4;
 const SECOND_SCANS = 3;
+/** Chance waves wither only by degrees, and a random walk has many. */
+const ROUNDS_IN_A_WALK = 7;
 const LIGHT_SCANS = 2;
 const LIGHT_SCORE_FOR_SEASONS = 80;
 /** The first guess at the noise serves while the true one wanders up to this many times more, and lingers this much. */
@@ -149,7 +151,7 @@ class StructuralFit {
   judgingPass(rough: Remainder): Remainder {
     if (!this.isSteady) this.noise = this.noiseOf(this.regressors, rough);
     return this.pass(this.regressors, (regression, search, anomalies) => {
-      search.prune(this.settle(regression, [false, false]));
+      search.prune(this.settle(regression, Array(isWalk(regression.filter) ? ROUNDS_IN_A_WALK : 2).fill(false)));
       return this.judge(regression, search, anomalies, SECOND_SCANS);
     });
   }

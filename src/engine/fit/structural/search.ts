@@ -1,6 +1,7 @@
 import type { AnomalySearch } from './anomaly-search.js';
 import type { DateSearch } from './date-search.js';
 import type { Found, Lead, Proposal } from './found.js';
+import type { NoiseFilter } from './noise.js';
 import type { Regression } from './regression.js';
 import { ofKind } from './regressor.js';
 import type { Remainder } from './remainder.js';
@@ -18,6 +19,11 @@ const SCORE_TO_SHARPEN = 40;
 const MOST_MOVES = 4;
 /** A column stays while it gains this share of its cost, so that none goes in and out. */
 const SHARE_TO_STAY = 0.85;
+/** In a random walk any two jumps make a window, and jumps have heavy tails. So there a window costs more. */
+const WALK = { wander: 5, steps: 100, factor: 3 };
+
+export const isWalk = ({ noise, observed }: NoiseFilter): boolean =>
+  noise.wander >= WALK.wander && observed.length >= WALK.steps;
 
 interface Tried {
   readonly proposal: Proposal;
@@ -51,7 +57,7 @@ export class Search {
     const varianceAfter = (fall: number): number =>
       Math.min(variance, Math.max(squares - fall, 0.02 * squares) / Math.max(1, freedom - 1));
     const isWorthIt = ({ fall, regressor }: Tried): boolean =>
-      gainOf(fall / varianceAfter(fall), remainder) > regressor.role.cost;
+      gainOf(fall / varianceAfter(fall), remainder) > this.costOf(regressor.role);
     const netOf = ({ fall, regressor }: Tried): number => fall / variance / 2 - regressor.role.cost;
     const queue = this.leadsIn(remainder)
       .flatMap(({ proposal }) => this.tryOut(proposal) ?? [])
@@ -92,7 +98,7 @@ export class Search {
     const { regression } = this;
     const marginOf = ({ coefficient, variance, role }: Found): number =>
       (variance > 0 ? gainOf(coefficient ** 2 / variance / remainder.variance, remainder) : 0) -
-      SHARE_TO_STAY * role.cost;
+      SHARE_TO_STAY * this.costOf(role);
     for (;;) {
       const found = ofKind(regression.regressors, 'window', 'spike', 'shock', 'shift').filter(
         ({ role }) => role.cost > 0,
@@ -102,6 +108,10 @@ export class Search {
       if (!(least < 0)) return;
       regression.remove(found[margins.indexOf(least)]);
     }
+  }
+
+  private costOf({ kind, cost }: Found['role']): number {
+    return kind === 'window' && isWalk(this.regression.filter) ? WALK.factor * cost : cost;
   }
 
   private fallOf(regressor: Found): number {
