@@ -30,8 +30,10 @@ const LEAST_ORDINARY_SHARE = 0.7;
  * `evidence` is the number of independent errors at which their own quantiles count as much as Student's t. Rare
  * sales are nothing like Student's t, and a short backtest seldom holds the largest of them.
  */
-const ORDINARY = { evidence: 60, margin: 1.03 };
+const ORDINARY = { evidence: 60, margin: 0.99 };
 const INTERMITTENT = { evidence: 10, margin: 1.4 };
+/** A calm backtest proves less than a rough one: quantiles that are narrower count half only after so many steps. */
+const STEPS_TO_NARROW = 900;
 /** The fewer the sales, the less is known of their rate and size. With this many, intervals are half as wide again. */
 const FEW_SALES = 4;
 
@@ -136,11 +138,12 @@ export function calibrate(
   const independent = span / horizon ** clamp(1.5 * curve.growth, 0.3, 1);
   const { evidence, margin } = history.intermittent ? INTERMITTENT : ORDINARY;
   const trust = independent / (independent + evidence);
+  const trustToNarrow = history.intermittent ? trust : Math.min(trust, span / (span + STEPS_TO_NARROW));
   const caution = margin * (history.intermittent ? forFewSales(history) : 1) + 0.1 * curve.growth + 0.3 / independent;
   const side = (sign: number): Float64Array =>
     studentWidths(Math.min(12, 5 + independent)).map((width, index) => {
       const seen = Math.max(0, sign * quantile(standard, 0.5 + (sign * LEVELS[index]) / 2));
-      return caution * (width + trust * (seen - width));
+      return caution * (width + (seen < width ? trustToNarrow : trust) * (seen - width));
     });
   const byPhase = tabulate(factors.length, (step) => factorAt(history.values.length + step));
   return new Spread({ ...curve, byPhase, below: side(-1), above: side(1) });

@@ -18,9 +18,9 @@ export function leaningUp(spread: Spread, { history, scale, structure }: Prepare
   const centre = median(values.subarray(-history.horizon));
   const error = spread.typicalError(history.horizon >> 1);
   const { below, above } = spread.parts;
-  const [lower, level, upper] = [-below[USUAL_LEVEL], 0, above[USUAL_LEVEL]].map((width) =>
-    scale.restore(centre + width * error),
-  );
+  // What the errors themselves showed of a lean stays, so only the transform's is counted.
+  const reach = (error * (below[USUAL_LEVEL] + above[USUAL_LEVEL])) / 2;
+  const [lower, level, upper] = [-reach, 0, reach].map((distance) => scale.restore(centre + distance));
   const wanted = LEAN * clamp((upper - lower) / 2 / level, 0, 1);
   const lacking = wanted - (upper + lower - 2 * level) / (upper - lower);
   if (!(lacking > 0)) return spread;
