@@ -1,13 +1,13 @@
 import { sum } from '../numeric/statistics.js';
 import type { History, Member } from './member.js';
-import { Stage } from './stage.js';
-import type { FittedStructure } from './structural/index.js';
+import type { Stage } from './stage.js';
 
 const FEWEST_TRAINING_STEPS = 6;
 const MOST_ORIGINS = 40;
 const QUICK_ORIGINS = 24;
 /** The origins span this many horizons, within a share of the history. */
 const SPAN_HORIZONS = 6;
+const LIGHT_SPAN_HORIZONS = 4;
 const MOST_SPAN_SHARE = 0.45;
 const REFITS = 2;
 /** Longer series change little from one refit to the next, so one fit serves all of their origins. */
@@ -28,11 +28,13 @@ function greatestCommonDivisor(one: number, other: number): number {
 }
 
 /** The steps that follow a seen value, from the first origin on: a long gap is neither tested nor counted. */
-function testedSteps({ observed, seasons, horizon }: History): number[] {
+function testedSteps({ observed, seasons, horizon, isLight }: History): number[] {
   const { length } = observed;
   const steps: number[] = [];
   for (let step = FEWEST_TRAINING_STEPS; step < length; step++) if (observed[step - 1]) steps.push(step);
-  const wanted = Math.round(Math.min(SPAN_HORIZONS * horizon, MOST_SPAN_SHARE * sum(observed)));
+  const wanted = Math.round(
+    Math.min((isLight ? LIGHT_SPAN_HORIZONS : SPAN_HORIZONS) * horizon, MOST_SPAN_SHARE * sum(observed)),
+  );
   const longest = seasons.findLast((period) => period + 1 < length) ?? 1;
   const forSeason = Math.min(2 * longest, Math.max(longest + 2, length - horizon));
   const tested = steps.slice(-wanted).filter((step) => step >= forSeason);
@@ -47,19 +49,19 @@ function originsAmong(steps: readonly number[], { seasons, isQuick }: History): 
 }
 
 /** Each forecast uses parameters, smooth effects and states from before its origin only. */
-export function backtest(history: History, members: readonly Member[], structure: FittedStructure | null): Backtest {
+export function backtest(history: History, members: readonly Member[], stageAt: (end: number) => Stage): Backtest {
   const { observed, horizon } = history;
   const tested = testedSteps(history);
   const origins = originsAmong(tested, history);
-  const refits = observed.length > MOST_STEPS_FOR_REFITS ? 1 : REFITS;
+  const refits = observed.length > MOST_STEPS_FOR_REFITS || history.isLight ? 1 : REFITS;
   const originsPerFit = Math.ceil(origins.length / refits);
   const errors = members.map(() => new Float64Array(origins.length * horizon).fill(Number.NaN));
   for (let first = 0; first < origins.length; first += originsPerFit) {
-    const stage = new Stage(history, structure, origins[first]);
+    const stage = stageAt(origins[first]);
     const { values } = stage.history;
     for (let index = first; index < Math.min(origins.length, first + originsPerFit); index++) {
       const origin = origins[index];
-      const steps = Math.min(horizon, values.length - origin);
+      const steps = Math.min(horizon, observed.length - origin);
       for (const [position, member] of members.entries()) {
         const forecast = stage.forecast(member, origin, steps);
         for (let step = 0; step < steps; step++) {

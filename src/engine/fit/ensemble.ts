@@ -89,7 +89,12 @@ export function fitEnsemble(
   const youth = youthIn(prepared, lesson);
   const history = youth > 0 && lesson ? { ...prepared.history, siblingNoise: lesson.habits.noise } : prepared.history;
   const { length } = history.values;
-  const tested = backtest(history, members, structure);
+  const toCome = { ...(extended ?? history), siblingNoise: history.siblingNoise };
+  let only: Stage | undefined;
+  const tested = backtest(history, members, (end) => {
+    only = history.isLight && youth === 0 ? new Stage(toCome, null, end) : undefined;
+    return only ?? new Stage(history, structure, end);
+  });
   if (loan) addLevelErrors(tested, loan, prepared);
   const priors = members.map((member) => member.prior(history));
   const all = priors.reduce((total, prior) => total + prior);
@@ -126,7 +131,7 @@ export function fitEnsemble(
           ),
           prepared,
         );
-  const final = new Stage({ ...(extended ?? history), siblingNoise: history.siblingNoise }, null, length);
+  const final = only ?? new Stage(toCome, null, length);
   return {
     names: members.map(({ name }) => name),
     priors,

@@ -23,7 +23,7 @@ import { trees } from './members/trees.js';
 import { fingerprintOf, type Lesson, lessonFor } from './pooled/lesson.js';
 import type { Siblings } from './pooled/loan.js';
 import { followSiblings, isJustLikeSiblings } from './pooled/young.js';
-import { YEARLY } from './structural/calendar-columns.js';
+import { hasYear } from './structural/calendar-columns.js';
 import { upliftOf } from './uplift.js';
 
 export interface FitOptions {
@@ -114,7 +114,7 @@ function seasonsShown({ history: { seasons, timeline }, structure, loan }: Prepa
   const lent = loan?.borrowed.course.cycles.map(({ length }) => length) ?? [];
   const whole = [...new Set([...seasons, ...lent])].sort((one, other) => one - other);
   const hasYearlyWaves = [structure?.whole.structure, loan?.borrowed.structure].some(
-    (each) => each?.calendar.waves[YEARLY].length,
+    (each) => each && hasYear(each.calendar),
   );
   return hasYearlyWaves && !whole.includes(Math.round(timeline.stepsPerYear))
     ? [...whole, timeline.stepsPerYear]

@@ -63,6 +63,8 @@ export interface History {
   readonly pool?: Pool;
   /** True for `method: fast`, which learns from fewer examples and is backtested from fewer origins. */
   readonly isQuick?: boolean;
+  /** True if siblings have also lent it its year. Its members are then fitted once, before the backtest. */
+  readonly isLight?: boolean;
 }
 
 /** A member's learned parameters. */

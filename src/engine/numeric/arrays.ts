@@ -3,29 +3,29 @@
  * collector, and many small buffers leave the process holding more memory.
  */
 
-/** Slabs eight times as long were slower than none. */
-const SLAB_LENGTH = 2048;
 /** Arrays this short lie in the heap, which is cheaper still. */
 const LONGEST_IN_HEAP = 8;
-const LONGEST_IN_SLAB = SLAB_LENGTH / 4;
 /** Room for more numbers than this is not kept between uses. */
 const LONGEST_KEPT = 1 << 18;
-
-/** The slabs that one job may pass on to the next: 8 MB. */
-const MOST_REUSED_SLABS = 512;
 
 /** Where short arrays come from. */
 class Slabs {
   private slab = new ArrayBuffer(0);
-  private used = SLAB_LENGTH;
+  private used = Number.POSITIVE_INFINITY;
   private readonly kept: Float64Array<ArrayBuffer>[] = [];
   private taken = 0;
 
-  constructor(private readonly mostKept: number) {}
+  constructor(
+    private readonly slabLength: number,
+    /** The longest array that is cut. Beyond about 1,500, missing the processor's cache costs more than allocating. */
+    readonly longest: number,
+    /** The slabs that one job may pass on to the next. */
+    private readonly mostKept: number,
+  ) {}
 
   cut(length: number): Float64Array {
-    if (this.used + length > SLAB_LENGTH) {
-      const fresh = this.kept[this.taken]?.fill(0) ?? new Float64Array(SLAB_LENGTH);
+    if (this.used + length > this.slabLength) {
+      const fresh = this.kept[this.taken]?.fill(0) ?? new Float64Array(this.slabLength);
       if (this.taken < this.mostKept) this.kept[this.taken++] = fresh;
       this.slab = fresh.buffer;
       this.used = 0;
@@ -37,13 +37,13 @@ class Slabs {
 
   rewind(): this {
     this.taken = 0;
-    this.used = SLAB_LENGTH;
+    this.used = Number.POSITIVE_INFINITY;
     return this;
   }
 }
 
-const shared = new Slabs(0);
-const reused = new Slabs(MOST_REUSED_SLABS);
+const shared = new Slabs(2048, 512, 0);
+const reused = new Slabs(8192, 1300, 128);
 let source: Slabs | null = null;
 
 function cuttingFrom<Result>(slabs: Slabs | null, job: () => Result): Result {
@@ -69,9 +69,7 @@ export const reusingSlabs = <Result>(job: () => Result): Result => cuttingFrom(r
 export const lasting = <Result>(job: () => Result): Result => cuttingFrom(null, job);
 
 export function zeros(length: number): Float64Array {
-  return source && length > LONGEST_IN_HEAP && length <= LONGEST_IN_SLAB
-    ? source.cut(length)
-    : new Float64Array(length);
+  return source && length > LONGEST_IN_HEAP && length <= source.longest ? source.cut(length) : new Float64Array(length);
 }
 
 export function copyOf(values: Float64Array): Float64Array {

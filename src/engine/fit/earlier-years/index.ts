@@ -22,7 +22,7 @@ import type { Prepared } from '../history/index.js';
 import { baselineOf } from '../history/zeros.js';
 import type { History } from '../member.js';
 import { decompose } from '../smoothing/decomposition.js';
-import { YEARLY } from '../structural/calendar-columns.js';
+import { hasYear } from '../structural/calendar-columns.js';
 import { datesOf, grainOf } from '../structural/frame.js';
 import { MEASURED_SHARE } from '../structural/refit.js';
 import { Chains } from './chains.js';
@@ -51,7 +51,7 @@ const between = (value: number, [from, to]: readonly number[]): number => clamp(
 /** Where the structure leaves plain noise it is the whole truth, and a measured feature carries the year itself. */
 function weightOf({ history, structure }: Prepared): number {
   const { timeline, values, features, backbone } = history;
-  if (!structure || !backbone || history.intermittent || history.isQuick || grainOf(timeline) !== 'day') return 0;
+  if (!structure || !backbone || history.intermittent || grainOf(timeline) !== 'day') return 0;
   if (features.some((feature) => changesIn(feature.values) > MEASURED_SHARE * values.length)) return 0;
   const weight =
     MOST_WEIGHT * between(values.length / timeline.stepsPerYear, YEARS) * (1 - between(backbone.noise.wander, WANDERS));
@@ -103,7 +103,7 @@ export function withEarlierYears(
   const unit = scale.perRatio(mean(values, length - history.horizon, length));
   const lent = loan ? [loan.borrowed.structure.calendar.times(unit)] : [];
   const calendar = doubtfulDates([structure.whole.structure.calendar, ...lent]);
-  if (calendar.waves[YEARLY].length === 0) return (members) => members;
+  if (!hasYear(calendar)) return (members) => members;
   const dated = zeros(values.length + REACH);
   dated.set(datesOf(timeline, length).along(calendar, holidays).values);
   dated.set(calendar.along(stepDays(timeline, length, dated.length - length), holidays).values, length);

@@ -8,7 +8,8 @@ import type { Anomaly } from '../../types.js';
 import type { History } from '../member.js';
 import { borrow, type Loan, quotientOf, type Siblings } from '../pooled/loan.js';
 import { poolFor } from '../pooled/pool.js';
-import { YEARLY } from '../structural/calendar-columns.js';
+import { hasYear } from '../structural/calendar-columns.js';
+import { grainOf } from '../structural/frame.js';
 import type { FittedStructure } from '../structural/index.js';
 import { sizedAnomalies } from './anomaly-sizes.js';
 import { findClosures } from './closures.js';
@@ -48,6 +49,8 @@ export interface PrepareOptions {
 
 export const FEWEST_OBSERVATIONS = 12;
 const FEWEST_OPEN_STEPS = 8;
+/** A light fit of days reads this many years, in which every date comes twice. */
+const LIGHT_YEARS = 2.2;
 
 /** How far ahead people usually forecast at this frequency. */
 function usualHorizon({ stepSeconds, stepsPerYear }: Timeline): number {
@@ -99,11 +102,23 @@ function prepareExact(series: RegularSeries, repetition: Repetition, { clock, an
 }
 
 /** Makes a series ready to learn from. Its latest part has FEWEST_OBSERVATIONS or more. */
-export function prepare(
+export function prepare(whole: RegularSeries, options: PrepareOptions = {}): Prepared {
+  const { siblings, isQuick } = options;
+  const mayBeLight =
+    isQuick &&
+    grainOf(whole.timeline) === 'day' &&
+    siblings?.lesson.prototypes.some(({ calendar }) => hasYear(calendar));
+  const latest = mayBeLight ? recentPart(whole, Math.round(LIGHT_YEARS * whole.timeline.stepsPerYear)) : whole;
+  const light = latest === whole ? null : prepareFrom(latest, whole, options);
+  return light?.history.isLight ? light : prepareFrom(recentPart(whole), whole, options);
+}
+
+/** `recent` is the end of `whole`. */
+function prepareFrom(
+  recent: RegularSeries,
   whole: RegularSeries,
-  { siblings, isLogarithm = false, isQuick = false }: PrepareOptions = {},
+  { siblings, isLogarithm = false, isQuick = false }: PrepareOptions,
 ): Prepared {
-  const recent = recentPart(whole);
   const holidays = whole.holidays ?? [];
   const magnitude = magnitudeOf(recent.values);
   const scaled = { ...recent, values: tabulate(recent.values.length, (step) => recent.values[step] / magnitude) };
@@ -123,12 +138,14 @@ export function prepare(
   const own =
     knownValues(closures.open).length >= FEWEST_OPEN_STEPS ? closures : { gate: Gate.OPEN, open: series.values };
   // A series too long for the window has nothing to learn from others.
-  const loan = siblings && recent === whole ? borrow({ ...series, holidays }, own.open, own.gate, siblings) : null;
+  const loan =
+    siblings && recentPart(whole) === whole ? borrow({ ...series, holidays }, own.open, own.gate, siblings) : null;
   const gate = loan?.gate ?? own.gate;
   const open = loan ? quotientOf({ ...series, holidays }, loan) : own.open;
   const wild = wildSteps(open);
   const isAltered = loan !== null || !gate.isOpen;
-  const hasLentYear = loan !== null && loan.borrowed.structure.calendar.waves[YEARLY].length > 0;
+  const hasLentYear = loan !== null && hasYear(loan.borrowed.structure.calendar);
+  const isLight = isQuick && hasLentYear;
   const explained = explain({
     series: { ...series, values: open, holidays },
     whole,
@@ -138,7 +155,7 @@ export function prepare(
     hasGate: !gate.isOpen,
     isAltered,
     isLogarithm,
-    isLight: isQuick && hasLentYear,
+    isLight,
     hasLentYear,
   });
   const { transform, frame, structure, rest, seasons } = explained;
@@ -166,6 +183,7 @@ export function prepare(
     backbone: structure.whole.backbone,
     forTrees: structure.whole.forTrees,
     isQuick,
+    isLight,
   };
   const toMembers = (values: Float64Array): Float64Array => transform.apply(values.map((value) => value / magnitude));
   const prepared = { history, clock, scale, toMembers, gate, loan, structure, anomalies, rounding: transform.rounding };

@@ -7,7 +7,7 @@ import { copyOf, zeros } from '../../numeric/arrays.js';
 import { clamp, range, subtract, sum, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { observedIn } from '../history/gaps.js';
-import { YEARLY } from '../structural/calendar-columns.js';
+import { hasYear } from '../structural/calendar-columns.js';
 import { NoiseFilter } from '../structural/noise.js';
 import { type Lesson, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
@@ -117,7 +117,7 @@ export function borrow(
     ? [{ prototype: common, paths: pathsOf(common, placing), weight: 1 }]
     : ingredientsOf(all, priors, 0);
   // Waves of the year take a part of the level with them, and another part in each fit, so the two must stay together.
-  const share = shapes.some(({ paths }) => paths.calendar.waves[YEARLY].length > 0) ? 0 : COMMON_LEVEL_SHARE;
+  const share = shapes.some(({ paths }) => hasYear(paths.calendar)) ? 0 : COMMON_LEVEL_SHARE;
   const levels = [
     ...usual.map((each) => ({ ...each, weight: share * each.weight })),
     ...shapes.map((each) => ({ ...each, weight: (1 - share) * each.weight })),

@@ -1,3 +1,4 @@
+import type { CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import { coverSteps, type DateWindow, EVERY_DAY, WEEKEND, WORKDAYS } from '../../model/algorithm-2/date-window.js';
 import { WAVES, YEARLY_HARMONICS } from '../../model/algorithm-2/waves.js';
 import type { Holiday } from '../../regular-series.js';
@@ -28,6 +29,8 @@ const PROOF = 2.5;
 export const YEARS_UNTRUSTED = 1.05;
 const MONDAY = 0b0000001;
 const FRIDAY = 0b0010000;
+
+export const hasYear = ({ waves }: CalendarEffects): boolean => waves[YEARLY].length > 0;
 
 /** The smooth patterns of the year and the month and, in monthly steps, the count of each weekday. */
 export function waveColumns(

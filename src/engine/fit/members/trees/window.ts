@@ -46,10 +46,12 @@ export interface Window {
 
 const MOST_EXAMPLES = 8000;
 const QUICK_EXAMPLES = 2400;
+const LIGHT_EXAMPLES = 1200;
 
 /** A quick backtest only sizes the intervals, for which half as many do. */
-function mostExamples({ isQuick, values }: History, end: number): number {
+function mostExamples({ isQuick, isLight, values }: History, end: number): number {
   if (!isQuick) return MOST_EXAMPLES;
+  if (isLight) return LIGHT_EXAMPLES;
   const most = clamp(end, QUICK_EXAMPLES, MOST_EXAMPLES);
   return end < values.length ? Math.floor(most / 2) : most;
 }
