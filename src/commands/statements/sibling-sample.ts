@@ -12,7 +12,8 @@ const MOST_SERIES = 256;
 /** So many of the oldest are all taken. From there the gaps widen, so that younger kinds of series are met too. */
 const OLDEST_SERIES = 128;
 const RANK_GROWTH = 1 + 1 / 24;
-const MOST_ROWS = 600_000;
+/** `fast` fits fewer prototypes, which need fewer series. */
+const MOST_ROWS = { best: 600_000, fast: 240_000 };
 const MOST_BYTES = 24 * 1024 * 1024;
 /** Series are cut to their latest rows rather than that fewer than this are read. */
 const FEWEST_SERIES = 8;
@@ -104,7 +105,7 @@ export async function chooseSample(
 
   const bytesPerRow = Float64Array.BYTES_PER_ELEMENT * (2 + spec.features.length);
   // Rows that are to be combined make fewer steps, and it is steps that take time.
-  const room = Math.min(spec.combineRows ? Number.POSITIVE_INFINITY : MOST_ROWS, MOST_BYTES / bytesPerRow);
+  const room = Math.min(spec.combineRows ? Number.POSITIVE_INFINITY : MOST_ROWS[spec.method], MOST_BYTES / bytesPerRow);
   const mostRows = Math.floor(room / FEWEST_SERIES);
   const rowCount = (): number =>
     chosen.reduce((sum, { series }) => sum + Math.min(mostRows, input.rows.rowsOf(series)), 0);

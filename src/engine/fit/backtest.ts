@@ -48,6 +48,18 @@ function originsAmong(steps: readonly number[], { seasons, isQuick }: History): 
   return steps.filter((_, index) => index % stride === 0);
 }
 
+function noteErrors(
+  errors: Float64Array,
+  forecast: Float64Array,
+  values: Float64Array,
+  observed: Uint8Array,
+  origin: number,
+): void {
+  for (let step = 0; step < forecast.length; step++) {
+    if (observed[origin + step]) errors[step] = values[origin + step] - forecast[step];
+  }
+}
+
 /** Each forecast uses parameters, smooth effects and states from before its origin only. */
 export function backtest(history: History, members: readonly Member[], stageAt: (end: number) => Stage): Backtest {
   const { observed, horizon } = history;
@@ -64,10 +76,7 @@ export function backtest(history: History, members: readonly Member[], stageAt: 
       const steps = Math.min(horizon, observed.length - origin);
       for (const [position, member] of members.entries()) {
         const forecast = stage.forecast(member, origin, steps);
-        for (let step = 0; step < steps; step++) {
-          if (observed[origin + step])
-            errors[position][index * horizon + step] = values[origin + step] - forecast[step];
-        }
+        noteErrors(errors[position].subarray(index * horizon), forecast, values, observed, origin);
       }
     }
   }

@@ -1,5 +1,5 @@
 import { zeros } from '../numeric/arrays.js';
-import { clamp, mean, median, sum, tabulate, variance } from '../numeric/statistics.js';
+import { addScaled, clamp, mean, median, sum, tabulate, variance } from '../numeric/statistics.js';
 import type { Backtest } from './backtest.js';
 
 /** A member with less of the weight than this is unfit, or not worth storing. */
@@ -46,10 +46,7 @@ function normalise(weights: readonly number[]): number[] {
 export function combineErrors(errors: readonly Float64Array[], weights: readonly number[]): Float64Array {
   const combined = zeros(errors[0].length);
   for (let member = 0; member < weights.length; member++) {
-    const weight = weights[member];
-    if (weight === 0) continue;
-    const own = errors[member];
-    for (let index = 0; index < combined.length; index++) combined[index] += weight * own[index];
+    if (weights[member] !== 0) addScaled(combined, errors[member], weights[member]);
   }
   return combined;
 }

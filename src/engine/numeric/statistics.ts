@@ -26,6 +26,12 @@ export function sum(values: ArrayLike<number>, from = 0, to = values.length): nu
   return total;
 }
 
+export function dot(one: Float64Array, other: Float64Array): number {
+  let total = 0;
+  for (let index = 0; index < one.length; index++) total += one[index] * other[index];
+  return total;
+}
+
 export function mean(values: ArrayLike<number>, from = 0, to = values.length): number {
   return to > from ? sum(values, from, to) / (to - from) : 0;
 }
@@ -113,6 +119,11 @@ export function subtract(values: Float64Array, others: Float64Array): Float64Arr
   const rest = zeros(values.length);
   for (let index = 0; index < values.length; index++) rest[index] = values[index] - others[index];
   return rest;
+}
+
+/** Adds `factor` times each of `others` to `values`. A large function that holds such a loop itself is slow to compile. */
+export function addScaled(values: Float64Array, others: Float64Array, factor: number): void {
+  for (let index = 0; index < values.length; index++) values[index] += factor * others[index];
 }
 
 export function withoutSlope(values: Float64Array, slope: number): Float64Array {

@@ -1,5 +1,5 @@
 import { centredAverage } from '../../numeric/moving-average.js';
-import { mean, sum, tabulate } from '../../numeric/statistics.js';
+import { dot, mean, sum, tabulate } from '../../numeric/statistics.js';
 import { interpolate } from '../history/gaps.js';
 import { logarithmsOf, offsetFor } from './logarithms.js';
 
@@ -31,9 +31,6 @@ export function shapeOf(ratios: Float64Array, seasons: readonly number[], stepsP
     ...(hasYear ? profileOf(values, stepsPerYear, YEAR_PARTS) : []),
   ]);
 }
-
-const dot = (one: Float64Array, other: Float64Array): number =>
-  one.reduce((total, value, index) => total + value * other[index], 0);
 
 interface Split {
   readonly halves: readonly [number[], number[]];

@@ -7,6 +7,7 @@ import type { ModelSpec } from '../../types.js';
 import { fitEnsemble, membersFor } from '../ensemble.js';
 import { FEWEST_OBSERVATIONS, prepare } from '../history/index.js';
 import { findRepetition } from '../history/repetition.js';
+import { hasYear } from '../structural/calendar-columns.js';
 import { groupShapes, shapeOf } from './groups.js';
 import { habitsOf, USUAL_HABITS } from './habits.js';
 import {
@@ -162,7 +163,9 @@ export class Cohort {
       effects = sharedEffects(fitted.map(({ own }) => own));
     }
     const prototypes = prototypesOf(donors, affordable(isQuick ? QUICK_PROTOTYPES : PROTOTYPES, age), checkpoint);
-    const common = donors.length >= FEWEST_FOR_COMMON ? fitPrototype(donors) : null;
+    // A prototype with waves of the year lends its own level.
+    const hasUse = donors.length >= FEWEST_FOR_COMMON && !prototypes.every(({ calendar }) => hasYear(calendar));
+    const common = hasUse ? fitPrototype(donors) : null;
     const period = pooledPeriodOf(this.series[0].timeline);
     const lesson = {
       cohort: cohortOf(this.series[0].timeline),

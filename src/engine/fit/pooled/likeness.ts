@@ -1,4 +1,5 @@
-import { clamp, sum, tabulate } from '../../numeric/statistics.js';
+import { copyOf } from '../../numeric/arrays.js';
+import { addScaled, clamp, dot, subtract, sum } from '../../numeric/statistics.js';
 import type { NoiseFilter } from '../structural/noise.js';
 
 /** However long a series, its likeness to a prototype counts as from this many steps, so that several are mixed. */
@@ -11,12 +12,6 @@ const LARGEST_SIZE = 1.8;
 /** Steps that the noise does not make independent count this many times less. */
 const CAUTION = 2;
 const SIZING_ROUNDS = 3;
-
-function dot(one: Float64Array, other: Float64Array): number {
-  let total = 0;
-  for (let index = 0; index < one.length; index++) total += one[index] * other[index];
-  return total;
-}
 
 /** The size, near 1, at which a column best explains `news` whose noise has this `variance`. */
 function sizeOf(product: number, square: number, variance: number): number {
@@ -64,11 +59,8 @@ export class Likeness {
   ): { sizes: Float64Array; share: number } {
     const columns = parts.map((part) => this.filter.whiten(part));
     const sizes = new Float64Array(parts.length).fill(1);
-    const rest = tabulate(this.news.length, (step) => this.news[step]);
-    const subtract = (column: Float64Array, size: number): void => {
-      for (let step = 0; step < rest.length; step++) rest[step] -= size * column[step];
-    };
-    for (const column of columns) subtract(column, 1);
+    const rest = copyOf(this.news);
+    for (const column of columns) addScaled(rest, column, -1);
     for (let round = 0; round < SIZING_ROUNDS; round++) {
       for (const [place, column] of columns.entries()) {
         const square = dot(column, column);
@@ -84,11 +76,11 @@ export class Likeness {
           size =
             alone < -1 && this.rows > STEPS_TO_REFUTE ? 0 : sizeOf(alone * square, square, variance) / (1 + against);
         }
-        subtract(column, size - sizes[place]);
+        addScaled(rest, column, sizes[place] - size);
         sizes[place] = size;
       }
     }
-    const lent = rest.map((value, step) => this.news[step] - value);
+    const lent = subtract(this.news, rest);
     return { sizes, share: dot(lent, lent) / (dot(lent, lent) + dot(rest, rest)) || 0 };
   }
 }

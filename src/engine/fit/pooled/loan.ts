@@ -3,15 +3,15 @@ import type { Gate } from '../../model/algorithm-2/gate.js';
 import { stepDays } from '../../model/algorithm-2/step-days.js';
 import type { Borrowed } from '../../model/algorithm-2/stored.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
-import { copyOf, zeros } from '../../numeric/arrays.js';
-import { clamp, range, subtract, sum, tabulate } from '../../numeric/statistics.js';
+import { zeros } from '../../numeric/arrays.js';
+import { addScaled, clamp, range, subtract, sum, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { observedIn } from '../history/gaps.js';
 import { hasYear } from '../structural/calendar-columns.js';
 import { NoiseFilter } from '../structural/noise.js';
 import { type Lesson, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
-import { logarithmsOf, offsetFor, ratiosOf } from './logarithms.js';
+import { offsetFor, ratiosOf } from './logarithms.js';
 import { doubtOf, type Ingredient, mixCalendars, mixCourse, mixGates, mixPath, mixSurprises } from './mixture.js';
 import { mostNeed, needOfLevel, needOfSeason } from './need.js';
 import { alongHistory, pathsOf } from './prototype-paths.js';
@@ -96,8 +96,9 @@ export function borrow(
   const observed = observedIn(ratios);
   const filter = new NoiseFilter(lesson.habits.noise, observed);
   // The offset damps the series' logarithm, and this undoes that.
-  const values = logarithmsOf(ratios, offset);
-  for (let step = 0; step < values.length; step++) values[step] = observed[step] ? values[step] * (1 + offset) : 0;
+  const values = tabulate(ratios.length, (step) =>
+    observed[step] ? Math.log(ratios[step] + offset) * (1 + offset) : 0,
+  );
   const noSeconds = zeros(length);
   const effectOf = (sizes: ArrayLike<number>): Added =>
     effectsFor(lesson.effects, sizes, features).along(noSeconds, ({ feature }) => features[feature].values);
@@ -140,11 +141,8 @@ export function borrow(
     yearSeen,
   ]);
   const taken = [...parts.map(recent), ...effects];
-  const rest = copyOf(values);
-  for (const [place, part] of taken.entries()) {
-    for (let step = 0; step < rest.length; step++)
-      rest[step] -= observed[step] ? sized.sizes[place] * part[step] : Number.NaN;
-  }
+  const rest = tabulate(values.length, (step) => (observed[step] ? values[step] : Number.NaN));
+  for (const [place, part] of taken.entries()) addScaled(rest, part, -sized.sizes[place]);
   const period = Math.max(1, ...shapes.flatMap(({ prototype }) => prototype.cycles.map((cycle) => cycle.length)));
   const most = mostNeed(rest, youth);
   const needs = [most * needOfSeason(rest, taken[0], period), 1, mayFollow ? most * needOfLevel(rest, period) : 0];
@@ -157,10 +155,12 @@ export function borrow(
   const lent = effectOf(sizes.subarray(parts.length));
   const dated = calendar.isEmpty ? null : alongHistory(calendar, placing);
   const level = tabulate(length, (step) => levelSize * (parts[2][step] - parts[2][length - 1]));
-  for (let step = 0; step < length; step++) {
-    lent.values[step] +=
-      surpriseSize * surprises[step] + seasonSize * parts[0][step] + level[step] + (dated?.values[step] ?? 0);
-    lent.variances[step] += dated?.variances[step] ?? 0;
+  addScaled(lent.values, surprises, surpriseSize);
+  addScaled(lent.values, parts[0], seasonSize);
+  addScaled(lent.values, level, 1);
+  if (dated) {
+    addScaled(lent.values, dated.values, 1);
+    addScaled(lent.variances, dated.variances, 1);
   }
   const course = mixCourse(shapes, seasonSize, levels, levelSize, placing.start + length);
   const structure = new Structure(calendar, effectsFor(lesson.effects, sizes.subarray(parts.length), features), false);

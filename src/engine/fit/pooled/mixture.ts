@@ -7,7 +7,7 @@ import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { WAVES } from '../../model/algorithm-2/waves.js';
 import { Extrapolation } from '../../model/extrapolation.js';
 import { zeros } from '../../numeric/arrays.js';
-import { mean, meanSize, sum, tabulate } from '../../numeric/statistics.js';
+import { addScaled, mean, meanSize, sum, tabulate } from '../../numeric/statistics.js';
 import type { Prototype } from './lesson.js';
 import { dampingOf, levelAt, ownWindows, type Paths, type Placing } from './prototype-paths.js';
 
@@ -35,10 +35,7 @@ function keyOf(window: DateWindow): string {
 
 export function mixPath(ingredients: readonly Ingredient[], part: 'cycles' | 'dates' | 'level'): Float64Array {
   const mixed = zeros(ingredients[0].paths[part].length);
-  for (const { paths, weight } of ingredients) {
-    const path = paths[part];
-    for (let step = 0; step < mixed.length; step++) mixed[step] += weight * path[step];
-  }
+  for (const { paths, weight } of ingredients) addScaled(mixed, paths[part], weight);
   return mixed;
 }
 

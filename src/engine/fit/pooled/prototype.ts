@@ -29,32 +29,46 @@ const FORECAST_HORIZONS = 1.5;
 /** A mean of counts that are mostly 0 is 0 at times by chance, and is then given this share of their usual offset. */
 const OFFSET_SHARE = 0.3;
 
+/** The factor that brings a donor to the `shared` path. Recent steps set it, since they are what is forecast from. */
+function scaleOf(values: Float64Array, shared: Float64Array): number {
+  let own = 0;
+  let common = 0;
+  for (let step = 0; step < values.length; step++) {
+    if (Number.isNaN(values[step])) continue;
+    own += (step + 1) * values[step];
+    common += (step + 1) * shared[step];
+  }
+  return common / own;
+}
+
+function addKnown(
+  totals: Float64Array,
+  counts: Float64Array,
+  values: Float64Array,
+  scale: number,
+  weight: number,
+): void {
+  const late = totals.length - values.length;
+  for (let step = 0; step < values.length; step++) {
+    if (Number.isNaN(values[step])) continue;
+    totals[late + step] += weight * scale * values[step];
+    counts[late + step] += weight;
+  }
+}
+
 /** The path that the donors share. Each has a scale of its own, fitted where it has values, so a late start is no jump. */
 function meanOf(donors: readonly Donor[], length: number): Float64Array {
   const period = donors[0].timeline.seasons[0] ?? 1;
   const weights = donors.map(
     ({ values }) => 1 / Math.hypot(LEAST_NOISE, meanSize(knownValues(differences(values, period)))),
   );
-  const shared = new Float64Array(length).fill(1);
+  let shared: Float64Array = new Float64Array(length).fill(1);
   for (let round = 0; round < BALANCING_ROUNDS; round++) {
     const totals = new Float64Array(length);
     const counts = new Float64Array(length);
-    for (const [place, { values }] of donors.entries()) {
-      const late = length - values.length;
-      let [own, common] = [0, 0];
-      for (let step = 0; step < values.length; step++) {
-        if (Number.isNaN(values[step])) continue;
-        // Recent steps set the scale, since they are what is forecast from.
-        own += (step + 1) * values[step];
-        common += (step + 1) * shared[late + step];
-      }
-      for (let step = 0; step < values.length; step++) {
-        if (Number.isNaN(values[step])) continue;
-        totals[late + step] += (weights[place] * values[step] * common) / own;
-        counts[late + step] += weights[place];
-      }
-    }
-    for (let step = 0; step < length; step++) shared[step] = totals[step] / counts[step];
+    for (const [place, { values }] of donors.entries())
+      addKnown(totals, counts, values, scaleOf(values, shared.subarray(length - values.length)), weights[place]);
+    shared = tabulate(length, (step) => totals[step] / counts[step]);
   }
   return shared;
 }

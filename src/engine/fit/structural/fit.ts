@@ -1,6 +1,7 @@
 import { DAY_SECONDS } from '../../calendar/frequency.js';
 import { zeros } from '../../numeric/arrays.js';
 import { clamp, knownValues, standardDeviation, sum, tabulate } from '../../numeric/statistics.js';
+import { observedIn } from '../history/gaps.js';
 import { AnomalySearch } from './anomaly-search.js';
 import { holidayColumns, SMOOTH_YEARLY_WAVES, waveColumns, YEARLY } from './calendar-columns.js';
 import { DateSearch } from './date-search.js';
@@ -94,8 +95,7 @@ class StructuralFit {
     const { values, timeline } = frame;
     const { length } = values;
     const { fitted, swept } = planSeasons(frame);
-    const observed = new Uint8Array(length);
-    for (let step = 0; step < length; step++) observed[step] = Number.isNaN(values[step]) ? 0 : 1;
+    const observed = observedIn(values);
     const rest = sweepSeasons(values, swept, !frame.intermittent);
     this.observed = observed;
     this.rows = sum(observed);

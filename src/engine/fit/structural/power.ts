@@ -5,6 +5,7 @@ import { featureColumns } from './feature-columns.js';
 import { NoiseFilter } from './noise.js';
 import { Regression } from './regression.js';
 import { newGroup, ofKind, Regressor, sumOf } from './regressor.js';
+import { sizesOf } from './remainder.js';
 import type { Solution } from './solution.js';
 
 /** Each column is shrunk by this share, which only keeps the problem well posed. */
@@ -68,9 +69,8 @@ export function likelihoodsUnder(solution: Solution, wild: readonly number[], tr
       regression.solve();
       return filter.newsOf(regression.residualTails());
     });
-    let count = 0;
-    for (let step = 0; step < news.length; step++) if (filter.tells(step)) news[count++] = Math.abs(news[step]);
-    const sizes = news.subarray(0, count);
+    const sizes = sizesOf(news, filter);
+    const count = sizes.length;
     const typical = (median(sizes) + meanSize(sizes)) / 2;
     const misfit = new LogSum();
     for (let row = 0; row < count; row++) misfit.add(1 + (sizes[row] / typical) ** 2 / (1.6 * FREEDOM));

@@ -15,6 +15,18 @@ export interface Trial {
   readonly pivot: number;
 }
 
+/** Writes a column into a matrix of rows, from the cell `first` down. */
+function spreadValues(column: Float64Array, rows: number, matrix: Float64Array, first: number, width: number): void {
+  for (let step = 0; step < rows; step++) matrix[first + step * width] = column[step];
+}
+
+function spreadRuns(runs: readonly number[], rows: number, matrix: Float64Array, first: number, width: number): void {
+  for (let run = 0; run < runs.length; run += 3) {
+    const end = Math.min(rows, runs[run + 1]);
+    for (let step = runs[run]; step < end; step++) matrix[first + step * width] += runs[run + 2];
+  }
+}
+
 /**
  * Penalised least squares on the news of columns, to which columns can be added and from which they can be taken at
  * little cost. It keeps each column's tails, so that a product with a run of steps is a difference of two rows, and
@@ -143,8 +155,7 @@ export class Regression {
 
     regressor.addTo(news.fill(0), 1);
     filter.tailsOf(filter.whiten(news, news), ownTails);
-    for (let step = 0, at = this.tails / 8 + place; step < news.length; step++, at += width)
-      float64[at] = ownTails[step];
+    spreadValues(ownTails, news.length, float64, this.tails / 8 + place, width);
     this.readSolution();
   }
 
@@ -182,15 +193,8 @@ export class Regression {
     float64.fill(0, products / 8, products / 8 + width * width);
     for (const [place, regressor] of places.entries()) {
       const column = regressor?.column ?? target;
-      const first = tails / 8 + place;
-      if (column instanceof Float64Array) {
-        for (let step = 0; step < rows; step++) float64[first + step * width] = column[step];
-        continue;
-      }
-      for (let run = 0; run < column.length; run += 3) {
-        const end = Math.min(rows, column[run + 1]);
-        for (let step = column[run]; step < end; step++) float64[first + step * width] += column[run + 2];
-      }
+      if (column instanceof Float64Array) spreadValues(column, rows, float64, tails / 8 + place, width);
+      else spreadRuns(column, rows, float64, tails / 8 + place, width);
     }
     exports.filterForward(tails, rows, stride, places.length, gains, filter.persistence, this.vector);
     exports.addProducts(tails, rows, stride, denseCount, products, stride);

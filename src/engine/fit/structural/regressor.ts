@@ -1,6 +1,7 @@
 import type { DateWindow } from '../../model/algorithm-2/date-window.js';
 import type { Term } from '../../model/feature-terms.js';
 import { zeros } from '../../numeric/arrays.js';
+import { addScaled } from '../../numeric/statistics.js';
 import type { Anomaly } from '../../types.js';
 
 /** What a column of the structural fit stands for. */
@@ -44,7 +45,7 @@ export class Regressor<Kind extends Role = Role> {
     const { column } = this;
     if (factor === 0) return;
     if (column instanceof Float64Array) {
-      for (let step = 0; step < values.length; step++) values[step] += factor * column[step];
+      addScaled(values, column, factor);
       return;
     }
     for (let run = 0; run < column.length; run += 3) {

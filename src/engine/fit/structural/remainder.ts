@@ -1,5 +1,5 @@
 import { zeros } from '../../numeric/arrays.js';
-import { clamp, selectQuantile } from '../../numeric/statistics.js';
+import { clamp, dot, selectQuantile } from '../../numeric/statistics.js';
 import type { Frame } from './frame.js';
 import type { NoiseFilter } from './noise.js';
 import type { Regression } from './regression.js';
@@ -26,6 +26,18 @@ export interface Remainder {
   readonly tailFactor: number;
 }
 
+function rescale(news: Float64Array, { gains }: NoiseFilter, from: NoiseFilter): void {
+  for (let step = 0; step < news.length; step++) news[step] *= gains[3 * step + 2] / from.gains[3 * step + 2] || 0;
+}
+
+/** Of the news at the steps that have any. */
+export function sizesOf(news: Float64Array, filter: NoiseFilter): Float64Array {
+  const sizes = zeros(news.length);
+  let count = 0;
+  for (let step = 0; step < news.length; step++) if (filter.tells(step)) sizes[count++] = Math.abs(news[step]);
+  return sizes.subarray(0, count);
+}
+
 export function remainderOf(
   regression: Regression,
   { intermittent }: Frame,
@@ -34,17 +46,10 @@ export function remainderOf(
   const tails = regression.residualTails();
   // The last pass weighs its rows, and the news that are wanted are not weighed.
   const news = regression.filter.newsOf(tails);
-  if (filter !== regression.filter)
-    for (let step = 0; step < news.length; step++)
-      news[step] *= filter.gains[3 * step + 2] / regression.filter.gains[3 * step + 2] || 0;
-  const sizes = zeros(news.length);
-  let count = 0;
-  let squares = 0;
-  for (let step = 0; step < news.length; step++) {
-    if (!filter.tells(step)) continue;
-    sizes[count++] = Math.abs(news[step]);
-    squares += news[step] * news[step];
-  }
+  if (filter !== regression.filter) rescale(news, filter, regression.filter);
+  const sizes = sizesOf(news, filter);
+  const count = sizes.length;
+  const squares = dot(sizes, sizes);
   const plain = Math.sqrt(squares / Math.max(1, count));
   // Small counts are often all alike, which the median alone would take for no noise.
   const upper = count >= FEWEST_ROWS_FOR_UPPER ? selectQuantile(sizes, count, 0.85) / UPPER_SIZE : 0;
