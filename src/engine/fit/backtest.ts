@@ -3,11 +3,7 @@ import type { History, Member } from './member.js';
 import type { Stage } from './stage.js';
 
 const FEWEST_TRAINING_STEPS = 6;
-const MOST_ORIGINS = 40;
-const QUICK_ORIGINS = 24;
-/** The origins span this many horizons, within a share of the history. */
-const SPAN_HORIZONS = 6;
-const LIGHT_SPAN_HORIZONS = 4;
+/** The origins lie within this share of the history. */
 const MOST_SPAN_SHARE = 0.45;
 const REFITS = 2;
 /** Longer series change little from one refit to the next, so one fit serves all of their origins. */
@@ -28,13 +24,11 @@ function greatestCommonDivisor(one: number, other: number): number {
 }
 
 /** The steps that follow a seen value, from the first origin on: a long gap is neither tested nor counted. */
-function testedSteps({ observed, seasons, horizon, isLight }: History): number[] {
+function testedSteps({ observed, seasons, horizon, effort }: History): number[] {
   const { length } = observed;
   const steps: number[] = [];
   for (let step = FEWEST_TRAINING_STEPS; step < length; step++) if (observed[step - 1]) steps.push(step);
-  const wanted = Math.round(
-    Math.min((isLight ? LIGHT_SPAN_HORIZONS : SPAN_HORIZONS) * horizon, MOST_SPAN_SHARE * sum(observed)),
-  );
+  const wanted = Math.round(Math.min(effort.horizons * horizon, MOST_SPAN_SHARE * sum(observed)));
   const longest = seasons.findLast((period) => period + 1 < length) ?? 1;
   const forSeason = Math.min(2 * longest, Math.max(longest + 2, length - horizon));
   const tested = steps.slice(-wanted).filter((step) => step >= forSeason);
@@ -42,8 +36,8 @@ function testedSteps({ observed, seasons, horizon, isLight }: History): number[]
 }
 
 /** Evenly spaced, at a stride that visits every phase of the seasons. */
-function originsAmong(steps: readonly number[], { seasons, isQuick }: History): number[] {
-  let stride = Math.ceil(steps.length / (isQuick ? QUICK_ORIGINS : MOST_ORIGINS));
+function originsAmong(steps: readonly number[], { seasons, effort }: History): number[] {
+  let stride = Math.ceil(steps.length / effort.origins);
   while (seasons.some((period) => greatestCommonDivisor(period, stride) > 1)) stride++;
   return steps.filter((_, index) => index % stride === 0);
 }
@@ -65,7 +59,7 @@ export function backtest(history: History, members: readonly Member[], stageAt: 
   const { observed, horizon } = history;
   const tested = testedSteps(history);
   const origins = originsAmong(tested, history);
-  const refits = observed.length > MOST_STEPS_FOR_REFITS || history.isLight ? 1 : REFITS;
+  const refits = observed.length > MOST_STEPS_FOR_REFITS || !history.effort.refits ? 1 : REFITS;
   const originsPerFit = Math.ceil(origins.length / refits);
   const errors = members.map(() => new Float64Array(origins.length * horizon).fill(Number.NaN));
   for (let first = 0; first < origins.length; first += originsPerFit) {

@@ -92,7 +92,7 @@ export function fitEnsemble(
   const toCome = { ...(extended ?? history), siblingNoise: history.siblingNoise };
   let only: Stage | undefined;
   const tested = backtest(history, members, (end) => {
-    only = history.isLight && youth === 0 ? new Stage(toCome, null, end) : undefined;
+    only = history.effort.refits ? undefined : new Stage(toCome, null, end);
     return only ?? new Stage(history, structure, end);
   });
   if (loan) addLevelErrors(tested, loan, prepared);

@@ -2,6 +2,7 @@ import type { MemberName } from '../model/members.js';
 import type { Predictor } from '../model/predictor.js';
 import type { FeatureColumn, Timeline } from '../regular-series.js';
 import type { FeatureImportance } from '../types.js';
+import type { Effort } from './effort.js';
 import type { Noise } from './structural/noise.js';
 
 /** What the structural fit found of a history's trend and short seasons, which it leaves in for the members. */
@@ -61,10 +62,7 @@ export interface History {
   /** Set for a young series, which cannot tell its own noise from a trend. */
   readonly siblingNoise?: Noise;
   readonly pool?: Pool;
-  /** True for `method: fast`, which learns from fewer examples and is backtested from fewer origins. */
-  readonly isQuick?: boolean;
-  /** True if siblings have also lent it its year. Its members are then fitted once, before the backtest. */
-  readonly isLight?: boolean;
+  readonly effort: Effort;
 }
 
 /** A member's learned parameters. */

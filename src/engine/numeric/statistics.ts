@@ -20,7 +20,15 @@ export function tabulate(length: number, at: (index: number) => number): Float64
   return values;
 }
 
+/** A loop that meets one kind of array is compiled once, and runs several times faster than one that meets many. */
+function sumOfFloats(values: Float64Array, from: number, to: number): number {
+  let total = 0;
+  for (let index = from; index < to; index++) total += values[index];
+  return total;
+}
+
 export function sum(values: ArrayLike<number>, from = 0, to = values.length): number {
+  if (values instanceof Float64Array) return sumOfFloats(values, from, to);
   let total = 0;
   for (let index = from; index < to; index++) total += values[index];
   return total;
@@ -92,8 +100,10 @@ export function selectQuantile(values: Float64Array, count: number, probability:
 /** A quantile of those of `values` that are numbers. */
 export function quantileOf(values: ArrayLike<number>, probability: number): number {
   const copy = scratch.take(values.length);
+  copy.set(values);
   let count = 0;
-  for (let index = 0; index < values.length; index++) if (!Number.isNaN(values[index])) copy[count++] = values[index];
+  for (let index = 0, { length } = values; index < length; index++)
+    if (!Number.isNaN(copy[index])) copy[count++] = copy[index];
   return selectQuantile(copy, count, probability);
 }
 

@@ -42,7 +42,6 @@ const HALF_LIFE_YEARS = 4;
 const REACH = 112;
 /** In typical errors, the furthest that it may pull the others. */
 const LONGEST_PULL = 1.8;
-const SWEEPS = 8;
 /** Residuals over this many times their mean size lose weight. */
 const OUTLIER_SIZE = 1.2;
 
@@ -65,10 +64,10 @@ function weightOf({ history, structure }: Prepared): number {
 }
 
 /** Fits `parts` to `residuals` by turns, and ever less to the outliers among them. */
-function backfit(parts: readonly Chains[], residuals: Float64Array, says: Float64Array): void {
+function backfit(parts: readonly Chains[], residuals: Float64Array, says: Float64Array, sweeps: number): void {
   const weights = zeros(says.length);
   weights.set(says);
-  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+  for (let sweep = 0; sweep < sweeps; sweep++) {
     for (const part of parts) part.refit(residuals, weights);
     if (sweep === 0) continue;
     let [sizes, total] = [0, 0];
@@ -121,7 +120,7 @@ export function withEarlierYears(
     const residuals = tabulate(count, (step) => dated[from + step]);
     year.refit(residuals, says);
     for (let step = 0; step < count; step++) residuals[step] += values[from + step] - slope * (step - count);
-    backfit(parts, residuals, says);
+    backfit(parts, residuals, says, history.effort.sweeps);
 
     const features = prepared.history.features.map((feature) => zeros(REACH).fill(baselineOf(feature)));
     const others = combineMembers(members, { timeline, from: origin, steps: REACH, features });

@@ -19,8 +19,6 @@ const MOST_STEPS_BY_DAY = 1_200_000;
 const GAIN_TO_CHANGE = 2;
 /** Prices and promotions mostly do multiply, so with features the logarithm starts this far ahead. */
 const LOGARITHM_LEAD = 3;
-/** A light fit guesses its transform from this many steps. */
-const LIGHT_STEPS = 750;
 const LEAST_REST = 1e-6;
 
 const deviationOf = (values: Float64Array): number => standardDeviation(knownValues(values));
@@ -138,9 +136,7 @@ export function explain(unexplained: Unexplained): Explained {
   const tamed = { ...series, values: without(series.values, wild) };
   const curves = isLogarithm || isIntermittent(series.values) ? [] : curvesFor(tamed.values);
   const hasDrivers = series.features.length > 0 && grainOf(series.timeline) !== 'within a day';
-  const guess = hasDrivers
-    ? (curves.at(-1) ?? null)
-    : guessCurve(unexplained.isLight ? recentPart(tamed, LIGHT_STEPS) : tamed, curves, unexplained.seasons[0] ?? 1);
+  const guess = hasDrivers ? (curves.at(-1) ?? null) : guessCurve(tamed, curves, unexplained.seasons[0] ?? 1);
   // The calendar has first claim on an unusual season.
   const mayBeDates = (period: number): boolean =>
     followsMonths(tamed, period) || (series.holidays.length > 0 && !series.timeline.seasons.includes(period));

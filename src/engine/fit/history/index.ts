@@ -5,6 +5,7 @@ import type { Scale } from '../../model/scale.js';
 import { clamp, knownValues, roundingOf, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries, Timeline } from '../../regular-series.js';
 import type { Anomaly } from '../../types.js';
+import { LIGHT, QUICK, THOROUGH } from '../effort.js';
 import type { History } from '../member.js';
 import { borrow, type Loan, quotientOf, type Siblings } from '../pooled/loan.js';
 import { poolFor } from '../pooled/pool.js';
@@ -85,6 +86,7 @@ function prepareExact(series: RegularSeries, repetition: Repetition, { clock, an
     horizon,
     backbone: null,
     isExact: true,
+    effort: THOROUGH,
   };
   // An exact repetition carries its rounding forward with each step.
   const rounding = (roundingOf(filled) * 2 * horizon) / transform.scale.spread;
@@ -110,7 +112,7 @@ export function prepare(whole: RegularSeries, options: PrepareOptions = {}): Pre
     siblings?.lesson.prototypes.some(({ calendar }) => hasYear(calendar));
   const latest = mayBeLight ? recentPart(whole, Math.round(LIGHT_YEARS * whole.timeline.stepsPerYear)) : whole;
   const light = latest === whole ? null : prepareFrom(latest, whole, options);
-  return light?.history.isLight ? light : prepareFrom(recentPart(whole), whole, options);
+  return light?.history.effort === LIGHT ? light : prepareFrom(recentPart(whole), whole, options);
 }
 
 /** `recent` is the end of `whole`. */
@@ -182,8 +184,7 @@ function prepareFrom(
     horizon: horizonOf(series),
     backbone: structure.whole.backbone,
     forTrees: structure.whole.forTrees,
-    isQuick,
-    isLight,
+    effort: isLight && recent !== whole ? LIGHT : isQuick ? QUICK : THOROUGH,
   };
   const toMembers = (values: Float64Array): Float64Array => transform.apply(values.map((value) => value / magnitude));
   const prepared = { history, clock, scale, toMembers, gate, loan, structure, anomalies, rounding: transform.rounding };

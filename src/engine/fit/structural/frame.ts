@@ -6,6 +6,13 @@ import { meanOverDays, WAVES } from '../../model/algorithm-2/waves.js';
 import { lasting } from '../../numeric/arrays.js';
 import type { FeatureColumn, Holiday, Timeline } from '../../regular-series.js';
 
+function addFour(values: Float64Array, sizes: readonly number[], columns: readonly Float64Array[]): void {
+  const [a, b, c, d] = sizes;
+  const [ofA, ofB, ofC, ofD] = columns;
+  for (let step = 0; step < values.length; step++)
+    values[step] += a * ofA[step] + b * ofB[step] + (c * ofC[step] + d * ofD[step]);
+}
+
 /** The dates of a run of steps, with what is made from them. Series on one calendar share all of it. */
 export class Dates {
   readonly days: StepDays;
@@ -37,13 +44,15 @@ export class Dates {
   }
 
   addWaves(kind: number, coefficients: Float32Array, values: Float64Array): Float64Array {
-    // Waves come in pairs, and a pair at a time halves the passes over the values.
-    for (let wave = 0; wave < coefficients.length; wave += 2) {
-      const [first, second] = [coefficients[wave], coefficients[wave + 1] ?? 0];
-      if (first === 0 && second === 0) continue;
-      const cosines = this.waveAt(kind, wave);
-      const sines = second === 0 ? cosines : this.waveAt(kind, wave + 1);
-      for (let step = 0; step < values.length; step++) values[step] += first * cosines[step] + second * sines[step];
+    // Four at a time quarter the passes over the values.
+    for (let first = 0; first < coefficients.length; first += 4) {
+      const sizes = [0, 1, 2, 3].map((wave) => coefficients[first + wave] ?? 0);
+      if (sizes.every((size) => size === 0)) continue;
+      addFour(
+        values,
+        sizes,
+        sizes.map((size, wave) => this.waveAt(kind, size === 0 ? first : first + wave)),
+      );
     }
     return values;
   }

@@ -11,17 +11,17 @@ const SEASONAL_PENALTY = 4;
 /** With no season, errors are mostly the level's wandering, which neighbouring examples share: less is evidence. */
 const UNSEASONAL_PENALTY = 8;
 
-function settingsFor({ end, period, isRobust, isQuick }: Window, examples: number): BoostSettings {
+function settingsFor({ end, period, isRobust, effort }: Window, examples: number): BoostSettings {
   // A step that is the target of several examples is still one piece of evidence.
   const repeats = Math.max(1, examples / end);
   return {
-    maxTrees: isQuick ? 20 : 40,
+    maxTrees: effort.treeRounds,
     maxLeaves: 12,
     maxBins: Math.min(32, 8 + Math.ceil(end / 16)),
     minLeafWeight: 20,
     featureShare: 0.6,
     isAdditive: false,
-    learningRate: isQuick ? 0.15 : 0.08,
+    learningRate: effort.learningRate,
     ridge: 10,
     huber: isRobust ? 1.5 : Number.POSITIVE_INFINITY,
     splitPenalty: (period > 1 ? SEASONAL_PENALTY : UNSEASONAL_PENALTY) * repeats,

@@ -44,8 +44,7 @@ export interface FittedEffects {
  */
 export function fitEffects(window: Window): FittedEffects | null {
   const { end, observed } = window;
-  // What the structure leaves of the year is slight, and worth trees only where there is time.
-  const isYearly = !window.isQuick && repeatsYearly(window);
+  const isYearly = window.effort.hasYearlyTrees && repeatsYearly(window);
   if (window.features.length === 0 && !isYearly) return null;
   const steps = sampleSteps(observed, 0, end, MOST_ROWS);
   if (steps.length === 0) return null;

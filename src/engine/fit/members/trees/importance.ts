@@ -9,7 +9,6 @@ import { calendarFieldsFor } from './calendar.js';
 import { sampleSteps } from './sampling.js';
 import type { Window } from './window.js';
 
-const MOST_ROWS = 700;
 const ROLLING_RATES = [0.25, 0.05];
 const SETTINGS: Omit<BoostSettings, 'splitPenalty'> = {
   maxTrees: 12,
@@ -52,7 +51,7 @@ function effectSplits(window: Window, effects: TreeEffects | null): FeatureImpor
  */
 function historySplits(window: Window, values: Float64Array, splitPenalty: number): FeatureImportance[] {
   const { timeline, seasons, period, end } = window;
-  const steps = sampleSteps(window.observed, period, end, MOST_ROWS);
+  const steps = sampleSteps(window.observed, period, end, window.effort.importanceRows);
   const lagged = (series: Float64Array, lag: number): Float64Array => {
     const column = zeros(steps.length);
     for (let row = 0; row < steps.length; row++) column[row] = series[steps[row] - lag];

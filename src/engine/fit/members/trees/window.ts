@@ -1,6 +1,7 @@
 import { zeros } from '../../../numeric/arrays.js';
-import { clamp, differences, standardDeviation } from '../../../numeric/statistics.js';
+import { differences, standardDeviation } from '../../../numeric/statistics.js';
 import type { FeatureColumn, Timeline } from '../../../regular-series.js';
+import type { Effort } from '../../effort.js';
 import { featureRepeats } from '../../history/repetition.js';
 import type { History } from '../../member.js';
 import { learnableSeasons } from '../../smoothing/decomposition.js';
@@ -38,22 +39,9 @@ export interface Window {
   readonly isExact: boolean;
   /** False when large errors must count in full: in a series of mostly zeros they are the whole signal. */
   readonly isRobust: boolean;
-  /** As `History.isQuick`. */
-  readonly isQuick: boolean;
+  readonly effort: Effort;
   /** The most examples that the dynamics may learn from. */
   readonly mostExamples: number;
-}
-
-const MOST_EXAMPLES = 8000;
-const QUICK_EXAMPLES = 2400;
-const LIGHT_EXAMPLES = 1200;
-
-/** A quick backtest only sizes the intervals, for which half as many do. */
-function mostExamples({ isQuick, isLight, values }: History, end: number): number {
-  if (!isQuick) return MOST_EXAMPLES;
-  if (isLight) return LIGHT_EXAMPLES;
-  const most = clamp(end, QUICK_EXAMPLES, MOST_EXAMPLES);
-  return end < values.length ? Math.floor(most / 2) : most;
 }
 
 function rescaled(values: Float64Array, offset: number, unit: number): Float64Array {
@@ -93,7 +81,7 @@ export function windowOf(history: History, end: number): Window {
     period,
     isExact,
     isRobust: !history.intermittent,
-    isQuick: history.isQuick ?? false,
-    mostExamples: mostExamples(history, end),
+    effort: history.effort,
+    mostExamples: history.effort.examples(end, end < history.values.length),
   };
 }
