@@ -1,4 +1,4 @@
-// The records in memory. src/engine/trees/forest.ts reads and writes splits in the same layout.
+// The records in memory. src/engine/boosting/forest.ts reads and writes splits in the same layout.
 
 /** Features are handled four at a time, one per SIMD lane. */
 export const LANES: i32 = 4;

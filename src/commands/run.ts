@@ -42,9 +42,7 @@ export async function runStatement(
     // A whole block is one message, and so already one transaction, or part of the client's.
     if (!statement.closed) await client.run('BEGIN', []);
     for (const inner of statement.statements) await runStatement(inner, environment, options);
-    const completion = { tag: statement.closed ? 'DO' : 'BEGIN' };
-    if (statement.statements.length === 0 && !options.quiet) client.complete(completion.tag);
-    return completion;
+    return { tag: statement.closed ? 'DO' : 'BEGIN' };
   }
 
   const plain = plainSql(statement);

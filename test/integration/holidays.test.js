@@ -125,6 +125,8 @@ test('a bad region or holiday table names its cause, and the old model stays', a
   const byColumn = (sql, more = '') => create(`'holiday_region_colname': 'region'${more}`, withRegion(sql));
   await assertFails(byColumn("CASE shop WHEN 2 THEN 'Germany' ELSE 'US' END"), /series "2": .*did you mean "DE"/);
   await assertFails(byColumn("CASE WHEN day > '2023-02-01' THEN 'CA' ELSE 'US' END"), /more than one .*"CA" and "US"/);
+  await assertFails(byColumn("repeat('US, ', 64) || 'XX'"), /unknown holiday region "XX"/);
+  await assertFails(byColumn("repeat(' ', 2000) || 'US'"), /over 2000 bytes/);
   await assert.rejects(create("'holiday_region_colname': 'land'"), /no column "land" \(holiday_region_colname\)/);
   const tables = {
     "SELECT 'a' AS name, current_date AS date": /no column "day" \(CUSTOM_HOLIDAYS\)/,

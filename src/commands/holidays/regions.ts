@@ -4,6 +4,7 @@ import { mapInSlices } from '../../common/slices.js';
 import { dayOfTime, firstDayOfMonth, monthOfDay } from '../../engine/calendar/civil.js';
 import { toRegionCode } from '../../engine/calendar/holidays/region-names.js';
 import type { Holiday } from '../../engine/regular-series.js';
+import { LONGEST_WHOLE_TEXT } from '../../storage/input/categories.js';
 import type { InputSeries } from '../../storage/input/read.js';
 import { lookUpHolidays } from '../../workers/holidays.js';
 
@@ -76,6 +77,8 @@ export async function regionsOfSeries(
   const { textByCode, isComplete } = input.labels as NonNullable<InputSeries['labels']>;
   if (!isComplete)
     throw badInput(`column "${column}" has over ${MOST_REGION_TEXTS} values, and so cannot hold holiday regions`);
+  if ([...textByCode.values()].some((text) => Buffer.byteLength(text) > LONGEST_WHOLE_TEXT))
+    throw badInput(`column "${column}" has a value of over ${LONGEST_WHOLE_TEXT} bytes, which is no list of regions`);
   const texts = new Map([...textByCode].map(([code, text]) => [code, splitRegions(text).join()]));
   const codes = new Map([...texts].map(([code, text]) => [code, toRegionCode(text)]));
   // The least and the greatest, so that neither the choice nor the message depends on the order of the rows.

@@ -1,6 +1,8 @@
 const MOST_LISTED = 100;
 /** Only the start of a category's text is ever shown. */
-const KEPT_BYTES = 256;
+const SHOWN_BYTES = 256;
+/** Where the texts themselves are wanted, one of up to this many bytes is whole. A longer one is cut, but stays longer. */
+export const LONGEST_WHOLE_TEXT = 2000;
 
 function avalanche(value: number): number {
   const first = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
@@ -26,14 +28,20 @@ export class CategoryList {
   isComplete = true;
   private lastCode = -1;
 
-  constructor(private readonly mostListed = MOST_LISTED) {}
+  private readonly keptBytes: number;
+
+  /** `mostListed` is given where the texts themselves are wanted. */
+  constructor(private readonly mostListed?: number) {
+    this.keptBytes = mostListed === undefined ? SHOWN_BYTES : LONGEST_WHOLE_TEXT + 1;
+  }
 
   /** Returns the category's code. */
   add(bytes: Buffer, start: number, end: number): number {
     const code = categoryCode(bytes, start, end);
     if (this.isComplete && code !== this.lastCode && !this.textByCode.has(code)) {
-      this.isComplete = this.textByCode.size < this.mostListed;
-      if (this.isComplete) this.textByCode.set(code, bytes.toString('utf8', start, Math.min(end, start + KEPT_BYTES)));
+      this.isComplete = this.textByCode.size < (this.mostListed ?? MOST_LISTED);
+      if (this.isComplete)
+        this.textByCode.set(code, bytes.toString('utf8', start, Math.min(end, start + this.keptBytes)));
     }
     this.lastCode = code;
     return code;

@@ -106,8 +106,10 @@ function prepareExact(series: RegularSeries, repetition: Repetition, { clock, an
 /** Makes a series ready to learn from. Its latest part has FEWEST_OBSERVATIONS or more. */
 export function prepare(whole: RegularSeries, options: PrepareOptions = {}): Prepared {
   const { siblings, isQuick } = options;
+  // What a feature does may have been seen only long ago.
   const mayBeLight =
     isQuick &&
+    whole.features.length === 0 &&
     grainOf(whole.timeline) === 'day' &&
     siblings?.lesson.prototypes.some(({ calendar }) => hasYear(calendar));
   const latest = mayBeLight ? recentPart(whole, Math.round(LIGHT_YEARS * whole.timeline.stepsPerYear)) : whole;

@@ -5,7 +5,7 @@ import type { History } from '../member.js';
 import { decompose } from '../smoothing/decomposition.js';
 
 /** The evidence, in errors, that counts as much as the expected growth, and as the power law at one horizon. */
-const PRIOR_EVIDENCE = 40;
+const PRIOR_EVIDENCE = 200;
 /** A wandering series meets changes of regime that no short backtest holds, so its errors get this much more growth. */
 const UNSEEN_GROWTH = 0.06;
 const LEAST_FAR_GROWTH = 0.15;

@@ -4,9 +4,8 @@ import type { Prepared } from '../history/index.js';
 
 /** An interval leans upward by at least this share of its half-width over the level. A logarithm would give a half. */
 const LEAN = 0.5;
-/** What it lacks of that moves each bound by these shares of its distance. */
-const MOVED_UP = 0.5;
-const MOVED_DOWN = 0.25;
+/** What it lacks of that moves both bounds up, by this share of their distances. */
+const MOVED = 0.5;
 /** The place of 95% among the stored levels. */
 const USUAL_LEVEL = 4;
 
@@ -26,7 +25,7 @@ export function leaningUp(spread: Spread, { history, scale, structure }: Prepare
   if (!(lacking > 0)) return spread;
   return new Spread({
     ...spread.parts,
-    below: below.map((width) => width * (1 - MOVED_DOWN * lacking)),
-    above: above.map((width) => width * (1 + MOVED_UP * lacking)),
+    below: below.map((width) => width * (1 - MOVED * lacking)),
+    above: above.map((width) => width * (1 + MOVED * lacking)),
   });
 }

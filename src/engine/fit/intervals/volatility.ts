@@ -1,11 +1,11 @@
-import { clamp, differences, knownValues, meanSize, sum } from '../../numeric/statistics.js';
+import { clamp, differences, knownValues, meanSize, sum, tabulate } from '../../numeric/statistics.js';
 import type { Prepared } from '../history/index.js';
 import type { History } from '../member.js';
 import { grainOf } from '../structural/frame.js';
 
 /** The backtest's errors give way to those of the whole history, and of this time in earlier years, by these powers. */
 const LONG_RUN_POWER = 0.25;
-const TIME_OF_YEAR_POWER = 0.4;
+const TIME_OF_YEAR_POWER = 0.5;
 /** A time of year's own surprises count half when they are this many. */
 const PRIOR_STEPS = 20;
 const LONG_RUN_SPANS = 4;
@@ -51,10 +51,11 @@ const USUAL_REACH = 0.4;
 
 /** The same for a backtest with this mean `error`. One that went unusually well or badly was partly lucky or unlucky. */
 export function towardUsualSkill(history: History, error: number): number {
-  const { values, horizon, seasons } = history;
+  const { values, observed, horizon, seasons } = history;
   // Below a day the backtest is long, and the naive forecast is a poor guide.
   if (history.intermittent || history.isExact || grainOf(history.timeline) === 'within a day') return 1;
   const period = seasons.findLast((each) => 2 * each < values.length) ?? 1;
-  const naive = meanSize(differences(values, period * Math.ceil((USUAL_REACH * horizon) / period)));
+  const seen = tabulate(values.length, (step) => (observed[step] ? values[step] : Number.NaN));
+  const naive = meanSize(knownValues(differences(seen, period * Math.ceil((USUAL_REACH * horizon) / period))));
   return clamp(((USUAL_SKILL * naive) / error) ** SKILL_POWER || 1, ...SKILL_FACTORS);
 }

@@ -3,11 +3,11 @@ import { addScaled, clamp, dot, subtract, sum } from '../../numeric/statistics.j
 import type { NoiseFilter } from '../structural/noise.js';
 
 /** However long a series, its likeness to a prototype counts as from this many steps, so that several are mixed. */
-const MOST_EVIDENCE = 8;
+const MOST_EVIDENCE = 6;
 /** With this many steps, a part that runs the wrong way is no accident. */
 const STEPS_TO_REFUTE = 60;
 /** A sibling's part is this far from its full size in a series that has it. */
-const SIZE_DEVIATION = 0.28;
+const SIZE_DEVIATION = 0.22;
 const LARGEST_SIZE = 1.8;
 /** Steps that the noise does not make independent count this many times less. */
 const CAUTION = 2;

@@ -79,3 +79,46 @@ test('a model is the same whether its calendar was new to the thread or had been
   modelOf(2);
   assert.deepEqual(modelOf(1), first);
 });
+
+test('a trend or a shock beside a list price is not taken for wandering', () => {
+  for (const seed of [502_011, 503_508, 502_173, 503_007, 501_300, 506_615]) {
+    const { error } = scoreMixture({ trainSeries, forecastSeries }, specOf({ method: 'best' }), mixture(seed));
+    assert.ok(error < 0.12, `shop ${seed} is off by ${error}`);
+  }
+});
+
+test('the jumps of a random walk make no dates of the year', () => {
+  const windows = range(12, (seed) => {
+    const next = normals(seed);
+    let price = 500;
+    const values = range(1100, () => {
+      price += next() * Math.exp(0.7 * next());
+      return price;
+    });
+    return forecastOf(values, 1).model.stored.structure.calendar.windows.length;
+  });
+  assert.ok(windows.filter(Boolean).length <= 1, String(windows));
+});
+
+test('an unsure amount has more room above than below, and a balance that crosses 0 has not', () => {
+  const leanOf = (level) =>
+    range(20, (seed) => {
+      const next = normals(seed);
+      const { forecast, lower, upper } = forecastOf(
+        range(20, () => level + 15 * next()),
+        1,
+      );
+      return (upper[0] + lower[0] - 2 * forecast[0]) / (upper[0] - lower[0]) / 20;
+    }).reduce((sum, lean) => sum + lean);
+  assert.ok(leanOf(70) > 0.06, String(leanOf(70)));
+  assert.ok(Math.abs(leanOf(5)) < 0.04, String(leanOf(5)));
+});
+
+test('a history of two sales leaves room for a larger one', () => {
+  const { upper } = forecastOf(
+    range(40, (step) => Number(step === 9 || step === 31)),
+    1,
+    { step: 30 * DAY },
+  );
+  assert.ok(upper[0] > 1, String(upper[0]));
+});
