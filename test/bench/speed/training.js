@@ -55,17 +55,16 @@ export async function large({ postgres, fit }) {
   );
   report('  peak memory', hundred.megabytes, 'MB', { most: 1500 });
   const long = await hourlyTable(postgres, 1, 5_000_000, true);
-  const many = await hourlyTable(postgres, 100_000, 100);
-  for (const [work, table] of [
-    ['5 million rows with 5 features', long],
-    ['100,000 series x 100 rows', many],
+  for (const [name, config] of [
+    ['fast, no evaluation', FAST],
+    ['default config', DEFAULT],
   ]) {
-    for (const [name, config] of [
-      ['fast, no evaluation', FAST],
-      ['default config', DEFAULT],
-    ]) {
-      const result = await measure(postgres, table, config);
-      report(`${work}, ${name}`, result.seconds / fit, 'fits', {}, described(result));
+    const result = await measure(postgres, long, config);
+    report(`5 million rows with 5 features, ${name}`, result.seconds / fit, 'fits', {}, described(result));
+    for (const series of [1000, 10_000, 100_000]) {
+      const many = await measure(postgres, await hourlyTable(postgres, series, 100), config);
+      const work = `${series.toLocaleString('en')} series x 100 rows, ${name}: per 1,000`;
+      report(work, (1000 * many.seconds) / series / fit, 'fits', {}, described(many));
     }
   }
 }

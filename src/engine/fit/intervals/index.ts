@@ -32,8 +32,9 @@ const LEAST_ORDINARY_SHARE = 0.7;
  */
 const ORDINARY = { evidence: 60, margin: 0.99 };
 const INTERMITTENT = { evidence: 10, margin: 1.4 };
-/** A calm backtest proves less than a rough one: quantiles that are narrower count half only after so many steps. */
+/** A calm backtest proves less than a rough one: tails that are narrower count half only after so many steps. */
 const STEPS_TO_NARROW = 900;
+const TAIL_LEVEL = 0.95;
 /** The fewer the sales, the less is known of their rate and size. With this many, intervals are half as wide again. */
 const FEW_SALES = 4;
 
@@ -146,7 +147,7 @@ export function calibrate(
         Math.max(0, each * quantile(standard, 0.5 + (each * LEVELS[index]) / 2)),
       );
       // What this side lacks and the other has is a lean, and no calm.
-      const calm = Math.max(0, width - seen - Math.max(0, opposite - width));
+      const calm = LEVELS[index] < TAIL_LEVEL ? 0 : Math.max(0, width - seen - Math.max(0, opposite - width));
       return caution * (width + trust * (seen + calm - width) - trustToNarrow * calm);
     });
   const byPhase = tabulate(factors.length, (step) => factorAt(history.values.length + step));
