@@ -23,7 +23,7 @@ async function storeOf(times, featureCount = 0) {
 async function sampleOf(times, part, featureCount = 0) {
   const keys = times.map((_, series) => Buffer.from(`key ${series}`));
   const input = { keys, rows: await storeOf(times, featureCount) };
-  const spec = { features: range(featureCount), combineRows: false, panel: { lastTime: 100 } };
+  const spec = { method: 'best', features: range(featureCount), combineRows: false, panel: { lastTime: 100 } };
   return chooseSample({ input, spec, usable: [...times.keys()], spans: await spansOf(input, signal) }, part, signal);
 }
 

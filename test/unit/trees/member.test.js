@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { THOROUGH } from '../../../dist/engine/fit/effort.js';
 import { trees } from '../../../dist/engine/fit/members/trees.js';
 import { TreesPredictor } from '../../../dist/engine/model/trees/predictor.js';
 import { ByteReader, ByteWriter } from '../../../dist/engine/numeric/bytes.js';
@@ -17,7 +18,15 @@ const timeline = {
 };
 
 function historyOf(values, seasons, features = []) {
-  return { timeline, values, observed: new Uint8Array(values.length).fill(1), features, seasons, intermittent: false };
+  return {
+    timeline,
+    values,
+    observed: new Uint8Array(values.length).fill(1),
+    features,
+    seasons,
+    intermittent: false,
+    effort: THOROUGH,
+  };
 }
 
 /** Forecasts with a predictor that has been stored and read back. */
