@@ -141,15 +141,18 @@ export function calibrate(
   const trust = independent / (independent + evidence);
   const trustToNarrow = history.intermittent ? trust : Math.min(trust, span / (span + STEPS_TO_NARROW));
   const caution = margin * (history.intermittent ? forFewSales(history) : 1) + 0.1 * curve.growth + 0.3 / independent;
-  const side = (sign: number): Float64Array =>
-    studentWidths(Math.min(12, 5 + independent)).map((width, index) => {
+  const side = (sign: number): Float64Array => {
+    let widest = 0;
+    return studentWidths(Math.min(12, 5 + independent)).map((width, index) => {
       const [seen, opposite] = [sign, -sign].map((each) =>
         Math.max(0, each * quantile(standard, 0.5 + (each * LEVELS[index]) / 2)),
       );
       // What this side lacks and the other has is a lean, and no calm.
       const calm = LEVELS[index] < TAIL_LEVEL ? 0 : Math.max(0, width - seen - Math.max(0, opposite - width));
-      return caution * (width + trust * (seen + calm - width) - trustToNarrow * calm);
+      widest = Math.max(widest, caution * (width + trust * (seen + calm - width) - trustToNarrow * calm));
+      return widest;
     });
+  };
   const byPhase = tabulate(factors.length, (step) => factorAt(history.values.length + step));
   return new Spread({ ...curve, byPhase, below: side(-1), above: side(1) });
 }
