@@ -76,7 +76,7 @@ export function extend(prepared: Prepared, { timeline, holidays = [] }: RegularS
         .predict(future.timeline.localSeconds(future.from, steps), future.features).values,
       new Float64Array(length + steps),
     );
-  return { history: { ...history, values, observed, features, forTrees }, future };
+  return { history: { ...history, values, observed, features, forTrees, laterSteps: steps }, future };
 }
 
 const turned = (cycle: Float64Array, steps: number): Float64Array =>

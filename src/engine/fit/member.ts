@@ -49,6 +49,10 @@ export interface History {
   readonly seasons: readonly number[];
   /** True when many values are 0 and none is below. */
   readonly intermittent: boolean;
+  /** For such a series, the number of steps that are not 0. */
+  readonly sales?: number;
+  /** The last so many steps come after the history, and are only there to be carried on through. */
+  readonly laterSteps?: number;
   /** The backtests look this many steps ahead. Forecasts may go any distance. */
   readonly horizon: number;
   readonly backbone: Backbone | null;

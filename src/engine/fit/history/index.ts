@@ -183,6 +183,7 @@ function prepareFrom(
     features: structure.features,
     seasons,
     intermittent,
+    sales: intermittent ? open.reduce((count, value) => count + Number(value > 0), 0) : undefined,
     horizon: horizonOf(series),
     backbone: structure.whole.backbone,
     forTrees: structure.whole.forTrees,

@@ -1,15 +1,6 @@
 import { LEVELS, Spread } from '../../model/spread.js';
 import { zeros } from '../../numeric/arrays.js';
-import {
-  clamp,
-  differences,
-  knownValues,
-  meanSize,
-  quantile,
-  quantileOf,
-  range,
-  tabulate,
-} from '../../numeric/statistics.js';
+import { clamp, differences, knownValues, meanSize, quantile, quantileOf, tabulate } from '../../numeric/statistics.js';
 import type { Backtest } from '../backtest.js';
 import type { History } from '../member.js';
 import { fitHorizonCurve, type Sample } from './horizon-curve.js';
@@ -94,12 +85,6 @@ function phaseFactors(samples: readonly Sample[], errors: Float64Array, history:
   });
 }
 
-function forFewSales({ values }: History): number {
-  const { lowest } = range(values);
-  const sales = values.reduce((count, value) => count + Number(value > lowest), 0);
-  return 1 + (FEW_SALES + 1) / (sales + 1) / 2;
-}
-
 /**
  * Intervals from the ensemble's backtest `errors`. Those up to `rounding` count as none. Steps whose
  * structure has large `variances` get wider intervals of their own, so their errors do not widen the rest.
@@ -140,7 +125,8 @@ export function calibrate(
   const { evidence, margin } = history.intermittent ? INTERMITTENT : ORDINARY;
   const trust = independent / (independent + evidence);
   const trustToNarrow = history.intermittent ? trust : Math.min(trust, span / (span + STEPS_TO_NARROW));
-  const caution = margin * (history.intermittent ? forFewSales(history) : 1) + 0.1 * curve.growth + 0.3 / independent;
+  const forFewSales = history.sales === undefined ? 1 : 1 + (FEW_SALES + 1) / (history.sales + 1) / 2;
+  const caution = margin * forFewSales + 0.1 * curve.growth + 0.3 / independent;
   const side = (sign: number): Float64Array => {
     let widest = 0;
     return studentWidths(Math.min(12, 5 + independent)).map((width, index) => {

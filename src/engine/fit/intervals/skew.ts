@@ -2,9 +2,9 @@ import { Spread } from '../../model/spread.js';
 import { clamp, median, range } from '../../numeric/statistics.js';
 import type { Prepared } from '../history/index.js';
 
-/** An interval leans upward by at least this share of its half-width over the level. A logarithm would give a half. */
+/** Under a logarithm, an interval leans upward by this share of its half-width over the level. */
 const LEAN = 0.5;
-/** What it lacks of that moves both bounds up, by this share of their distances. */
+/** What one lacks of that moves both bounds up, by this share of their distances. */
 const MOVED = 0.5;
 /** The place of 95% among the stored levels. */
 const USUAL_LEVEL = 4;

@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
+import { prepare } from '../../../../dist/engine/fit/history/index.js';
 import { forecastSeries } from '../../../../dist/engine/predict/forecast.js';
 import { trainSeries } from '../../../../dist/engine/train.js';
 import { mixture, scoreMixture } from '../../../support/mixtures.js';
 import { DAY, every, MAX_STEPS, range, rowsOf, specOf } from '../series-fixtures.js';
-import { assertFollows, assertNear, forecastOf, METHODS, normals } from './fixtures.js';
+import { assertFollows, assertNear, forecastOf, METHODS, normals, seriesOf } from './fixtures.js';
 
 function walk(count, seed) {
   const next = normals(seed);
@@ -112,6 +113,12 @@ test('an unsure amount has more room above than below, and a balance that crosse
     }).reduce((sum, lean) => sum + lean);
   assert.ok(leanOf(70) > 0.06, String(leanOf(70)));
   assert.ok(Math.abs(leanOf(5)) < 0.04, String(leanOf(5)));
+});
+
+test('sales are counted as such, whatever a feature explains', () => {
+  const values = range(200, (day) => Number([20, 75, 131, 180].includes(day)));
+  const { history } = prepare(seriesOf(values, { features: { promo: (day) => Number(day % 55 === 20) } }));
+  assert.equal(history.sales, 4);
 });
 
 test('a history of two sales leaves room for a larger one', () => {

@@ -70,6 +70,15 @@ for (const method of METHODS) {
   });
 }
 
+test('later steps change nothing in a fast forecast from before them', () => {
+  const { values, sales } = station(2);
+  const series = seriesOf(values);
+  const [plain, extended] = [undefined, { values: Float64Array.from(sales.slice(DAYS)), features: [] }].map(
+    (later) => predict(fitForecaster(series, 'fast', { later }).forecaster, 14, [], series.timeline, 0.95).forecast,
+  );
+  assertNear(extended, plain, 1e-3);
+});
+
 test('earlier years have no say where the structure leaves plain noise', () => {
   const next = normals(1);
   const values = range(DAYS, (day) => 1000 + 120 * Math.sin(day / 58.13) + 30 * next());

@@ -82,6 +82,6 @@ export function windowOf(history: History, end: number): Window {
     isExact,
     isRobust: !history.intermittent,
     effort: history.effort,
-    mostExamples: history.effort.examples(end, end < history.values.length),
+    mostExamples: history.effort.examples(end, end < history.values.length - (history.laterSteps ?? 0)),
   };
 }
