@@ -14,6 +14,8 @@ const WANDERS = [1e-6, 1e-5, 1e-4, 4e-4, 0.0015, 0.005, 0.015, 0.04, 0.1, 0.25, 
 const PERSISTENCES = [0, 0.2, 0.4, 0.6, 0.8, 0.92];
 export const USUAL_NOISE: Noise = { wander: 0.04, persistence: 0.2 };
 export const STEADY_NOISE: Noise = { wander: 4e-4, persistence: 0 };
+const LINGERING_NOISE: Noise = { wander: 0.0015, persistence: 0.6 };
+const FEWEST_STEPS_FOR_LINGERING = 200;
 /** The noise is judged on this many of the latest steps. */
 const JUDGED_STEPS = 1100;
 
@@ -111,7 +113,7 @@ export class NoiseFilter {
     const gains = zeros(3 * values.length);
     const news = zeros(values.length);
     const freedom = Math.max(2, sum(observed) - sum(taken.map(({ count }) => count)));
-    return climbDown(laddersFrom(start), (noise) => {
+    const lossOf = (noise: Noise): number => {
       const filter = new NoiseFilter(noise, seen, gains);
       filter.whiten(values, news);
       let total = 0;
@@ -120,7 +122,12 @@ export class NoiseFilter {
       for (const { frequency, count } of taken)
         allowance += count * (Math.log(powerAt(frequency, noise)) / 2 + filter.logScale);
       return total * Math.exp(-filter.logScale - allowance / freedom);
-    });
+    };
+    const found = climbDown(laddersFrom(start), lossOf);
+    if (found.wander < USUAL_NOISE.wander || values.length < FEWEST_STEPS_FOR_LINGERING) return found;
+    // Departures that linger look much like wandering, and no move of one parameter leads from the one to the other.
+    const lingering = climbDown(laddersFrom(LINGERING_NOISE), lossOf);
+    return lossOf(lingering) < lossOf(found) ? lingering : found;
   }
 
   /** Makes each step count `weights` times as much. */

@@ -129,3 +129,17 @@ test('a history of two sales leaves room for a larger one', () => {
   );
   assert.ok(upper[0] > 1, String(upper[0]));
 });
+
+test('weather that lingers for days is not taken for wandering, which would hide the year', () => {
+  const truth = (day) => 200 * (1 + 0.3 * Math.cos(day / 58.13));
+  for (let seed = 0; seed < 8; seed++) {
+    const next = normals(seed);
+    let weather = 0;
+    const values = range(800, (day) => {
+      weather = 0.7 * weather + 0.07 * next();
+      return truth(day) * Math.exp(weather + 0.05 * next());
+    });
+    const { wander, persistence } = prepare(seriesOf(values)).history.backbone.noise;
+    assert.ok(wander < 0.04 && persistence >= 0.4, `${wander}, ${persistence}`);
+  }
+});
