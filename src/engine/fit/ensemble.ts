@@ -114,13 +114,12 @@ export function fitEnsemble(
   const own = structure?.whole.added.variances;
   const variances = own && loan ? tabulate(length, (step) => own[step] + unit * unit * loan.lent.variances[step]) : own;
   const optimism = (structure ? optimismOf(structure.solution) : 0) + (loan?.optimism ?? 0);
+  const meanError = meanSize(knownValues(errors));
   const widening =
-    Math.sqrt(1 + optimism) *
-    volatilityAhead(prepared, tested.span) *
-    towardUsualSkill(history, meanSize(knownValues(errors)));
+    Math.sqrt(1 + optimism) * volatilityAhead(prepared, tested.span) * towardUsualSkill(history, meanError);
   const spread =
     youth > 0 && loan && lesson && unit > 0 && !history.intermittent
-      ? youngSpread(meanSize(knownValues(errors)) / unit, tested.span, unit, loan, lesson)
+      ? youngSpread(meanError / unit, tested.span, unit, loan, lesson)
       : leaningUp(
           calibrate(
             history,

@@ -1,4 +1,4 @@
-import { clamp, knownValues, mean, median, tabulate } from '../numeric/statistics.js';
+import { knownValues, mean, median, ramp, tabulate } from '../numeric/statistics.js';
 import type { Prepared } from './history/index.js';
 import { NoiseFilter } from './structural/noise.js';
 import { ofKind, sumOf } from './structural/regressor.js';
@@ -46,7 +46,7 @@ export function upliftOf({ history, structure, scale, loan }: Prepared): number 
   };
   const usual = totalWith(() => 0);
   const gap = totalWith((index) => surprises[index] - centre + counted[from + index]) - usual;
-  const share = clamp((Math.abs(gap / usual) - NEGLIGIBLE_GAP) / (PLAIN_GAP - NEGLIGIBLE_GAP), 0, 1);
+  const share = ramp(Math.abs(gap / usual), NEGLIGIBLE_GAP, PLAIN_GAP);
   let uplift = 0;
   for (let round = 0, now = usual; round < ROUNDS && share > 0; round++) {
     uplift += (NUDGE * (usual + share * gap - now)) / (totalWith(() => uplift + NUDGE) - now);

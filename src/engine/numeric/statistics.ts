@@ -7,6 +7,11 @@ export function clamp(value: number, lowest: number, highest: number): number {
   return Math.min(highest, Math.max(lowest, value));
 }
 
+/** 0 up to `from`, 1 from `to` on, and a straight line between. */
+export function ramp(value: number, from: number, to: number): number {
+  return clamp((value - from) / (to - from), 0, 1);
+}
+
 export function clamped(values: Float64Array, lowest: number, highest: number): Float64Array {
   const within = zeros(values.length);
   for (let index = 0; index < values.length; index++) within[index] = clamp(values[index], lowest, highest);

@@ -6,33 +6,24 @@ import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { Extrapolation } from '../../model/extrapolation.js';
 import { combineMembers, type WeightedMember } from '../../model/members.js';
 import type { Spread } from '../../model/spread.js';
-import { zeros } from '../../numeric/arrays.js';
+import { copyOf, zeros } from '../../numeric/arrays.js';
 import { centredAverage } from '../../numeric/moving-average.js';
-import {
-  changesIn,
-  clamp,
-  clamped,
-  lagOneCorrelation,
-  mean,
-  meanSize,
-  subtract,
-  tabulate,
-} from '../../numeric/statistics.js';
+import { clamped, lagOneCorrelation, mean, meanSize, ramp, subtract, tabulate } from '../../numeric/statistics.js';
 import type { Prepared } from '../history/index.js';
 import { baselineOf } from '../history/zeros.js';
 import type { History } from '../member.js';
 import { decompose } from '../smoothing/decomposition.js';
 import { hasYear } from '../structural/calendar-columns.js';
 import { datesOf, grainOf } from '../structural/frame.js';
-import { MEASURED_SHARE } from '../structural/refit.js';
+import { isMeasured } from '../structural/refit.js';
 import { Chains } from './chains.js';
 import { doubtfulDates } from './doubtful-dates.js';
 import { planParts } from './parts.js';
 
 const MOST_WEIGHT = 0.7;
 /** The weight fades in over the history's years, and out as the level wanders more. */
-const YEARS = [1.3, 2];
-const WANDERS = [0.04, 0.25];
+const YEARS = [1.3, 2] as const;
+const WANDERS = [0.04, 0.25] as const;
 /** It is full when neighbouring days are correlated by this much more than chance allows. */
 const PLAIN_CORRELATION = 0.1;
 const LOCAL_DAYS = 57;
@@ -45,28 +36,25 @@ const LONGEST_PULL = 1.8;
 /** Residuals over this many times their mean size lose weight. */
 const OUTLIER_SIZE = 1.2;
 
-const between = (value: number, [from, to]: readonly number[]): number => clamp((value - from) / (to - from), 0, 1);
-
 /** Where the structure leaves plain noise it is the whole truth, and a measured feature carries the year itself. */
 function weightOf({ history, structure }: Prepared): number {
   const { timeline, values, features, backbone } = history;
   if (!structure || !backbone || history.intermittent || grainOf(timeline) !== 'day') return 0;
-  if (features.some((feature) => changesIn(feature.values) > MEASURED_SHARE * values.length)) return 0;
+  if (features.some((feature) => isMeasured(feature.values))) return 0;
   const weight =
-    MOST_WEIGHT * between(values.length / timeline.stepsPerYear, YEARS) * (1 - between(backbone.noise.wander, WANDERS));
+    MOST_WEIGHT * ramp(values.length / timeline.stepsPerYear, ...YEARS) * (1 - ramp(backbone.noise.wander, ...WANDERS));
   if (weight === 0) return 0;
   const { adjusted } = decompose(history, values.length);
   const departures = subtract(adjusted, centredAverage(adjusted, LOCAL_DAYS));
   for (let step = 0; step < values.length; step++) departures[step] *= history.observed[step];
   const limit = 3 * meanSize(departures);
   const correlation = lagOneCorrelation(clamped(departures, -limit, limit)) - 2 / Math.sqrt(values.length);
-  return weight * between(correlation, [0, PLAIN_CORRELATION]);
+  return weight * ramp(correlation, 0, PLAIN_CORRELATION);
 }
 
 /** Fits `parts` to `residuals` by turns, and ever less to the outliers among them. */
 function backfit(parts: readonly Chains[], residuals: Float64Array, says: Float64Array, sweeps: number): void {
-  const weights = zeros(says.length);
-  weights.set(says);
+  const weights = copyOf(says);
   for (let sweep = 0; sweep < sweeps; sweep++) {
     for (const part of parts) part.refit(residuals, weights);
     if (sweep === 0) continue;

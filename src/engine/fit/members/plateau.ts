@@ -1,4 +1,4 @@
-import { clamp, lagOneCorrelation, mean, tabulate } from '../../numeric/statistics.js';
+import { lagOneCorrelation, mean, ramp, tabulate } from '../../numeric/statistics.js';
 import type { History, Member } from '../member.js';
 import { decompose, withSeasons } from '../smoothing/decomposition.js';
 
@@ -69,7 +69,7 @@ function prior(history: History): number {
   const correlation = Math.max(0, lagOneCorrelation(best.residuals));
   const independent = ((steps - 3) * (1 - correlation)) / (1 + correlation);
   const score = independent * (curves[0].squares / best.squares - 1);
-  return PLAIN_PRIOR * clamp((score - SCORES.least) / (SCORES.plain - SCORES.least), 0, 1) ** 2 || 0;
+  return PLAIN_PRIOR * ramp(score, SCORES.least, SCORES.plain) ** 2 || 0;
 }
 
 /** Growth that is dying away toward a ceiling or a floor. The other members learn from the years when it was not. */

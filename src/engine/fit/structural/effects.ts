@@ -2,7 +2,7 @@ import { CalendarEffects, type DatedEffect } from '../../model/algorithm-2/calen
 import { FeatureEffects } from '../../model/algorithm-2/feature-effects.js';
 import { WAVES } from '../../model/algorithm-2/waves.js';
 import { termValue } from '../../model/feature-terms.js';
-import { clamp, mean, tabulate } from '../../numeric/statistics.js';
+import { clamp, mean, ramp, tabulate } from '../../numeric/statistics.js';
 import { YEARLY, YEARS_UNTRUSTED } from './calendar-columns.js';
 import type { FeatureColumns } from './feature-columns.js';
 import { ofKind, type Regressor, type RegressorOf, sumOf } from './regressor.js';
@@ -19,8 +19,7 @@ const FREEDOM_OF_A_SEARCH = 8;
 const PLAIN_SCORE = 100;
 const MOST_OPTIMISM = 0.5;
 
-const yearlyTrust = (years: number): number =>
-  clamp((years - YEARS_UNTRUSTED) / (YEARS_TRUSTED - YEARS_UNTRUSTED), 0, 1);
+const yearlyTrust = (years: number): number => ramp(years, YEARS_UNTRUSTED, YEARS_TRUSTED);
 
 /** Columns that overlap have errors that cancel, so none is given much more than it would have alone. */
 function deviationOf({ variance, square }: Regressor, noiseVariance: number): number {

@@ -7,12 +7,14 @@ import { Regressor } from './regressor.js';
 import type { Solution } from './solution.js';
 
 /** A feature that changes at fewer than this share of the steps is a flag or a list price. */
-export const MEASURED_SHARE = 0.3;
+const MEASURED_SHARE = 0.3;
+
+export const isMeasured = (values: ArrayLike<number>): boolean => changesIn(values) > MEASURED_SHARE * values.length;
 
 /** What happens at few steps is kept as the whole history has it, or its first time would pass for ordinary error. */
 function isSmooth({ role, column }: Regressor): boolean {
   if (role.kind !== 'feature') return role.kind === 'drift' || role.kind === 'phase' || role.kind === 'wave';
-  return changesIn(column) > MEASURED_SHARE * column.length;
+  return isMeasured(column);
 }
 
 /** The solution's regressors, with the smooth ones sized on the steps before `end` alone, for an honest backtest. */
