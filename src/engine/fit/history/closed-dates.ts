@@ -1,6 +1,6 @@
 import { coverSteps, type DateWindow, EVERY_DAY } from '../../model/algorithm-2/date-window.js';
 import { middleDays, type StepDays } from '../../model/algorithm-2/step-days.js';
-import { DAYS_IN_WEEK } from '../../model/dates.js';
+import { DAYS_IN_LEAP_YEAR, DAYS_IN_WEEK } from '../../model/dates.js';
 import type { Holiday, RegularSeries } from '../../regular-series.js';
 import {
   EASTERS,
@@ -21,6 +21,7 @@ const YEARS_THAT_OVERRULE = 3;
 const ALLOWANCE = 0.5;
 const MOST_WINDOWS = 60;
 const MOST_UNSEEN_DAYS = 3;
+const DAYS_IN_A_SEASON = 60;
 
 const UNKNOWN = 0;
 const CLOSED = 1;
@@ -81,7 +82,17 @@ function candidatesOf(lookout: Lookout, states: Uint8Array, isWeekly: boolean): 
   return candidates;
 }
 
-function lookoutsFor(dates: Dates, holidays: readonly Holiday[], isDaily: boolean): Lookout[] {
+/**
+ * Many businesses close for the great feasts and open on the lesser days off, and the great ones come in a row. So all
+ * days off are closed only if the closed ones reach beyond one season, and none has been open within a year.
+ */
+function mayCloseOnAll(daysOff: Int32Array, states: Uint8Array): boolean {
+  const closed = daysOff.filter((day) => states[day] === CLOSED);
+  const wasOpen = daysOff.some((day) => states[day] === OPEN && day >= states.length - DAYS_IN_LEAP_YEAR);
+  return !wasOpen && closed[closed.length - 1] - closed[0] > DAYS_IN_A_SEASON;
+}
+
+function lookoutsFor(dates: Dates, holidays: readonly Holiday[], states: Uint8Array, isDaily: boolean): Lookout[] {
   const anchor = { kind: 'days off' } as const;
   const daysOff = {
     anchor,
@@ -95,7 +106,7 @@ function lookoutsFor(dates: Dates, holidays: readonly Holiday[], isDaily: boolea
   };
   const yearly = dates.span > 366 ? [FIXED_DATES, ...EASTERS, ...(isDaily ? WIDE_WEEKDAY_RULES : [])] : [];
   return [
-    ...(isDaily ? [daysOff] : []),
+    ...(isDaily && mayCloseOnAll(daysOff.days, states) ? [daysOff] : []),
     ...holidayLookouts(holidays, dates),
     ...placed([...yearly, ...(isDaily ? MONTHLY_RULES : [])], dates),
   ];
@@ -125,7 +136,7 @@ export function closedDates({ timeline, holidays = [] }: RegularSeries, open: Fl
     return { days, times: occurrences.size };
   };
   const none = new Set<number>();
-  const ranked = lookoutsFor(dates, holidays, grain === 'day' || grain === 'within a day')
+  const ranked = lookoutsFor(dates, holidays, states, grain === 'day' || grain === 'within a day')
     .flatMap((lookout) => candidatesOf(lookout, states, grain === 'weeks'))
     .map((candidate) => ({ ...candidate, rank: claimOf(candidate, none).days.size - candidate.cost / 100 }))
     .sort((one, other) => other.rank - one.rank);

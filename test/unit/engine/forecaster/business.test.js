@@ -5,7 +5,7 @@ import { forecastSeries } from '../../../../dist/engine/predict/forecast.js';
 import { trainSeries } from '../../../../dist/engine/train.js';
 import { mixture, scoreMixture } from '../../../support/mixtures.js';
 import { DAY, HOUR, range, specOf } from '../series-fixtures.js';
-import { forecastOf, METHODS, normals } from './fixtures.js';
+import { assertNear, forecastOf, METHODS, normals } from './fixtures.js';
 
 const FIRST_DAY = Date.UTC(2021, 0, 4) / 864e5;
 const WEEK = [0.9, 0.85, 0.9, 1, 1.2, 1.35, 0.8];
@@ -78,6 +78,25 @@ for (const method of METHODS) {
       const truth = (hour) => (hour % 24 >= 8 && hour % 24 < 18 && !isOff(hour) ? 400 : 100);
       const holidays = days.map((day) => holiday(`day ${day}`, [day]));
       assertForecasts(truth, { method, holidays, step: HOUR, count: 24 * 98, steps: 24 * 7, within: 0.25 });
+    });
+
+    test('a shop that has just closed for three great feasts is still open on the lesser days off', () => {
+      const yearly = (date) => range(1200, (step) => step).filter((step) => dateAt(step) === date);
+      const [great, lesser] = [
+        ['11-25', '12-25', '01-01'],
+        ['01-17', '05-30', '09-05'],
+      ];
+      const holidays = [...great, ...lesser].map((date) => holiday(date, yearly(date)));
+      const truth = (step) => (great.includes(dateAt(step)) ? 0 : 400 * WEEK[step % 7]);
+      const next = normals(1);
+      const count = stepOf('2023-01-10');
+      const values = range(count, (step) => truth(step) * (1 + 0.02 * next()));
+      const { forecast } = forecastOf(values, 360, { method, holidays });
+      assertNear(
+        forecast,
+        range(360, (step) => truth(count + step)),
+        30,
+      );
     });
 
     test('a shutdown of two weeks that was seen twice is closed, and the days beside it are not', () => {
