@@ -10,6 +10,7 @@ import { steadyDrift } from '../smoothing/trend.js';
 import { LagRegressors } from './lag-regressors.js';
 
 const FEWEST_STEPS = 48;
+const STEADY_WANDER = 0.002;
 const FEWEST_YEARS = 2.5;
 const MOST_ROWS = 1000;
 /** Horizons grow by this factor from one regression to the next. */
@@ -140,10 +141,16 @@ function fit(history: History, end: number): Model {
   };
 }
 
+/** In plain noise about a steady level the lags know nothing, and fitting them only adds error. */
+function prior({ values, backbone }: History): number {
+  if (values.length < FEWEST_STEPS) return 0;
+  return backbone?.noise.persistence === 0 && backbone.noise.wander < STEADY_WANDER ? 0.5 : 2;
+}
+
 /** A linear autoregression per horizon, on recent levels and seasonal averages. It never feeds on its own forecasts. */
 export const autoregression: Member = {
   name: 'autoregression',
-  prior: ({ values }) => (values.length >= FEWEST_STEPS ? 2 : 0),
+  prior,
   correctsItsSlope: true,
   fit,
 };

@@ -40,5 +40,5 @@ export function judgeNoise(
     const frequency = doubtful.has(regressor) ? null : frequencyOf(regressor, frame);
     if (frequency !== null) taken.push({ frequency, count: determinedOf([regressor]) });
   }
-  return NoiseFilter.choose(residuals, observed, start, taken);
+  return NoiseFilter.choose(residuals, observed, start, taken, frame.intermittent);
 }

@@ -1,6 +1,6 @@
 import { zeros } from '../../numeric/arrays.js';
 import { climbDown, type Ladder } from '../../numeric/search.js';
-import { sum } from '../../numeric/statistics.js';
+import { dot, sum } from '../../numeric/statistics.js';
 
 /** How the part of a series that no regressor explains moves: a wandering level, and departures from it that fade. */
 export interface Noise {
@@ -107,8 +107,15 @@ export class NoiseFilter {
   /**
    * The likeliest noise for `residuals`, with heavy tails so that a few cannot decide. Slow columns have `taken` some
    * of the wandering with them, for which restricted likelihood allows: else a random walk would pass for a trend.
+   * Rare sales are judged by squares, or a level that clung to each run of zeros would seem the best.
    */
-  static choose(residuals: Float64Array, observed: Uint8Array, start: Noise, taken: readonly Taken[]): Noise {
+  static choose(
+    residuals: Float64Array,
+    observed: Uint8Array,
+    start: Noise,
+    taken: readonly Taken[],
+    isSquared = false,
+  ): Noise {
     const [values, seen] = [residuals.subarray(-JUDGED_STEPS), observed.subarray(-JUDGED_STEPS)];
     const gains = zeros(3 * values.length);
     const news = zeros(values.length);
@@ -117,7 +124,8 @@ export class NoiseFilter {
       const filter = new NoiseFilter(noise, seen, gains);
       filter.whiten(values, news);
       let total = 0;
-      for (let step = 0; step < news.length; step++) total += Math.abs(news[step]);
+      if (isSquared) total = Math.sqrt(dot(news, news));
+      else for (let step = 0; step < news.length; step++) total += Math.abs(news[step]);
       let allowance = 0;
       for (const { frequency, count } of taken)
         allowance += count * (Math.log(powerAt(frequency, noise)) / 2 + filter.logScale);
