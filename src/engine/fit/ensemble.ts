@@ -16,7 +16,7 @@ import { seasonalNaive } from './members/seasonal-naive.js';
 import { structural } from './members/structural.js';
 import { trees } from './members/trees.js';
 import { type Lesson, youthOf } from './pooled/lesson.js';
-import type { Loan } from './pooled/loan.js';
+import { addLevelErrors } from './pooled/level-errors.js';
 import { youngSpread } from './pooled/young.js';
 import { Stage } from './stage.js';
 import { optimismOf } from './structural/effects.js';
@@ -54,21 +54,6 @@ export function membersFor(prepared: Prepared, method: ModelSpec['method'], less
   ];
 }
 
-/** The members forecast the series over its siblings' level as it turned out, so their errors lack that level's own. */
-function addLevelErrors(
-  { origins, horizon, errors }: Backtest,
-  { level, slope }: Loan,
-  { history, scale }: Prepared,
-): void {
-  for (const [index, origin] of origins.entries()) {
-    const unit = scale.perRatio(median(history.values.subarray(Math.max(0, origin - horizon), origin)));
-    for (let step = 0; step < Math.min(horizon, level.length - origin); step++) {
-      const error = unit * (level[origin + step] - level[origin - 1] - slope * (step + 1));
-      for (const own of errors) own[index * horizon + step] += error;
-    }
-  }
-}
-
 /** What a member has over its `mostWeight` goes to the others, by their weights or, if they have none, their priors. */
 function withinLimits(weights: number[], priors: readonly number[], members: readonly Member[]): number[] {
   const over = members.findIndex(({ mostWeight = 1 }, place) => weights[place] > mostWeight);
@@ -95,7 +80,7 @@ export function fitEnsemble(
     only = history.effort.refits ? undefined : new Stage(toCome, null, end);
     return only ?? new Stage(history, structure, end);
   });
-  if (loan) addLevelErrors(tested, loan, prepared);
+  if (loan) addLevelErrors(tested, prepared);
   const priors = members.map((member) => member.prior(history));
   const all = priors.reduce((total, prior) => total + prior);
   const favoured = members.map(

@@ -20,9 +20,9 @@ import { rankInputs } from './importance.js';
 import { countsOf } from './intervals/counts.js';
 import { randomWalkSpread } from './intervals/index.js';
 import { trees } from './members/trees.js';
-import { fingerprintOf, type Lesson, lessonFor } from './pooled/lesson.js';
-import type { Siblings } from './pooled/loan.js';
-import { followSiblings, isJustLikeSiblings } from './pooled/young.js';
+import { withYoungSelf } from './pooled/as-if-young.js';
+import { fingerprintOf, type Lesson, lessonFor, type Siblings, youthOf } from './pooled/lesson.js';
+import { followSiblings } from './pooled/young.js';
 import { hasYear } from './structural/calendar-columns.js';
 import { upliftOf } from './uplift.js';
 
@@ -92,6 +92,12 @@ function fitShort(known: Float64Array, series: RegularSeries, siblings?: Sibling
   return { forecaster, anomalies: [], pastErrors: { origins: [], horizon: 1, errors: new Float64Array(0) } };
 }
 
+function withoutOneOffs(series: RegularSeries, anomalies: readonly Anomaly[]): RegularSeries {
+  const values = series.values.slice();
+  for (const { kind, first, last } of anomalies) if (kind !== 'shift') values.fill(Number.NaN, first, last + 1);
+  return { ...series, values };
+}
+
 /** Where the trees have effects of their own, the linear ones are for the other members' share alone. */
 function structureBeside(
   members: readonly WeightedMember[],
@@ -137,8 +143,16 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     siblings?.lesson,
     extension?.history,
   );
-  const corrected = withEarlierYears(prepared, extension?.history ?? history, spread);
-  const membersAt = (origin: number): readonly WeightedMember[] => corrected(ensemble.membersAt(origin), origin);
+  const extended = extension?.history ?? history;
+  const corrections = [
+    withEarlierYears(prepared, extended, spread),
+    withYoungSelf(prepared, extended, spread, siblings),
+  ];
+  const membersAt = (origin: number): readonly WeightedMember[] =>
+    corrections.reduce<readonly WeightedMember[]>(
+      (members, correct) => correct(members, origin),
+      ensemble.membersAt(origin),
+    );
   const members = membersAt(history.values.length);
   const features = history.features.slice(0, series.features.length);
   const forecaster = new StructuralForecaster({
@@ -156,16 +170,18 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     seasons: seasonsShown(prepared),
     importance: options.importance === false ? [] : rankInputs(prepared, final.model(trees).importance?.() ?? []),
   });
-  const following = siblings && isJustLikeSiblings(prepared, siblings.lesson) && followSiblings(series, siblings);
   const ownStep = clock.seriesSteps(series.timeline);
+  const anomalies = prepared.anomalies.map((each) => ({
+    ...each,
+    first: ownStep(each.first),
+    last: ownStep(each.last),
+  }));
+  const isYoung = siblings && loan && youthOf(series, siblings.lesson) > 0;
+  const following = isYoung && followSiblings(withoutOneOffs(series, anomalies), siblings, prepared);
   const typical = Array.from({ length: tested.horizon }, (_, step) => spread.typicalError(step) || 1);
   return {
     forecaster: following ? new StructuralForecaster({ ...forecaster.stored, ...following }) : forecaster,
-    anomalies: prepared.anomalies.map((anomaly) => ({
-      ...anomaly,
-      first: ownStep(anomaly.first),
-      last: ownStep(anomaly.last),
-    })),
+    anomalies,
     pastErrors: {
       origins: tested.origins.map(ownStep),
       horizon: tested.horizon,

@@ -6,11 +6,13 @@ import { ofKind, sumOf } from './structural/regressor.js';
 /** The expected value takes over from the typical one as the gap between them grows from the first share to the second. */
 const NEGLIGIBLE_GAP = 0.025;
 const PLAIN_GAP = 0.09;
+/** Among siblings this much of any gap is closed: in their sum the noise cancels, and the gap does not. */
+const SUMMED_GAP = 0.02;
 /** This many spikes are no accidents but a part of the business, such as its rare large orders. */
 const FEWEST_REGULAR_SPIKES = 5;
 const JUDGED_STEPS = 1000;
 /** Noise under this share of the level leaves no gap to speak of. */
-const SLIGHT_NOISE = 0.16;
+const SLIGHT_NOISE = { alone: 0.16, summed: 0.1 };
 const ROUNDS = 3;
 const NUDGE = 1e-4;
 
@@ -23,7 +25,8 @@ export function upliftOf({ history, structure, scale, loan }: Prepared): number 
   const { remainder, regressors, noise, observed, frame } = structure.solution;
   const spikes = ofKind(regressors, 'spike');
   const unit = scale.perRatio(history.values[history.values.length - 1]);
-  if (spikes.length < FEWEST_REGULAR_SPIKES && remainder.variance < (SLIGHT_NOISE * unit) ** 2) return 0;
+  const slight = loan ? SLIGHT_NOISE.summed : SLIGHT_NOISE.alone;
+  if (spikes.length < FEWEST_REGULAR_SPIKES && remainder.variance < (slight * unit) ** 2) return 0;
   const { gains } = new NoiseFilter(noise, observed);
   const from = Math.max(0, observed.length - JUDGED_STEPS);
   const along = (at: (step: number) => number): Float64Array =>
@@ -46,7 +49,8 @@ export function upliftOf({ history, structure, scale, loan }: Prepared): number 
   };
   const usual = totalWith(() => 0);
   const gap = totalWith((index) => surprises[index] - centre + counted[from + index]) - usual;
-  const share = ramp(Math.abs(gap / usual), NEGLIGIBLE_GAP, PLAIN_GAP);
+  const size = Math.abs(gap / usual);
+  const share = Math.max(ramp(size, NEGLIGIBLE_GAP, PLAIN_GAP), loan ? Math.min(1, SUMMED_GAP / size) : 0);
   let uplift = 0;
   for (let round = 0, now = usual; round < ROUNDS && share > 0; round++) {
     uplift += (NUDGE * (usual + share * gap - now)) / (totalWith(() => uplift + NUDGE) - now);

@@ -19,6 +19,7 @@ const READERS = {
   pooled: readExtrapolation,
   random_walk: readExtrapolation,
   earlier_years: readExtrapolation,
+  as_if_young: readExtrapolation,
 } satisfies Record<string, (reader: ByteReader, featureCount: number) => Predictor>;
 
 export type MemberName = keyof typeof READERS;
@@ -30,8 +31,8 @@ export interface WeightedMember {
   readonly predictor: Predictor;
 }
 
-/** This one stores how far it is from the others together, so their weights sum to 1 without it. */
-export const isCorrection = ({ name }: WeightedMember): boolean => name === 'earlier_years';
+/** These store how far they are from the others together, whose weights sum to 1 without them. */
+export const isCorrection = ({ name }: WeightedMember): boolean => name === 'earlier_years' || name === 'as_if_young';
 
 export function readMembers(reader: ByteReader, featureCount: number): WeightedMember[] {
   const members = reader.list(() => {

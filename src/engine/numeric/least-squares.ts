@@ -80,6 +80,26 @@ export class Ridge {
     }
   }
 
+  /** How far the rows, rather than the `penalties` that it was made with, decide each coefficient: from 0 to 1. */
+  freedoms(penalties: ArrayLike<number>): Float64Array {
+    const { factor, size } = this;
+    const freedoms = zeros(size);
+    const inverse = zeros(size);
+    for (let column = 0; column < size; column++) {
+      inverse[column] = factor[column * size + column];
+      if (inverse[column] === 0) continue;
+      let squares = inverse[column] ** 2;
+      for (let row = column + 1; row < size; row++) {
+        let rest = 0;
+        for (let earlier = column; earlier < row; earlier++) rest -= factor[row * size + earlier] * inverse[earlier];
+        inverse[row] = rest * factor[row * size + row];
+        squares += inverse[row] * inverse[row];
+      }
+      freedoms[column] = 1 - penalties[column] * squares;
+    }
+    return freedoms;
+  }
+
   private factorRow(equations: NormalEquations, row: number, penalty: number): void {
     const { factor, size } = this;
     const diagonal = equations.at(row, row) + penalty;

@@ -30,7 +30,7 @@ const LOCAL_DAYS = 57;
 const MOST_YEARS = 5;
 const HALF_LIFE_YEARS = 4;
 /** It has its whole say for half of these steps, and none after them. */
-const REACH = 112;
+export const REACH = 112;
 /** In typical errors, the furthest that it may pull the others. */
 const LONGEST_PULL = 1.8;
 /** Residuals over this many times their mean size lose weight. */

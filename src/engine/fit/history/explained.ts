@@ -36,6 +36,7 @@ export interface Unexplained {
   readonly isLogarithm: boolean;
   /** As in `Frame`. */
   readonly isLight: boolean;
+  readonly hasSiblings: boolean;
   readonly hasLentYear: boolean;
   readonly wild: readonly number[];
   /** As the raw values show them. */
@@ -77,7 +78,7 @@ function calendarWithinDay(
 }
 
 function fitUnder(unexplained: Unexplained, curve: Curve | null, seasons: readonly number[]): Explained {
-  const { series, wild, magnitude, isLight, hasLentYear } = unexplained;
+  const { series, wild, magnitude, isLight, hasSiblings, hasLentYear } = unexplained;
   const tamed = without(series.values, wild);
   const intermittent = isIntermittent(series.values);
   const transform = new Transform(tamed, curve, magnitude);
@@ -89,6 +90,7 @@ function fitUnder(unexplained: Unexplained, curve: Curve | null, seasons: readon
     power: unexplained.isLogarithm ? 0 : (curve?.power ?? 1),
     intermittent,
     isLight,
+    hasSiblings,
     hasLentYear,
   };
   const structure = new FittedStructure(frame, calendarWithinDay(unexplained, frame, transform));

@@ -7,7 +7,8 @@ import type { RegularSeries, Timeline } from '../../regular-series.js';
 import type { Anomaly } from '../../types.js';
 import { LIGHT, QUICK, THOROUGH } from '../effort.js';
 import type { History } from '../member.js';
-import { borrow, type Loan, quotientOf, type Siblings } from '../pooled/loan.js';
+import type { Siblings } from '../pooled/lesson.js';
+import { borrow, type Loan, quotientOf } from '../pooled/loan.js';
 import { poolFor } from '../pooled/pool.js';
 import { hasYear } from '../structural/calendar-columns.js';
 import { grainOf } from '../structural/frame.js';
@@ -143,7 +144,9 @@ function prepareFrom(
     knownValues(closures.open).length >= FEWEST_OPEN_STEPS ? closures : { gate: Gate.OPEN, open: series.values };
   // A series too long for the window has nothing to learn from others.
   const loan =
-    siblings && recentPart(whole) === whole ? borrow({ ...series, holidays }, own.open, own.gate, siblings) : null;
+    siblings && recentPart(whole) === whole
+      ? borrow({ ...series, holidays }, own.open, own.gate, siblings, 'own fit')
+      : null;
   const gate = loan?.gate ?? own.gate;
   const open = loan ? quotientOf({ ...series, holidays }, loan) : own.open;
   const wild = wildSteps(open);
@@ -160,6 +163,7 @@ function prepareFrom(
     isAltered,
     isLogarithm,
     isLight,
+    hasSiblings: loan !== null,
     hasLentYear,
   });
   const { transform, frame, structure, rest, seasons } = explained;

@@ -10,6 +10,9 @@ import { rankFeatures } from './trees/importance.js';
 import { Summariser } from './trees/summariser.js';
 import { windowOf } from './trees/window.js';
 
+/** Beside a pooled regression, trees on a shorter series' own lags add nothing to their linear start but time. */
+const FEWEST_POOLED_STEPS = 150;
+
 function fit(history: History, end: number): Model {
   const window = windowOf(history, end);
   const effects = window.isExact ? null : fitEffects(window);
@@ -18,9 +21,10 @@ function fit(history: History, end: number): Model {
   const values = withoutSlope(adjusted, slope);
 
   const summariser = new Summariser(values, window.seasons, window.isRobust);
+  const mayBoost = !history.pool || end >= FEWEST_POOLED_STEPS;
   const dynamics = window.isExact
     ? Dynamics.repeating(window.seasons.length)
-    : fitDynamics(window, drawExamples(window, values, summariser));
+    : fitDynamics(window, drawExamples(window, values, summariser), mayBoost);
   return {
     startAt(step: number): TreesPredictor {
       const origin = step - window.from;

@@ -14,11 +14,12 @@ const BOLDNESS = 0.8;
 const FEWEST_STEPS_TO_FAVOUR = 36;
 const MOST_FAVOUR = 6;
 
-export const USUAL_HABITS: Habits = { favour: {}, errors: new Float64Array(0), noise: USUAL_NOISE };
+export const USUAL_HABITS: Habits = { favour: { as_if_young: 0 }, errors: new Float64Array(0), noise: USUAL_NOISE };
 
 export interface Trial {
   readonly prepared: Prepared;
   readonly ensemble: Ensemble;
+  readonly fingerprint: number;
 }
 
 /** Factors on the members' priors that lower the siblings' backtest errors, by exponentiated gradient steps. */

@@ -8,6 +8,7 @@ import { fitEnsemble, membersFor } from '../ensemble.js';
 import { FEWEST_OBSERVATIONS, prepare } from '../history/index.js';
 import { findRepetition } from '../history/repetition.js';
 import { hasYear } from '../structural/calendar-columns.js';
+import { favourOfYoungSelves } from './as-if-young.js';
 import { groupShapes, shapeOf } from './groups.js';
 import { habitsOf, USUAL_HABITS } from './habits.js';
 import {
@@ -95,7 +96,8 @@ function withoutFeatures(donor: Donor): { donor: Donor; own: OwnEffects } {
 }
 
 /** Siblings with other days off are kept apart, or their holidays would blur each other's. */
-function prototypesOf(donors: readonly Donor[], most: number, checkpoint: Checkpoint): Prototype[] {
+function prototypesOf(donors: readonly Donor[], age: number, isQuick: boolean, checkpoint: Checkpoint): Prototype[] {
+  const most = affordable(isQuick ? QUICK_PROTOTYPES : PROTOTYPES, age);
   const byCalendar = new Map<string, Donor[]>();
   for (const donor of donors) {
     const key = String(donor.holidays?.filter(({ isDayOff }) => isDayOff).map(({ name }) => name));
@@ -107,7 +109,12 @@ function prototypesOf(donors: readonly Donor[], most: number, checkpoint: Checkp
     const shapes = own.map(({ values }) => shapeOf(values, seasons, stepsPerYear));
     return groupShapes(shapes, Math.max(2, Math.round((most * own.length) / donors.length))).flatMap((group) => {
       checkpoint();
-      return fitPrototype(group.map((place) => own[place])) ?? [];
+      return (
+        fitPrototype(
+          group.map((place) => own[place]),
+          isQuick,
+        ) ?? []
+      );
     });
   });
 }
@@ -162,10 +169,10 @@ export class Cohort {
       donors = fitted.map(({ donor }) => donor);
       effects = sharedEffects(fitted.map(({ own }) => own));
     }
-    const prototypes = prototypesOf(donors, affordable(isQuick ? QUICK_PROTOTYPES : PROTOTYPES, age), checkpoint);
+    const prototypes = prototypesOf(donors, age, isQuick, checkpoint);
     // A prototype with waves of the year lends its own level.
     const hasUse = donors.length >= FEWEST_FOR_COMMON && !prototypes.every(({ calendar }) => hasYear(calendar));
-    const common = hasUse ? fitPrototype(donors) : null;
+    const common = hasUse ? fitPrototype(donors, isQuick) : null;
     const period = pooledPeriodOf(this.series[0].timeline);
     const lesson = {
       cohort: cohortOf(this.series[0].timeline),
@@ -186,9 +193,12 @@ export class Cohort {
       .slice(0, affordable(TRIALS, length))
       .map((series) => {
         checkpoint();
-        const prepared = prepare(series, { siblings: { lesson, fingerprint: series.fingerprint }, isQuick });
-        return { prepared, ensemble: fitEnsemble(prepared, membersFor(prepared, this.method)) };
+        const { fingerprint } = series;
+        const prepared = prepare(series, { siblings: { lesson, fingerprint }, isQuick });
+        return { prepared, fingerprint, ensemble: fitEnsemble(prepared, membersFor(prepared, this.method)) };
       });
-    return { ...lesson, habits: habitsOf(trials) };
+    const found = habitsOf(trials);
+    const favour = { ...found.favour, as_if_young: favourOfYoungSelves(trials, { ...lesson, habits: found }) };
+    return { ...lesson, habits: { ...found, favour } };
   }
 }

@@ -16,6 +16,7 @@ function writePrototype(writer: ByteWriter, prototype: Prototype): void {
   writer.array(prototype.past);
   writer.uint(prototype.stride);
   writer.array(prototype.surprises);
+  writer.array(prototype.fromEarlierYears);
   writer.array(prototype.future);
 }
 
@@ -30,6 +31,7 @@ function readPrototype(reader: ByteReader, featureCount: number): Prototype {
     past: reader.array(Float32Array),
     stride: reader.uint(),
     surprises: reader.array(Float32Array),
+    fromEarlierYears: reader.array(Float32Array),
     future: reader.array(Float32Array),
   };
 }

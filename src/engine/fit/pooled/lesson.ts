@@ -28,6 +28,8 @@ export interface Prototype {
   readonly surprises: Float32Array;
   /** The level's forecast from step 1 on. */
   readonly future: Float32Array;
+  /** What its `earlier_years` adds from step 1 on, which a series with no years of its own takes too. */
+  readonly fromEarlierYears: Float32Array;
 }
 
 /** What a feature does to the logarithm of most siblings. */
@@ -65,9 +67,19 @@ export interface Lesson {
   readonly habits: Habits;
 }
 
+/** A lesson, and who is asking. */
+export interface Siblings {
+  readonly lesson: Lesson;
+  readonly fingerprint: number;
+}
+
 /** A series is young until it has this many steps, or two years if that is fewer, or half its siblings' age. */
 const GROWN_STEPS = 120;
 export const FINGERPRINT_STEPS = 8;
+
+const UNKNOWN_ERRORS = Float64Array.of(0.25);
+
+export const usualErrors = ({ errors }: Habits): Float64Array => (errors[0] > 0 ? errors : UNKNOWN_ERRORS);
 
 export const cohortOf = ({ stepSeconds, seasons }: Timeline): string => `${stepSeconds} ${seasons}`;
 
@@ -101,12 +113,11 @@ export function lessonFor(lessons: readonly Lesson[], timeline: Timeline, until?
     .sort((one, other) => other.until - one.until)[0];
 }
 
-/** From 1 for a series with no history of its own, to 0 for one that can tell its own trend and errors. */
-export function youthOf({ timeline, values }: Pick<RegularSeries, 'timeline' | 'values'>, { age }: Lesson): number {
-  const grown = Math.min(
-    GROWN_STEPS * Math.max(1, timeline.stepsPerYear / 1500),
-    Math.max(16, 2 * timeline.stepsPerYear),
-    age / 2,
-  );
-  return clamp(1 - values.length / grown, 0, 1);
+/** The age at which a series can tell its own trend and errors. */
+export const grownStepsOf = ({ stepsPerYear }: Timeline, { age }: Lesson): number =>
+  Math.min(GROWN_STEPS * Math.max(1, stepsPerYear / 1500), Math.max(16, 2 * stepsPerYear), age / 2);
+
+/** From 1 for a series with no history of its own, to 0 for one that is grown. */
+export function youthOf({ timeline, values }: Pick<RegularSeries, 'timeline' | 'values'>, lesson: Lesson): number {
+  return clamp(1 - values.length / grownStepsOf(timeline, lesson), 0, 1);
 }

@@ -1,9 +1,7 @@
-import { copyOf } from '../../numeric/arrays.js';
+import { copyOf, zeros } from '../../numeric/arrays.js';
 import { addScaled, clamp, dot, subtract, sum } from '../../numeric/statistics.js';
 import type { NoiseFilter } from '../structural/noise.js';
 
-/** However long a series, its likeness to a prototype counts as from this many steps, so that several are mixed. */
-const MOST_EVIDENCE = 6;
 /** With this many steps, a part that runs the wrong way is no accident. */
 const STEPS_TO_REFUTE = 60;
 /** A sibling's part is this far from its full size in a series that has it. */
@@ -30,13 +28,17 @@ export class Likeness {
     this.rows = sum(filter.observed) - 1;
   }
 
-  /** The chance that the series is of each prototype's kind, from those prototypes' `priors` and paths. */
-  weigh(priors: readonly number[], paths: readonly Float64Array[]): number[] {
+  /**
+   * The chance that the series is of each prototype's kind, from those prototypes' `priors` and paths. Its steps count
+   * as no more than `mostEvidence`, so that several are mixed.
+   */
+  weigh(priors: readonly number[], paths: readonly Float64Array[], mostEvidence: number): number[] {
     const { news, rows } = this;
     const total = dot(news, news);
-    const evidence = Math.min(MOST_EVIDENCE, rows);
+    const evidence = Math.min(mostEvidence, rows);
+    const own = zeros(news.length);
     const scores = paths.map((path, place) => {
-      const own = this.filter.whiten(path);
+      this.filter.whiten(path, own);
       const [product, square] = [dot(own, news), dot(own, own)];
       const size = sizeOf(product, square, (total - 2 * product + square) / Math.max(1, evidence));
       let misfit = 1e-6 * rows + 1e-12;
@@ -45,7 +47,8 @@ export class Likeness {
     });
     const best = Math.max(...scores);
     const weights = scores.map((score) => Math.exp(score - best));
-    return weights.map((weight) => weight / sum(weights));
+    const all = sum(weights);
+    return weights.map((weight) => weight / all);
   }
 
   /**

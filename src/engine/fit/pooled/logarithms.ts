@@ -5,13 +5,18 @@ const LEAST_SHARE = 0.002;
 /** A wild value counts as this many times the ninth decile. */
 const MOST_RATIO = 20;
 
-/** `values` over their mean, with wild ones pulled in. Null unless they are amounts: none below 0, and some above. */
+/** `values`, with wild ones pulled in. */
+export function tamed(values: Float64Array): Float64Array {
+  const most = MOST_RATIO * quantileOf(values, 0.9) || Number.POSITIVE_INFINITY;
+  return tabulate(values.length, (step) => Math.min(most, values[step]));
+}
+
+/** Tamed `values` over their mean. Null unless they are amounts: none below 0, and some above. */
 export function ratiosOf(values: Float64Array): Float64Array | null {
   if (range(values).lowest < 0) return null;
-  const most = MOST_RATIO * quantileOf(values, 0.9) || Number.POSITIVE_INFINITY;
-  const tamed = tabulate(values.length, (step) => Math.min(most, values[step]));
-  const usual = mean(knownValues(tamed));
-  return usual > 0 && Number.isFinite(usual) ? tabulate(values.length, (step) => tamed[step] / usual) : null;
+  const amounts = tamed(values);
+  const usual = mean(knownValues(amounts));
+  return usual > 0 && Number.isFinite(usual) ? tabulate(values.length, (step) => amounts[step] / usual) : null;
 }
 
 /** What to add to ratios before their logarithm is taken: the more of them are 0, the less a 0 means. */

@@ -47,6 +47,14 @@ export function mixSurprises(ingredients: readonly Ingredient[], { length, start
   return mixed;
 }
 
+/** From step `next` of the prototypes on. */
+export function mixEarlierYears(ingredients: readonly Ingredient[], size: number, next: number): Float64Array {
+  const end = Math.max(...ingredients.map(({ prototype }) => prototype.fromEarlierYears.length));
+  return tabulate(Math.max(0, next > 0 ? end + 1 - next : 0), (step) =>
+    sum(ingredients.map(({ prototype, weight }) => size * weight * (prototype.fromEarlierYears[next - 1 + step] ?? 0))),
+  );
+}
+
 export function mixCalendars(ingredients: readonly Ingredient[], size: number, youth: number): CalendarEffects {
   if (size === 0) return CalendarEffects.NONE;
   const waves = WAVES.map((_, kind) => {
@@ -75,9 +83,24 @@ export function mixCalendars(ingredients: readonly Ingredient[], size: number, y
   const scatter = sum(ingredients.map(({ paths, weight }) => weight * paths.calendar.scatter));
   return new CalendarEffects(
     waves,
-    largest.slice(0, MOST_WINDOWS),
+    largest.slice(0, MOST_WINDOWS).map((window) => ({ ...window, deviation: Math.abs(window.deviation) })),
     Math.hypot(scatter, OWN_SCATTER + YOUNG_SCATTER * youth),
   );
+}
+
+/** The seasons of `shapes`, shortest first, from step `next` of the prototypes on. */
+export function mixCycles(shapes: readonly Ingredient[], size: number, next: number): Float64Array[] {
+  const cycles = new Map<number, Float64Array>();
+  for (const { prototype, weight } of size > 0 ? shapes : []) {
+    for (const cycle of prototype.cycles) {
+      const mixed = cycles.get(cycle.length) ?? new Float64Array(cycle.length);
+      const first = modulo(next - 1, cycle.length);
+      for (let phase = 0; phase < cycle.length; phase++)
+        mixed[phase] += size * weight * cycle[(first + phase) % cycle.length];
+      cycles.set(cycle.length, mixed);
+    }
+  }
+  return [...cycles.values()].sort((one, other) => one.length - other.length);
 }
 
 /** The seasons of `shapes` and the level of `levels`, from the step after a series' last, where that level is 0. */
@@ -88,16 +111,7 @@ export function mixCourse(
   levelSize: number,
   next: number,
 ): Extrapolation {
-  const cycles = new Map<number, Float64Array>();
-  for (const { prototype, weight } of seasonSize > 0 ? shapes : []) {
-    for (const cycle of prototype.cycles) {
-      const mixed = cycles.get(cycle.length) ?? new Float64Array(cycle.length);
-      for (let phase = 0; phase < cycle.length; phase++)
-        mixed[phase] += seasonSize * weight * cycle[modulo(next - 1 + phase, cycle.length)];
-      cycles.set(cycle.length, mixed);
-    }
-  }
-  const seasons = [...cycles.values()].sort((one, other) => one.length - other.length);
+  const seasons = mixCycles(shapes, seasonSize, next);
   if (levelSize === 0) return new Extrapolation({ level: 0, cycles: seasons });
   const levelAfter = (steps: number): number =>
     levelSize *

@@ -1,7 +1,7 @@
 import { modulo } from '../../calendar/civil.js';
 import type { Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import type { DateWindow } from '../../model/algorithm-2/date-window.js';
-import type { StepDays } from '../../model/algorithm-2/step-days.js';
+import { type StepDays, stepDays } from '../../model/algorithm-2/step-days.js';
 import { lasting } from '../../numeric/arrays.js';
 import { tabulate } from '../../numeric/statistics.js';
 import type { Holiday, Timeline } from '../../regular-series.js';
@@ -62,14 +62,17 @@ export interface Placing {
   readonly start: number;
 }
 
-export function alongHistory(calendar: CalendarEffects, { timeline, holidays, length, days }: Placing): Added {
-  if (grainOf(timeline) === 'within a day') return calendar.along(days, holidays);
+export function alongSteps(
+  calendar: CalendarEffects,
+  { timeline, holidays, length }: Pick<Placing, 'timeline' | 'holidays' | 'length'>,
+): Added {
+  if (grainOf(timeline) === 'within a day') return calendar.along(stepDays(timeline, 0, length), holidays);
   return datesOf(timeline, length).along(calendar, holidays);
 }
 
 /** Most series of a job lie alike, so each prototype keeps its latest paths. */
 const latest = new WeakMap<Prototype, { placing: Placing; paths: Paths }[]>();
-const KEPT_PLACINGS = 2;
+const KEPT_PLACINGS = 4;
 
 /** Two series may begin and end together and yet be closed on different weekdays, so every day is compared. */
 const lieAlike = (one: Placing, other: Placing): boolean =>
@@ -94,7 +97,7 @@ function layAlong(prototype: Prototype, placing: Placing): Paths {
     for (let step = 0, phase = modulo(start - 1, cycle.length); step < length; step++)
       cycles[step] += cycle[(phase + step) % cycle.length];
   }
-  const dates = calendar.isEmpty ? new Float64Array(length) : alongHistory(calendar, placing).values;
+  const dates = calendar.isEmpty ? new Float64Array(length) : alongSteps(calendar, placing).values;
   const level = tabulate(length, (step) => levelAt(prototype, start + step));
   return {
     calendar,

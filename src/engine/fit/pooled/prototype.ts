@@ -3,9 +3,10 @@ import { Gate } from '../../model/algorithm-2/gate.js';
 import { takeSeasons } from '../../model/algorithm-2/season-parts.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
 import { startingAt } from '../../model/clock.js';
-import { combineMembers } from '../../model/members.js';
+import { combineMembers, isCorrection } from '../../model/members.js';
 import { differences, knownValues, mean, meanSize, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
+import { REACH, withEarlierYears } from '../earlier-years/index.js';
 import { fitEnsemble } from '../ensemble.js';
 import { findClosures } from '../history/closures.js';
 import { prepare } from '../history/index.js';
@@ -74,7 +75,7 @@ function meanOf(donors: readonly Donor[], length: number): Float64Array {
 }
 
 /** Fits the mean of some donors as any series is fitted, but for the trees, and keeps what others can use. */
-export function fitPrototype(donors: readonly Donor[]): Prototype | null {
+export function fitPrototype(donors: readonly Donor[], isQuick: boolean): Prototype | null {
   const oldest = donors.reduce((old, each) => (each.values.length > old.values.length ? each : old));
   const { timeline, holidays = [] } = oldest;
   const means = { timeline, holidays, features: [], values: meanOf(donors, oldest.values.length) };
@@ -87,12 +88,20 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
   const { length } = history.values;
   const unit = scale.restore(1) - scale.restore(0);
 
-  const { membersAt } = fitEnsemble(
+  const { membersAt, spread } = fitEnsemble(
     prepared,
     MEMBERS.filter((member) => member !== trees && member.prior(history) > 0),
   );
   const steps = Math.ceil(FORECAST_HORIZONS * history.horizon);
-  const forecast = combineMembers(membersAt(length), {
+  const members = membersAt(length);
+  const corrections = isQuick ? [] : withEarlierYears(prepared, history, spread)(members, length).filter(isCorrection);
+  const corrected = {
+    timeline: history.timeline,
+    from: length,
+    steps: corrections.length > 0 ? REACH : 0,
+    features: [],
+  };
+  const forecast = combineMembers(members, {
     timeline: history.timeline,
     from: length,
     steps: steps + 2 * (history.seasons.at(-1) ?? 0),
@@ -116,6 +125,7 @@ export function fitPrototype(donors: readonly Donor[]): Prototype | null {
       gate.windows,
     ),
     holidays: holidays.map(({ name }) => name),
+    fromEarlierYears: Float32Array.from(combineMembers(corrections, corrected), (value) => unit * value),
     ...levelOf(prepared, forecast.subarray(0, steps), centred, unit),
   };
 }

@@ -6,6 +6,7 @@ import { clamp, mean, ramp, tabulate } from '../../numeric/statistics.js';
 import { YEARLY, YEARS_UNTRUSTED } from './calendar-columns.js';
 import type { FeatureColumns } from './feature-columns.js';
 import { ofKind, type Regressor, type RegressorOf, sumOf } from './regressor.js';
+import { gainOf } from './search.js';
 import type { Solution } from './solution.js';
 
 /** The yearly pattern fades in up to this many years, so that no length of history is a cliff. */
@@ -46,6 +47,14 @@ function scatterOf({ regressors, remainder, observed }: Solution): number {
   return Math.sqrt((days * Math.max(0, excess / size) + SCATTER_PRIOR_DAYS * prior) / (days + SCATTER_PRIOR_DAYS));
 }
 
+/** Beside siblings, a window that was found by search is believed as it gains from the first to the second more than its cost. */
+const MARGINS = [-1, 8] as const;
+
+const beliefIn = ({ role, coefficient, variance }: RegressorOf<'window'>, { remainder, frame }: Solution): number =>
+  frame.hasSiblings && role.cost > 0 && variance > 0
+    ? ramp(gainOf(coefficient ** 2 / variance / remainder.variance, remainder) - role.cost, ...MARGINS)
+    : 1;
+
 /** `regressors` are the solution's, or a refit of them on its first `rows`. */
 export function calendarEffectsOf(solution: Solution, regressors: readonly Regressor[], rows: number): CalendarEffects {
   const trust = yearlyTrust(rows / solution.frame.timeline.stepsPerYear);
@@ -60,7 +69,7 @@ export function calendarEffectsOf(solution: Solution, regressors: readonly Regre
     .map((each): DatedEffect => {
       // The backtest's errors were smaller by this variance for having been fitted, and a forecast's are larger by it.
       const deviation = Math.fround(Math.SQRT2 * deviationOf(each, solution.remainder.variance));
-      return { ...each.role.window, effect: each.coefficient, deviation };
+      return { ...each.role.window, effect: beliefIn(each, solution) * each.coefficient, deviation };
     });
   return new CalendarEffects(waves, windows, windows.length > 0 ? scatterOf(solution) : 0);
 }

@@ -69,8 +69,8 @@ export class Dates {
   }
 }
 
-/** A series, its evaluation folds and a few siblings of other lengths. */
-const KEPT_CALENDARS = 12;
+/** A series, its evaluation folds, the latest and the next steps of each, and a few siblings of other lengths. */
+const KEPT_CALENDARS = 24;
 const MOST_KEPT_STEPS = 4000;
 const recent: Dates[] = [];
 
@@ -116,6 +116,8 @@ export interface Frame {
   readonly intermittent: boolean;
   /** True where siblings have lent the dates and time is short: only what is large is looked for, in one pass. */
   readonly isLight?: boolean;
+  /** True where siblings have lent what they share of the dates, so that a window of its own is the less likely. */
+  readonly hasSiblings?: boolean;
   /** True where siblings have lent the year's waves, and with them those of its weekends. */
   readonly hasLentYear?: boolean;
 }

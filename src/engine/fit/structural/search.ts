@@ -33,7 +33,7 @@ interface Tried {
 }
 
 /** The log-likelihood of a coefficient that is `square` squared standard errors from 0, under Student's t. */
-function gainOf(square: number, { freedom }: Remainder): number {
+export function gainOf(square: number, { freedom }: Remainder): number {
   const degrees = EFFICIENCY * freedom;
   return ((degrees + 1) / 2) * Math.log1p(square / degrees);
 }

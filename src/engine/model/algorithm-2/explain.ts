@@ -2,7 +2,7 @@ import { damagedModel } from '../../numeric/bytes.js';
 import type { Holiday } from '../../regular-series.js';
 import { DAYS_IN_LEAP_YEAR } from '../dates.js';
 import type { Part, PartType } from '../forecaster.js';
-import { combineMembers, isCorrection, type WeightedMember } from '../members.js';
+import { combineMembers, type WeightedMember } from '../members.js';
 import type { Future } from '../predictor.js';
 import { finite } from '../scale.js';
 import { Causes } from './causes.js';
@@ -42,6 +42,8 @@ interface Question {
   readonly baselines: Float64Array;
 }
 
+const isYearly = ({ name }: WeightedMember): boolean => name === 'earlier_years';
+
 const constant = (steps: number, value: number): Float64Array => new Float64Array(steps).fill(value);
 
 /** The members' forecast with every feature at its baseline, as a trend and seasons. */
@@ -50,7 +52,7 @@ function addCourse(causes: Causes, layer: Layer, { future, baselines }: Question
   const features = Array.from({ length: inputCount }, (_, feature) => constant(steps, baselines[feature] ?? 0));
   const usual = { ...future, steps, features };
   const trend = combineMembers(
-    layer.members.filter((member) => !isCorrection(member)),
+    layer.members.filter((member) => !isYearly(member)),
     usual,
   );
   const offsets = layer.structure.ofFeatures(usual).values;
@@ -70,7 +72,7 @@ function addCourse(causes: Causes, layer: Layer, { future, baselines }: Question
     causes.add(causeOfSeason(period, future.timeline), seasons[index]);
     centre(causeOfSeason(period, future.timeline), seasons[index].subarray(0, period));
   }
-  const corrections = layer.members.filter(isCorrection);
+  const corrections = layer.members.filter(isYearly);
   if (corrections.length > 0) causes.add(YEARLY, combineMembers(corrections, future));
   const [yearly] = layer.structure.calendar.waves;
   if (yearly.length === 0) return;

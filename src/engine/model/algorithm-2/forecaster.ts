@@ -42,7 +42,7 @@ export class StructuralForecaster implements Forecaster {
 
   get members(): Record<string, number> {
     const { members, borrowed } = this.stored;
-    const left = 1 - (members.find(isCorrection)?.weight ?? 0);
+    const left = members.filter(isCorrection).reduce((rest, { weight }) => rest - weight, 1);
     const own = members.map((member) => [
       member.name,
       member.weight * (isCorrection(member) ? 1 : left) * (1 - (borrowed?.share ?? 0)),

@@ -45,6 +45,21 @@ test('a centred average matches the mean of each window', () => {
   fc.assert(fc.property(seeds, between(2, 30), holds), runs(50));
 });
 
+test('a ridge coefficient follows its centre as far as it is not free', () => {
+  const holds = (seed, size) => {
+    const next = normals(seed);
+    const equations = NormalEquations.of(range(size + 1, () => draw(6, next)));
+    const penalties = range(size, () => 0.1 + 5 * Math.abs(next()));
+    const ridge = new Ridge(equations, penalties);
+    const expected = range(size, (index) => {
+      const centre = new Float64Array(size).fill(1, index, index + 1);
+      return 1 - new Ridge(equations, penalties, centre).coefficients[index] + ridge.coefficients[index];
+    });
+    assertNear(ridge.freedoms(penalties), expected, 1e-9);
+  };
+  fc.assert(fc.property(seeds, between(1, 12), holds), runs(30));
+});
+
 test('ridge coefficients leave the penalised loss with no gradient', () => {
   const holds = (seed, size, penalty) => {
     const next = normals(seed);

@@ -1,4 +1,5 @@
 import { type BoostSettings, boost } from '../../../boosting/boost.js';
+import { Forest } from '../../../boosting/forest.js';
 import { Dynamics, tableOf } from '../../../model/trees/dynamics.js';
 import { inputKinds } from '../../../model/trees/summary.js';
 import { chooseAnchor } from './anchor.js';
@@ -29,13 +30,14 @@ function settingsFor({ end, period, isRobust, effort }: Window, examples: number
 }
 
 /** Overwrites the examples' inputs and target. */
-export function fitDynamics(window: Window, examples: Examples): Dynamics {
+export function fitDynamics(window: Window, examples: Examples, mayBoost: boolean): Dynamics {
   const { count, width, inputs, target, weights } = examples;
   if (count === 0) return Dynamics.repeating(window.seasons.length);
 
   const anchor = chooseAnchor(examples, inputKinds(window.seasons.length), window.isRobust);
   for (let row = 0; row < count; row++) target[row] -= anchor.centre(inputs, row * width);
   const baseline = fitBaseline(examples, window);
+  if (!mayBoost) return new Dynamics(anchor, baseline, [], Forest.constant(0));
   const fields = calendarFieldsFor(window.timeline, window.end);
   const forest = boost({ table: tableOf(examples, fields), target, weights }, settingsFor(window, count), 0);
   return new Dynamics(anchor, baseline, fields, forest);
