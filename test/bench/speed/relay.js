@@ -15,11 +15,18 @@ import { median, report, withProxy } from './harness.js';
 const run = promisify(execFile);
 /** On a virtual machine, single rounds differ by a fifth. */
 const ROUNDS = 15;
+const WARM_ROUNDS = 9;
 const GIGABYTE_ROWS = "SELECT repeat('x', 1000) FROM (SELECT generate_series(1, 1073742)) rows";
 
 async function tps(url, clients) {
   const { stdout } = await run('pgbench', ['-n', '-S', '-c', String(clients), '-T', '3', url]);
   return Number(/tps = ([\d.]+)/.exec(stdout)[1]);
+}
+
+/** From the sixth second to the ninth, by when a new backend has touched most of the shared buffers. */
+async function warmTps(url, clients) {
+  const { stderr } = await run('pgbench', ['-n', '-S', '-c', String(clients), '-T', '10', '-P', '3', url]);
+  return Number([...stderr.matchAll(/ s, ([\d.]+) tps/g)][2][1]);
 }
 
 /** `targets` are for 1 and 8 clients. With a `certificate`, both legs of both poolers have TLS. */
@@ -39,20 +46,20 @@ async function overPgBouncer(postgres, targets, certificate) {
     },
   );
   const measure = async (_client, proxy) => {
+    const compare = async (what, clients, { rate, count, target }) => {
+      const rounds = [];
+      for (let round = 0; round < count; round++)
+        rounds.push([await rate(proxy.url + query, clients), await rate(bouncer.urlFor() + query, clients)]);
+      const [ours, theirs] = [0, 1].map((side) => Math.round(median(rounds.map((pair) => pair[side]))));
+      report(what, ours / theirs, 'times', target, `${ours} against ${theirs} TPS`);
+    };
     await tps(proxy.url + query, 8);
     for (const [index, clients] of [1, 8].entries()) {
-      const rounds = [];
-      for (let round = 0; round < ROUNDS; round++)
-        rounds.push([await tps(proxy.url + query, clients), await tps(bouncer.urlFor() + query, clients)]);
-      const [ours, theirs] = [0, 1].map((side) => Math.round(median(rounds.map((pair) => pair[side]))));
-      report(
-        `pgbench -S${certificate ? ' with TLS' : ''}, ${clients} client(s), over PgBouncer`,
-        ours / theirs,
-        'times',
-        { least: targets[index] },
-        `${ours} against ${theirs} TPS`,
-      );
+      const what = `pgbench -S${certificate ? ' with TLS' : ''}, ${clients} client(s), over PgBouncer`;
+      await compare(what, clients, { rate: tps, count: ROUNDS, target: { least: targets[index] } });
     }
+    // PgBouncer keeps its backends from round to round, and the proxy's are new in each.
+    await compare('  the same once our backends are warm', 8, { rate: warmTps, count: WARM_ROUNDS, target: {} });
   };
   const flags = certificate ? ['--tls-cert', certFile, '--tls-key', keyFile] : [];
   await withProxy({ upstreamUrl: postgres.upstreamUrl + query }, measure, 2, flags);
