@@ -144,15 +144,10 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     extension?.history,
   );
   const extended = extension?.history ?? history;
-  const corrections = [
-    withEarlierYears(prepared, extended, spread),
-    withYoungSelf(prepared, extended, spread, siblings),
-  ];
+  const byEarlierYears = withEarlierYears(prepared, extended, spread);
+  const byYoungSelf = withYoungSelf(prepared, extended, spread, siblings);
   const membersAt = (origin: number): readonly WeightedMember[] =>
-    corrections.reduce<readonly WeightedMember[]>(
-      (members, correct) => correct(members, origin),
-      ensemble.membersAt(origin),
-    );
+    byYoungSelf(byEarlierYears(ensemble.membersAt(origin), origin), origin);
   const members = membersAt(history.values.length);
   const features = history.features.slice(0, series.features.length);
   const forecaster = new StructuralForecaster({

@@ -4,13 +4,12 @@
  */
 import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { Extrapolation } from '../../model/extrapolation.js';
-import { combineMembers, type WeightedMember } from '../../model/members.js';
 import type { Spread } from '../../model/spread.js';
 import { copyOf, zeros } from '../../numeric/arrays.js';
 import { centredAverage } from '../../numeric/moving-average.js';
 import { clamped, lagOneCorrelation, mean, meanSize, ramp, subtract, tabulate } from '../../numeric/statistics.js';
+import { type Correction, fadeAt, usualForecast } from '../correction.js';
 import type { Prepared } from '../history/index.js';
-import { baselineOf } from '../history/zeros.js';
 import type { History } from '../member.js';
 import { decompose } from '../smoothing/decomposition.js';
 import { hasYear } from '../structural/calendar-columns.js';
@@ -75,11 +74,7 @@ function backfit(parts: readonly Chains[], residuals: Float64Array, says: Float6
  * Adds to the members of an origin the one that pulls them toward earlier years, where that helps. `history` is the
  * prepared one, or that with later steps.
  */
-export function withEarlierYears(
-  prepared: Prepared,
-  history: History,
-  spread: Spread,
-): (members: readonly WeightedMember[], origin: number) => readonly WeightedMember[] {
+export function withEarlierYears(prepared: Prepared, history: History, spread: Spread): Correction {
   const { structure, loan, scale } = prepared;
   const weight = weightOf(prepared);
   if (weight === 0 || !structure || !history.backbone) return (members) => members;
@@ -110,13 +105,12 @@ export function withEarlierYears(
     for (let step = 0; step < count; step++) residuals[step] += values[from + step] - slope * (step - count);
     backfit(parts, residuals, says, history.effort.sweeps);
 
-    const features = prepared.history.features.map((feature) => zeros(REACH).fill(baselineOf(feature)));
-    const others = combineMembers(members, { timeline, from: origin, steps: REACH, features });
+    const others = usualForecast(members, prepared.history, origin, REACH);
     const transient = tabulate(REACH, (step) => {
       let own = slope * step - dated[origin + step];
       for (const part of parts) own += part.at(count + step);
       const limit = LONGEST_PULL * spread.typicalError(step);
-      return Math.min(1, (2 * (REACH - step)) / REACH) * limit * Math.tanh((own - others[step]) / limit) || 0;
+      return fadeAt(step, REACH) * limit * Math.tanh((own - others[step]) / limit) || 0;
     });
     return [...members, { name: 'earlier_years', weight, predictor: new Extrapolation({ level: 0, transient }) }];
   };

@@ -3,12 +3,10 @@
  * of the siblings. Where shapes and levels keep changing a blend beats both; the siblings' backtests tell whether they do.
  */
 import { Extrapolation } from '../../model/extrapolation.js';
-import { combineMembers, type WeightedMember } from '../../model/members.js';
 import type { Spread } from '../../model/spread.js';
-import { zeros } from '../../numeric/arrays.js';
 import { mean, meanSize, standardDeviation, subtract, sum, tabulate } from '../../numeric/statistics.js';
+import { type Correction, fadeAt, usualForecast } from '../correction.js';
 import type { Prepared } from '../history/index.js';
-import { baselineOf } from '../history/zeros.js';
 import type { History } from '../member.js';
 import type { Trial } from './habits.js';
 import type { Lesson, Siblings } from './lesson.js';
@@ -87,21 +85,20 @@ export function withYoungSelf(
   history: History,
   spread: Spread,
   siblings: Siblings | undefined,
-): (members: readonly WeightedMember[], origin: number) => readonly WeightedMember[] {
+): Correction {
   const most = mostWeightOf(prepared) * (siblings?.lesson.habits.favour.as_if_young ?? 0);
   const youngSelf = siblings && most >= LEAST_WEIGHT && youngSelfOf(prepared, history, siblings);
   if (!youngSelf) return (members) => members;
-  const { timeline, horizon } = history;
+  const { horizon } = history;
   const steps = Math.ceil(REACH_HORIZONS * horizon);
 
   return (members, origin) => {
     const forecast = youngSelf(origin, steps);
     if (!forecast) return members;
-    const features = prepared.history.features.map((feature) => zeros(steps).fill(baselineOf(feature)));
-    const others = combineMembers(members, { timeline, from: origin, steps, features });
+    const others = usualForecast(members, prepared.history, origin, steps);
     const { pulls, say } = pullsOf(subtract(forecast, others), spread, horizon);
     if (!(most * say >= LEAST_WEIGHT)) return members;
-    const transient = pulls.map((pull, step) => Math.min(1, (2 * (steps - step)) / steps) * pull);
+    const transient = pulls.map((pull, step) => fadeAt(step, steps) * pull);
     const predictor = new Extrapolation({ level: 0, transient });
     return [...members, { name: 'as_if_young', weight: most * say, predictor }];
   };

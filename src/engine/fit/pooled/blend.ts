@@ -93,7 +93,7 @@ function withFewSeasons(all: readonly Pick<Ingredient, 'prototype'>[], weights: 
   return kept;
 }
 
-/** What the shared effects, at these sizes, add along a series of `length` steps. */
+/** What the shared effects, at these sizes, add along a series. */
 export function effectsAlong(
   { effects }: Lesson,
   sizes: ArrayLike<number>,

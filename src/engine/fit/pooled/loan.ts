@@ -8,7 +8,7 @@ import type { RegularSeries } from '../../regular-series.js';
 import { blendFor, effectsAlong, type Purpose } from './blend.js';
 import { type Siblings, youthOf } from './lesson.js';
 import { doubtOf, mixCalendars, mixCourse, mixEarlierYears, mixGates, mixPath, mixSurprises } from './mixture.js';
-import { alongSteps } from './prototype-paths.js';
+import { alongHistory } from './prototype-paths.js';
 import { effectsFor } from './shared-effects.js';
 import { type OwnCourse, tailor } from './tailor.js';
 
@@ -68,7 +68,7 @@ export function borrow(
   addScaled(lent.values, parts.cycles, sizes.cycles);
   addScaled(lent.values, level, 1);
   if (!calendar.isEmpty) {
-    const dated = alongSteps(calendar, placing);
+    const dated = alongHistory(calendar, placing);
     addScaled(lent.values, dated.values, 1);
     addScaled(lent.variances, dated.variances, 1);
   }

@@ -83,7 +83,10 @@ export function mixCalendars(ingredients: readonly Ingredient[], size: number, y
   const scatter = sum(ingredients.map(({ paths, weight }) => weight * paths.calendar.scatter));
   return new CalendarEffects(
     waves,
-    largest.slice(0, MOST_WINDOWS).map((window) => ({ ...window, deviation: Math.abs(window.deviation) })),
+    // Only a tailored mixture's negative weights can turn a deviation over.
+    largest
+      .slice(0, MOST_WINDOWS)
+      .map((window) => (window.deviation < 0 ? { ...window, deviation: -window.deviation } : window)),
     Math.hypot(scatter, OWN_SCATTER + YOUNG_SCATTER * youth),
   );
 }

@@ -1,7 +1,7 @@
 import { modulo } from '../../calendar/civil.js';
 import type { Added, CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import type { DateWindow } from '../../model/algorithm-2/date-window.js';
-import { type StepDays, stepDays } from '../../model/algorithm-2/step-days.js';
+import type { StepDays } from '../../model/algorithm-2/step-days.js';
 import { lasting } from '../../numeric/arrays.js';
 import { tabulate } from '../../numeric/statistics.js';
 import type { Holiday, Timeline } from '../../regular-series.js';
@@ -62,11 +62,8 @@ export interface Placing {
   readonly start: number;
 }
 
-export function alongSteps(
-  calendar: CalendarEffects,
-  { timeline, holidays, length }: Pick<Placing, 'timeline' | 'holidays' | 'length'>,
-): Added {
-  if (grainOf(timeline) === 'within a day') return calendar.along(stepDays(timeline, 0, length), holidays);
+export function alongHistory(calendar: CalendarEffects, { timeline, holidays, length, days }: Placing): Added {
+  if (grainOf(timeline) === 'within a day') return calendar.along(days, holidays);
   return datesOf(timeline, length).along(calendar, holidays);
 }
 
@@ -97,7 +94,7 @@ function layAlong(prototype: Prototype, placing: Placing): Paths {
     for (let step = 0, phase = modulo(start - 1, cycle.length); step < length; step++)
       cycles[step] += cycle[(phase + step) % cycle.length];
   }
-  const dates = calendar.isEmpty ? new Float64Array(length) : alongSteps(calendar, placing).values;
+  const dates = calendar.isEmpty ? new Float64Array(length) : alongHistory(calendar, placing).values;
   const level = tabulate(length, (step) => levelAt(prototype, start + step));
   return {
     calendar,

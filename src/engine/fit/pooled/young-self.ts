@@ -6,11 +6,11 @@ import { zeros } from '../../numeric/arrays.js';
 import { tabulate } from '../../numeric/statistics.js';
 import type { Prepared } from '../history/index.js';
 import type { History } from '../member.js';
+import { datesOf } from '../structural/frame.js';
 import { blendFor } from './blend.js';
 import { growthOf } from './following.js';
 import { grownStepsOf, type Siblings, stepNearest, youthOf } from './lesson.js';
 import { mixCalendars, mixCycles } from './mixture.js';
-import { alongSteps } from './prototype-paths.js';
 import { tailor } from './tailor.js';
 
 /** On the members' scale. Null where those steps are not like the siblings'. */
@@ -42,8 +42,7 @@ export function youngSelfOf(prepared: Prepared, history: History, siblings: Sibl
     from: number,
     steps: number,
   ): Float64Array => {
-    const along = { timeline: startingAt(timeline, from), holidays, length: steps };
-    const shape = alongSteps(dates, along).values;
+    const shape = datesOf(startingAt(timeline, from), steps).along(dates, holidays).values;
     for (const cycle of cycles)
       for (let step = 0; step < steps; step++) shape[step] += cycle[modulo(from + step - start, cycle.length)] ?? 0;
     return shape;

@@ -6,7 +6,7 @@ import { clamp, mean, ramp, tabulate } from '../../numeric/statistics.js';
 import { YEARLY, YEARS_UNTRUSTED } from './calendar-columns.js';
 import type { FeatureColumns } from './feature-columns.js';
 import { ofKind, type Regressor, type RegressorOf, sumOf } from './regressor.js';
-import { gainOf } from './search.js';
+import { gainIn } from './search.js';
 import type { Solution } from './solution.js';
 
 /** The yearly pattern fades in up to this many years, so that no length of history is a cliff. */
@@ -50,9 +50,9 @@ function scatterOf({ regressors, remainder, observed }: Solution): number {
 /** Beside siblings, a window that was found by search is believed as it gains from the first to the second more than its cost. */
 const MARGINS = [-1, 8] as const;
 
-const beliefIn = ({ role, coefficient, variance }: RegressorOf<'window'>, { remainder, frame }: Solution): number =>
-  frame.hasSiblings && role.cost > 0 && variance > 0
-    ? ramp(gainOf(coefficient ** 2 / variance / remainder.variance, remainder) - role.cost, ...MARGINS)
+const beliefIn = (window: RegressorOf<'window'>, { remainder, frame }: Solution): number =>
+  frame.hasSiblings && window.role.cost > 0 && window.variance > 0
+    ? ramp(gainIn(window, remainder) - window.role.cost, ...MARGINS)
     : 1;
 
 /** `regressors` are the solution's, or a refit of them on its first `rows`. */

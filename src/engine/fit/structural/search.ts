@@ -3,7 +3,7 @@ import type { DateSearch } from './date-search.js';
 import type { Found, Lead, Proposal } from './found.js';
 import type { NoiseFilter } from './noise.js';
 import type { Regression } from './regression.js';
-import { ofKind } from './regressor.js';
+import { ofKind, type Regressor } from './regressor.js';
 import type { Remainder } from './remainder.js';
 import { usualRunSquares } from './run-squares.js';
 
@@ -37,6 +37,10 @@ export function gainOf(square: number, { freedom }: Remainder): number {
   const degrees = EFFICIENCY * freedom;
   return ((degrees + 1) / 2) * Math.log1p(square / degrees);
 }
+
+/** The same for a column of the latest solution, given all the rest. */
+export const gainIn = ({ coefficient, variance }: Regressor, remainder: Remainder): number =>
+  variance > 0 ? gainOf(coefficient ** 2 / variance / remainder.variance, remainder) : 0;
 
 /** Adds to a regression the dates and one-offs that are worth their cost. They compete: each is judged given the rest. */
 export class Search {
@@ -96,9 +100,7 @@ export class Search {
   /** Takes out what later columns have made needless, the weakest first. */
   prune(remainder: Remainder): void {
     const { regression } = this;
-    const marginOf = ({ coefficient, variance, role }: Found): number =>
-      (variance > 0 ? gainOf(coefficient ** 2 / variance / remainder.variance, remainder) : 0) -
-      SHARE_TO_STAY * this.costOf(role);
+    const marginOf = (found: Found): number => gainIn(found, remainder) - SHARE_TO_STAY * this.costOf(found.role);
     for (;;) {
       const found = ofKind(regression.regressors, 'window', 'spike', 'shock', 'shift').filter(
         ({ role }) => role.cost > 0,
