@@ -1,4 +1,4 @@
-import type { MemberName } from '../model/members.js';
+import type { MemberName, WeightedMember } from '../model/members.js';
 import type { Predictor } from '../model/predictor.js';
 import type { FeatureColumn, Timeline } from '../regular-series.js';
 import type { FeatureImportance } from '../types.js';
@@ -45,6 +45,8 @@ export interface History {
   /** 1 where the value was really seen, 0 where it was filled in. */
   readonly observed: Uint8Array;
   readonly features: readonly FeatureColumn[];
+  /** The places of those that the structure found to move the series. */
+  readonly movers?: readonly number[];
   /** The whole season lengths found in the data, shortest first; empty when there is none. */
   readonly seasons: readonly number[];
   /** True when many values are 0 and none is below. */
@@ -59,10 +61,10 @@ export interface History {
   /** True when the values repeat exactly. */
   readonly isExact?: boolean;
   /**
-   * Below a day, the linear effects of the user's features. The trees get these back and learn their own: there the weather acts
-   * through the hour and the weekday, which they model better from the start than as a correction.
+   * Below a day, the linear effects of the user's features. A member that `learnsEffects` gets these back: there the weather acts
+   * through the hour and the weekday, which it models better from the start than as a correction.
    */
-  readonly forTrees?: Float64Array;
+  readonly forLearners?: Float64Array;
   /** Set for a young series, which cannot tell its own noise from a trend. */
   readonly siblingNoise?: Noise;
   readonly pool?: Pool;
@@ -79,6 +81,13 @@ export interface Model {
   /** In rank order. Only the trees have it. */
   importance?(): FeatureImportance[];
 }
+
+/** Whether a member learns what the features do. */
+export const learnsEffects = ({ name }: { readonly name: MemberName }): boolean => name === 'trees' || name === 'surface';
+
+/** The weight of those that do. */
+export const weightOfLearners = (members: readonly WeightedMember[]): number =>
+  members.filter(learnsEffects).reduce((total, { weight }) => total + weight, 0);
 
 /** One way to forecast. To add one, write a file in members/ and list it in members/index.ts. */
 export interface Member {

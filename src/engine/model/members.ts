@@ -2,6 +2,7 @@ import { zeros } from '../numeric/arrays.js';
 import type { ByteReader, ByteWriter } from '../numeric/bytes.js';
 import { readExtrapolation } from './extrapolation.js';
 import type { Future, Predictor } from './predictor.js';
+import { SurfacePredictor } from './surface/predictor.js';
 import { TreesPredictor } from './trees/predictor.js';
 
 /** How each member's predictor is read. A position is an id in stored models: append, and never reorder or remove. */
@@ -20,6 +21,7 @@ const READERS = {
   random_walk: readExtrapolation,
   earlier_years: readExtrapolation,
   as_if_young: readExtrapolation,
+  surface: SurfacePredictor.read,
 } satisfies Record<string, (reader: ByteReader, featureCount: number) => Predictor>;
 
 export type MemberName = keyof typeof READERS;

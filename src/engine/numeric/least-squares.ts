@@ -50,6 +50,13 @@ export class NormalEquations {
     return row >= column ? this.products[row * this.width + column] : this.products[column * this.width + row];
   }
 
+  /** Adds to the loss `weight` times a quadratic form of the coefficients. */
+  penalise(form: readonly Float64Array[], weight: number): void {
+    for (let row = 0; row < form.length; row++) {
+      for (let column = 0; column <= row; column++) this.products[row * this.width + column] += weight * form[row][column];
+    }
+  }
+
   add(other: NormalEquations, weight: number): void {
     for (let index = 0; index < this.products.length; index++) this.products[index] += weight * other.products[index];
   }

@@ -185,12 +185,13 @@ function prepareFrom(
     values: filled,
     observed: observedIn(rest),
     features: structure.features,
+    movers: structure.movers,
     seasons,
     intermittent,
     sales: intermittent ? open.reduce((count, value) => count + Number(value > 0), 0) : undefined,
     horizon: horizonOf(series),
     backbone: structure.whole.backbone,
-    forTrees: structure.whole.forTrees,
+    forLearners: structure.whole.forLearners,
     effort: isLight && recent !== whole ? LIGHT : isQuick ? QUICK : THOROUGH,
   };
   const toMembers = (values: Float64Array): Float64Array => transform.apply(values.map((value) => value / magnitude));

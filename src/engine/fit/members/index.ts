@@ -8,6 +8,7 @@ import { pooled } from './pooled.js';
 import { randomWalk } from './random-walk.js';
 import { seasonalNaive } from './seasonal-naive.js';
 import { structural } from './structural.js';
+import { surface } from './surface.js';
 import { theta } from './theta.js';
 import { trees } from './trees.js';
 
@@ -23,4 +24,5 @@ export const MEMBERS: readonly Member[] = [
   plateau,
   pooled,
   randomWalk,
+  surface,
 ];

@@ -88,7 +88,7 @@ function numberShapes(numbers: Float64Array, hasNulls: boolean, mayBend: boolean
 }
 
 /** The rates of the moving averages through which a measured feature, such as the weather, may linger. */
-function lingeringRates(stepSeconds: number): number[] {
+export function lingeringRates(stepSeconds: number): number[] {
   if (stepSeconds > 1.5 * DAY_SECONDS) return [];
   if (stepSeconds > DAY_SECONDS / 6) return [0.4];
   return [3, 24].map((hours) => 1 - Math.exp(-stepSeconds / (3600 * hours)));

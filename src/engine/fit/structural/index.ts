@@ -30,8 +30,8 @@ export interface Learned {
   /** At every step of the history. */
   readonly added: Added;
   readonly backbone: Backbone | null;
-  /** As `History.forTrees`. */
-  readonly forTrees?: Float64Array;
+  /** As `History.forLearners`. */
+  readonly forLearners?: Float64Array;
 }
 
 /** The structural fit of a series, in the terms that the rest of training needs. */
@@ -94,6 +94,12 @@ export class FittedStructure {
     this.whole = this.learned(this.solution.regressors, length - first, hourly, added);
   }
 
+  /** The places of the features that have an effect. */
+  get movers(): number[] {
+    const { inputs, terms } = this.whole.structure.features;
+    return [...new Set(terms.map(({ input }) => inputs[input].feature))];
+  }
+
   before(end: number): Learned {
     const rows = end - this.first;
     if (end === this.frame.values.length || rows < FEWEST_ROWS_TO_REFIT) return this.whole;
@@ -125,7 +131,7 @@ export class FittedStructure {
     const features =
       hourly ?? featureEffectsOf(solution.inputs, solution.remainder.variance, ofKind(regressors, 'feature'));
     added ??= this.ofFeatures(features);
-    const forTrees =
+    const forLearners =
       hourly?.terms.length && frame.features.length > 0 ? this.ofFeatures(this.ofUser(hourly)).values : undefined;
     const dates = this.first === 0 ? solution.dates : null;
     const dated =
@@ -142,7 +148,7 @@ export class FittedStructure {
     return {
       structure,
       added,
-      forTrees,
+      forLearners,
       backbone: solution.isSwept || this.first > 0 ? null : backboneOf(solution, regressors),
     };
   }
