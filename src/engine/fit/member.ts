@@ -83,7 +83,8 @@ export interface Model {
 }
 
 /** Whether a member learns what the features do. */
-export const learnsEffects = ({ name }: { readonly name: MemberName }): boolean => name === 'trees' || name === 'surface';
+export const learnsEffects = ({ name }: { readonly name: MemberName }): boolean =>
+  name === 'trees' || name === 'surface';
 
 /** The weight of those that do. */
 export const weightOfLearners = (members: readonly WeightedMember[]): number =>

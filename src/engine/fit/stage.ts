@@ -43,7 +43,8 @@ export class Stage {
     const { timeline, forLearners } = this.history;
     const features = this.history.features.map(({ values }) => values.subarray(origin, origin + steps));
     const forecast = this.predictor(member, origin, steps).predict({ timeline, from: origin, steps, features });
-    for (let step = 0; learnsEffects(member) && forLearners && step < steps; step++) forecast[step] -= forLearners[origin + step];
+    for (let step = 0; learnsEffects(member) && forLearners && step < steps; step++)
+      forecast[step] -= forLearners[origin + step];
     return forecast;
   }
 

@@ -53,7 +53,8 @@ export class NormalEquations {
   /** Adds to the loss `weight` times a quadratic form of the coefficients. */
   penalise(form: readonly Float64Array[], weight: number): void {
     for (let row = 0; row < form.length; row++) {
-      for (let column = 0; column <= row; column++) this.products[row * this.width + column] += weight * form[row][column];
+      for (let column = 0; column <= row; column++)
+        this.products[row * this.width + column] += weight * form[row][column];
     }
   }
 

@@ -14,6 +14,7 @@ import type { History } from '../member.js';
 import { decompose } from '../smoothing/decomposition.js';
 import { hasYear } from '../structural/calendar-columns.js';
 import { datesOf, grainOf } from '../structural/frame.js';
+import { isWalk } from '../structural/noise.js';
 import { isMeasured } from '../structural/refit.js';
 import { Chains } from './chains.js';
 import { doubtfulDates } from './doubtful-dates.js';
@@ -39,7 +40,7 @@ const OUTLIER_SIZE = 1.2;
 function weightOf({ history, structure }: Prepared): number {
   const { timeline, values, features, backbone } = history;
   if (!structure || !backbone || history.intermittent || grainOf(timeline) !== 'day') return 0;
-  if (features.some((feature) => isMeasured(feature.values))) return 0;
+  if (features.some((feature) => isMeasured(feature.values)) || isWalk(backbone.noise, values.length)) return 0;
   const weight =
     MOST_WEIGHT * ramp(values.length / timeline.stepsPerYear, ...YEARS) * (1 - ramp(backbone.noise.wander, ...WANDERS));
   if (weight === 0) return 0;

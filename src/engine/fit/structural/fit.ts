@@ -17,7 +17,7 @@ import { type Group, newGroup, ofKind, Regressor } from './regressor.js';
 import { startPenalties, updatePenalties } from './relevance.js';
 import { type Remainder, remainderOf } from './remainder.js';
 import { usualRunSquares } from './run-squares.js';
-import { isWalk, Search } from './search.js';
+import { Search } from './search.js';
 import { phaseColumns, planSeasons, sweepSeasons } from './season-columns.js';
 import type { Solution } from './solution.js';
 
@@ -151,7 +151,7 @@ class StructuralFit {
   judgingPass(rough: Remainder): Remainder {
     if (!this.isSteady) this.noise = this.noiseOf(this.regressors, rough);
     return this.pass(this.regressors, (regression, search, anomalies) => {
-      search.prune(this.settle(regression, Array(isWalk(regression.filter) ? ROUNDS_IN_A_WALK : 2).fill(false)));
+      search.prune(this.settle(regression, Array(regression.filter.isWalk ? ROUNDS_IN_A_WALK : 2).fill(false)));
       return this.judge(regression, search, anomalies, SECOND_SCANS);
     });
   }

@@ -19,6 +19,15 @@ const FEWEST_STEPS_FOR_LINGERING = 200;
 /** The noise is judged on this many of the latest steps. */
 const JUDGED_STEPS = 1100;
 
+/** Over `lag` steps a walk's changes keep this share of their variance, or more. Fewer `steps` cannot tell. */
+const WALK = { lag: 10, share: 0.73, steps: 100 };
+
+/** Whether nearly every change lasts, be it as the level's or as a departure that is slow to fade. */
+export function isWalk({ wander, persistence }: Noise, steps: number): boolean {
+  const variancePerStep = (lag: number): number => wander + (2 * (1 - persistence ** lag)) / lag;
+  return steps >= WALK.steps && variancePerStep(WALK.lag) >= WALK.share * variancePerStep(1);
+}
+
 /** So many coefficients' worth of a series was fitted away near a frequency, in radians a step. */
 export interface Taken {
   readonly frequency: number;
@@ -136,6 +145,10 @@ export class NoiseFilter {
     // Departures that linger look much like wandering, and no move of one parameter leads from the one to the other.
     const lingering = climbDown(laddersFrom(LINGERING_NOISE), lossOf);
     return lossOf(lingering) < lossOf(found) ? lingering : found;
+  }
+
+  get isWalk(): boolean {
+    return isWalk(this.noise, this.observed.length);
   }
 
   /** Makes each step count `weights` times as much. */

@@ -6,6 +6,8 @@ const CAUTION = 1.3;
 /** A group that the data determines less than this, in coefficients' worth, is left out at once. */
 const LEAST_DETERMINED = 0.03;
 const MOST_ODDS_AGAINST = 4;
+/** What wanders like a share price seldom has a year, and chance gives it a wave in one of the many bands. */
+const WALK_PROOF = 2.5;
 /** A season's phases add up to the level, so only a penalty tells them from it. */
 const LEAST_PHASE_PENALTY = 1e-7;
 
@@ -69,8 +71,8 @@ export function updatePenalties(regression: Regression, variance: number, mayDro
     const squares = members.reduce((total, { coefficient }) => total + coefficient ** 2, 0);
     const isPhase = members[0].role.kind === 'phase';
     const size = members.length - Number(isPhase);
-    const isChance =
-      group.proof !== null && CAUTION < (1 - determined / size) * (1 + group.proof * Math.sqrt(2 / size));
+    const proof = (group.proof ?? 0) * (members[0].role.kind === 'wave' && regression.filter.isWalk ? WALK_PROOF : 1);
+    const isChance = group.proof !== null && CAUTION < (1 - determined / size) * (1 + proof * Math.sqrt(2 / size));
     if (mayDrop && (determined < LEAST_DETERMINED || isChance)) group.penalty = Number.POSITIVE_INFINITY;
     else if (determined >= LEAST_DETERMINED && squares > 0)
       group.penalty = (determined * (members[0].role.kind === 'wave' ? forWaves : noiseVariance)) / squares;

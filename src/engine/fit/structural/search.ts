@@ -1,7 +1,6 @@
 import type { AnomalySearch } from './anomaly-search.js';
 import type { DateSearch } from './date-search.js';
 import type { Found, Lead, Proposal } from './found.js';
-import type { NoiseFilter } from './noise.js';
 import type { Regression } from './regression.js';
 import { ofKind, type Regressor } from './regressor.js';
 import type { Remainder } from './remainder.js';
@@ -20,10 +19,7 @@ const MOST_MOVES = 4;
 /** A column stays while it gains this share of its cost, so that none goes in and out. */
 const SHARE_TO_STAY = 0.85;
 /** In a random walk any two jumps make a window, and jumps have heavy tails. So there a window costs more. */
-const WALK = { wander: 5, steps: 100, factor: 3 };
-
-export const isWalk = ({ noise, observed }: NoiseFilter): boolean =>
-  noise.wander >= WALK.wander && observed.length >= WALK.steps;
+const WALK_FACTOR = 3;
 
 interface Tried {
   readonly proposal: Proposal;
@@ -113,7 +109,7 @@ export class Search {
   }
 
   private costOf({ kind, cost }: Found['role']): number {
-    return kind === 'window' && isWalk(this.regression.filter) ? WALK.factor * cost : cost;
+    return kind === 'window' && this.regression.filter.isWalk ? WALK_FACTOR * cost : cost;
   }
 
   private fallOf(regressor: Found): number {

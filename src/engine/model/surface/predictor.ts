@@ -42,7 +42,10 @@ export class Surface {
     const landmarks = reader.list(() => reader.array(Float32Array));
     const heights = reader.array(Float64Array);
     reader.check(axes.length > 0 && axes.length <= MOST_AXES && landmarks.length <= MOST_LANDMARKS, 'surface');
-    reader.check(heights.length === landmarks.length && landmarks.every(({ length }) => length === axes.length), 'surface');
+    reader.check(
+      heights.length === landmarks.length && landmarks.every(({ length }) => length === axes.length),
+      'surface',
+    );
     return new Surface(axes, landmarks, heights);
   }
 

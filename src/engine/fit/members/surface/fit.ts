@@ -4,8 +4,8 @@ import { distancesFrom, likenessAt, Surface } from '../../../model/surface/predi
 import { copyOf, zeros } from '../../../numeric/arrays.js';
 import { NormalEquations, Ridge } from '../../../numeric/least-squares.js';
 import { addScaled, meanSize, sum, tabulate } from '../../../numeric/statistics.js';
-import { evenlySpread } from '../trees/sampling.js';
 import type { NoiseFilter } from '../../structural/noise.js';
+import { evenlySpread } from '../trees/sampling.js';
 
 /** The noise's variance over the surface's. */
 const PENALTY = 0.01;
