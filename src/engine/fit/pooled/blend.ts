@@ -11,7 +11,7 @@ import { type Lesson, type Siblings, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
 import { offsetFor, ratiosOf } from './logarithms.js';
 import { type Ingredient, mixPath, mixSurprises } from './mixture.js';
-import { mostNeed, needOfLevel, needOfSeason } from './need.js';
+import { mostNeeds, needOfLevel, needOfSeason } from './need.js';
 import { type Placing, pathsOf } from './prototype-paths.js';
 import { effectsFor } from './shared-effects.js';
 
@@ -54,11 +54,8 @@ const LEAST_SIZE = 0.1;
 const LEAST_SIZE_TO_TAILOR = 0.3;
 /** With the series' own and the year, as many as a model stores. */
 const MOST_LENT_SEASONS = 4;
-/** The odds that a series has a part that its like have, before its own rows tell. */
-const SHAPE_ODDS = 20;
-const LEVEL_ODDS = 4;
 /** Like seasons are a weak sign of like growth, so the level is this much that of all the siblings. */
-const COMMON_LEVEL_SHARE = 0.8;
+const COMMON_LEVEL_SHARE = 0.9;
 
 function ingredientsOf(
   all: readonly Omit<Ingredient, 'weight'>[],
@@ -159,18 +156,17 @@ export function blendFor(
 
   // A few weeks cannot tell whether a series has its siblings' year, or their growth, from its own wandering.
   const yearSeen = Math.min(1, length / timeline.stepsPerYear);
-  const odds = [SHAPE_ODDS, SHAPE_ODDS, LEVEL_ODDS, SHAPE_ODDS, ...effects.map(() => SHAPE_ODDS)];
   const taken = [...PARTS.map((part) => recent(parts[part])), ...effects];
-  const sized = new Likeness(filter, filter.whiten(values)).size(taken, odds, [1, yearSeen ** 2, yearSeen]);
+  const sized = new Likeness(filter, filter.whiten(values)).size(taken, [1, yearSeen ** 2, yearSeen]);
   const mayBeTailored = purpose !== 'own fit' && Math.min(sized.sizes[0], sized.sizes[1]) > LEAST_SIZE_TO_TAILOR;
   const needs = [1, 1, Number(mayFollow), Number(mayFollow)];
   if (!mayBeTailored) {
     const rest = tabulate(values.length, (step) => (observed[step] ? values[step] : Number.NaN));
     for (const [place, part] of taken.entries()) addScaled(rest, part, -sized.sizes[place]);
     const period = Math.max(1, ...shapes.flatMap(({ prototype }) => prototype.cycles.map((cycle) => cycle.length)));
-    const most = mostNeed(rest, youth);
-    needs[0] = most * needOfSeason(rest, taken[0], period);
-    if (mayFollow) needs[2] = most * needOfLevel(rest, period);
+    const most = mostNeeds(rest, youth);
+    needs[0] = most.season * needOfSeason(rest, taken[0], period);
+    if (mayFollow) needs[2] = most.level * needOfLevel(rest, period);
   }
   const sizes = sized.sizes
     .map((size, place) => size * (needs[place] ?? 1))

@@ -6,6 +6,8 @@ import type { NoiseFilter } from '../structural/noise.js';
 const STEPS_TO_REFUTE = 60;
 /** A sibling's part is this far from its full size in a series that has it. */
 const SIZE_DEVIATION = 0.22;
+/** The odds that a series has a part that its like have, before its own rows tell. What it doubts away is lost to their sum. */
+const ODDS = 20;
 const LARGEST_SIZE = 1.8;
 /** Steps that the noise does not make independent count this many times less. */
 const CAUTION = 2;
@@ -53,13 +55,9 @@ export class Likeness {
 
   /**
    * How much of each of `parts` the series has: about 1 where its own rows agree or are too few to tell, and 0 where
-   * they speak against it. `odds` are those of having each, and `says` how much the rows count for it. `share` is how much of the series they explain.
+   * they speak against it. `says` is how much the rows count for each, and `share` how much of the series they explain.
    */
-  size(
-    parts: readonly Float64Array[],
-    odds: readonly number[],
-    says: readonly number[],
-  ): { sizes: Float64Array; share: number } {
+  size(parts: readonly Float64Array[], says: readonly number[]): { sizes: Float64Array; share: number } {
     const columns = parts.map((part) => this.filter.whiten(part));
     const sizes = new Float64Array(parts.length).fill(1);
     const rest = copyOf(this.news);
@@ -68,14 +66,14 @@ export class Likeness {
       for (const [place, column] of columns.entries()) {
         const square = dot(column, column);
         const variance = (CAUTION * dot(rest, rest)) / Math.max(1, this.rows - 1) / (says[place] ?? 1);
-        let size = odds[place] / (1 + odds[place]);
+        let size = ODDS / (1 + ODDS);
         if (square > 0 && variance > 0) {
           const alone = sizes[place] + dot(column, rest) / square;
           const densityAt = (centre: number, spread: number): number => {
             const total = variance / square + spread ** 2;
             return -((alone - centre) ** 2) / total / 2 - Math.log(total) / 2;
           };
-          const against = Math.exp(densityAt(0, SIZE_DEVIATION / 3) - densityAt(1, SIZE_DEVIATION)) / odds[place];
+          const against = Math.exp(densityAt(0, SIZE_DEVIATION / 3) - densityAt(1, SIZE_DEVIATION)) / ODDS;
           size =
             alone < -1 && this.rows > STEPS_TO_REFUTE ? 0 : sizeOf(alone * square, square, variance) / (1 + against);
         }

@@ -22,7 +22,8 @@ const FEWEST_STEPS_IN_A_BLOCK = 3;
 const LEVEL_RATIO = 4;
 
 const STEADY_SHARE = 0.6;
-const NOISE_TO_TAKE_ALL = 0.2;
+/** Growth is hidden by less noise than a season is. */
+const NOISE_TO_TAKE_ALL = { season: 0.2, level: 0.12 };
 
 const varianceOf = (values: Float64Array): number => standardDeviation(knownValues(values)) ** 2;
 
@@ -62,7 +63,9 @@ export function needOfLevel(rest: Float64Array, period: number): number {
 }
 
 /** A steady, grown series takes only a part of even a season or a level that it needs: a blend with its own beats both. */
-export function mostNeed(rest: Float64Array, youth: number): number {
-  const noisiness = Math.sqrt(noiseOf(rest)) / NOISE_TO_TAKE_ALL || 0;
-  return STEADY_SHARE + (1 - STEADY_SHARE) * Math.min(1, Math.max(2 * youth, noisiness ** 2));
+export function mostNeeds(rest: Float64Array, youth: number): { season: number; level: number } {
+  const noise = noiseOf(rest) || 0;
+  const most = (toTakeAll: number): number =>
+    STEADY_SHARE + (1 - STEADY_SHARE) * Math.min(1, Math.max(2 * youth, noise / toTakeAll ** 2));
+  return { season: most(NOISE_TO_TAKE_ALL.season), level: most(NOISE_TO_TAKE_ALL.level) };
 }
