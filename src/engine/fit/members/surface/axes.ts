@@ -34,7 +34,7 @@ interface Filled {
 export const isGauged = ({ kind, values }: FeatureColumn): boolean =>
   kind === 'numeric' && isMeasured(values) && new Set(values.subarray(-JUDGED_STEPS)).size >= FEWEST_READINGS;
 
-function candidatesOf({ features, movers = [], timeline: { stepSeconds }, seasons }: History): Candidate[] {
+function candidatesOf({ features, movers = [], timeline: { stepSeconds } }: History): Candidate[] {
   const ofFeatures = movers.slice(0, MOST_FEATURES).flatMap((feature): Candidate[] => {
     const { kind } = features[feature];
     const sourceAt = (rate: number): Source => ({ feature, rate, before: Number.NaN });
