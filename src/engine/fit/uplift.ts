@@ -13,6 +13,7 @@ const FEWEST_REGULAR_SPIKES = 5;
 const JUDGED_STEPS = 1000;
 /** Noise under this share of the level leaves no gap to speak of. */
 const SLIGHT_NOISE = { alone: 0.16, summed: 0.1 };
+/** Of Newton's method. A smaller gap needs one. */
 const ROUNDS = 3;
 const NUDGE = 1e-4;
 
@@ -52,9 +53,9 @@ export function upliftOf({ history, structure, scale, loan }: Prepared): number 
   const size = Math.abs(gap / usual);
   const share = Math.max(ramp(size, NEGLIGIBLE_GAP, PLAIN_GAP), loan ? Math.min(1, SUMMED_GAP / size) : 0);
   let uplift = 0;
-  for (let round = 0, now = usual; round < ROUNDS && share > 0; round++) {
+  for (let round = 0; share > 0 && round < (size < PLAIN_GAP ? 1 : ROUNDS); round++) {
+    const now = round === 0 ? usual : totalWith(() => uplift);
     uplift += (NUDGE * (usual + share * gap - now)) / (totalWith(() => uplift + NUDGE) - now);
-    now = totalWith(() => uplift);
   }
   return Number.isFinite(uplift) ? uplift : 0;
 }

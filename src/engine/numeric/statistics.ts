@@ -76,30 +76,55 @@ export function quantile(ascending: Float64Array, probability: number): number {
 
 const scratch = new Scratch(Float64Array);
 
-/** A quantile of the first `count` of `values`, which it reorders: Hoare's selection, in linear time. */
+const middleOfThree = (one: number, two: number, three: number): number =>
+  Math.max(Math.min(one, two), Math.min(Math.max(one, two), three));
+
+/** Lomuto's partition, with no branch to be mispredicted. Returns the place after those that were moved. */
+function moveLowerFirst(values: Float64Array, start: number, end: number, pivot: number): number {
+  let place = start;
+  for (let index = start; index < end; index++) {
+    const value = values[index];
+    values[index] = values[place];
+    values[place] = value;
+    place += +(value < pivot);
+  }
+  return place;
+}
+
+/** The same among values that are no lower. A NaN counts as equal, so that a search always ends. */
+function moveEqualFirst(values: Float64Array, start: number, end: number, pivot: number): number {
+  let place = start;
+  for (let index = start; index < end; index++) {
+    const value = values[index];
+    values[index] = values[place];
+    values[place] = value;
+    place += 1 - +(value > pivot);
+  }
+  return place;
+}
+
+/** A quantile of the first `count` of `values`, which it reorders: quickselect, in linear time. */
 export function selectQuantile(values: Float64Array, count: number, probability: number): number {
   if (count === 0) return 0;
   const position = probability * (count - 1);
   const rank = Math.floor(position);
-  for (let low = 0, high = count - 1; low < high; ) {
-    const pivot = values[rank];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (values[left] < pivot) left++;
-      while (values[right] > pivot) right--;
-      if (left > right) break;
-      const kept = values[left];
-      values[left++] = values[right];
-      values[right--] = kept;
+  // Only the places before `end` are in doubt; `next` is the least of the values after them.
+  let next = Number.POSITIVE_INFINITY;
+  for (let start = 0, end = count; ; ) {
+    const pivot = middleOfThree(values[start], values[(start + end) >> 1], values[end - 1]);
+    const lower = moveLowerFirst(values, start, end, pivot);
+    if (rank < lower) {
+      next = pivot;
+      end = lower;
+      continue;
     }
-    if (right < rank) low = left;
-    if (rank < left) high = right;
+    const through = lower === start || rank === lower ? moveEqualFirst(values, lower, end, pivot) : lower;
+    start = through;
+    if (rank >= through) continue;
+    if (position === rank || rank + 1 < through) return pivot;
+    for (let index = through; index < end; index++) next = Math.min(next, values[index]);
+    return pivot + (position - rank) * (next - pivot);
   }
-  if (position === rank) return values[rank];
-  let next = values[rank + 1];
-  for (let index = rank + 2; index < count; index++) if (values[index] < next) next = values[index];
-  return values[rank] + (position - rank) * (next - values[rank]);
 }
 
 /** A quantile of those of `values` that are numbers. */

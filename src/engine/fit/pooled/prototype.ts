@@ -4,6 +4,7 @@ import { takeSeasons } from '../../model/algorithm-2/season-parts.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
 import { startingAt } from '../../model/clock.js';
 import { combineMembers, isCorrection } from '../../model/members.js';
+import { reusingSlabs } from '../../numeric/arrays.js';
 import { differences, knownValues, mean, meanSize, tabulate } from '../../numeric/statistics.js';
 import type { RegularSeries } from '../../regular-series.js';
 import { REACH, withEarlierYears } from '../earlier-years/index.js';
@@ -76,6 +77,11 @@ function meanOf(donors: readonly Donor[], length: number): Float64Array {
 
 /** Fits the mean of some donors as any series is fitted, but for the trees, and keeps what others can use. */
 export function fitPrototype(donors: readonly Donor[], isQuick: boolean): Prototype | null {
+  // A prototype holds only arrays of its own.
+  return reusingSlabs(() => fitMean(donors, isQuick));
+}
+
+function fitMean(donors: readonly Donor[], isQuick: boolean): Prototype | null {
   const oldest = donors.reduce((old, each) => (each.values.length > old.values.length ? each : old));
   const { timeline, holidays = [] } = oldest;
   const means = { timeline, holidays, features: [], values: meanOf(donors, oldest.values.length) };

@@ -5,13 +5,7 @@ import { coversOneDay, type StepDays, stepDays } from '../../model/algorithm-2/s
 import { meanOverDays, WAVES } from '../../model/algorithm-2/waves.js';
 import { lasting } from '../../numeric/arrays.js';
 import type { FeatureColumn, Holiday, Timeline } from '../../regular-series.js';
-
-function addFour(values: Float64Array, sizes: readonly number[], columns: readonly Float64Array[]): void {
-  const [a, b, c, d] = sizes;
-  const [ofA, ofB, ofC, ofD] = columns;
-  for (let step = 0; step < values.length; step++)
-    values[step] += a * ofA[step] + b * ofB[step] + (c * ofC[step] + d * ofD[step]);
-}
+import { addColumns, yearByPlace } from './wave-sums.js';
 
 /** The dates of a run of steps, with what is made from them. Series on one calendar share all of it. */
 export class Dates {
@@ -19,6 +13,7 @@ export class Dates {
   readonly firstDay: number;
   /** The number of days from the first step's first to the last step's last. */
   readonly span: number;
+  private readonly areSingleDays: boolean;
   private readonly waves: Float64Array[][] = WAVES.map(() => []);
   private readonly places: Int32Array[] = [];
 
@@ -26,6 +21,7 @@ export class Dates {
     this.days = days;
     this.firstDay = days.first[0];
     this.span = days.end[days.end.length - 1] - this.firstDay;
+    this.areSingleDays = days.end.every((end, step) => end === days.first[step] + 1);
   }
 
   /** Counted from `firstDay`: those near enough for a window to reach a step. */
@@ -44,24 +40,25 @@ export class Dates {
   }
 
   addWaves(kind: number, coefficients: Float32Array, values: Float64Array): Float64Array {
-    // Four at a time quarter the passes over the values.
-    for (let first = 0; first < coefficients.length; first += 4) {
-      const sizes = [0, 1, 2, 3].map((wave) => coefficients[first + wave] ?? 0);
-      if (sizes.every((size) => size === 0)) continue;
-      addFour(
-        values,
-        sizes,
-        sizes.map((size, wave) => this.waveAt(kind, size === 0 ? first : first + wave)),
-      );
+    const { first } = this.days;
+    if (WAVES[kind].name !== 'yearly' || coefficients.length === 0 || !this.areSingleDays) {
+      const sizeOf = (wave: number): number => coefficients[wave];
+      return addColumns(values, coefficients.length, sizeOf, (wave) => this.waveAt(kind, wave));
     }
+    const [byPlace, places] = [yearByPlace(coefficients), this.placesIn(kind)];
+    for (let step = 0; step < values.length; step++) values[step] += byPlace[places[first[step] - this.firstDay]];
     return values;
+  }
+
+  private placesIn(kind: number): Int32Array {
+    this.places[kind] ??= new Int32Array(this.span).map((_, day) => WAVES[kind].placeOf(this.firstDay + day));
+    return this.places[kind];
   }
 
   /** The column of one wave of one kind of WAVES. */
   waveAt(kind: number, index: number): Float64Array {
-    const { tables, placeOf } = WAVES[kind];
-    this.places[kind] ??= new Int32Array(this.span).map((_, day) => placeOf(this.firstDay + day));
-    const places = this.places[kind];
+    const { tables } = WAVES[kind];
+    const places = this.placesIn(kind);
     this.waves[kind][index] ??= lasting(() =>
       meanOverDays(this.days, (day) => tables[index][places[day - this.firstDay]]),
     );

@@ -1,4 +1,5 @@
 import { zeros } from '../../numeric/arrays.js';
+import { LogSum } from '../../numeric/log-sum.js';
 import { climbDown, type Ladder } from '../../numeric/search.js';
 import { dot, sum } from '../../numeric/statistics.js';
 
@@ -49,47 +50,47 @@ function powerAt(frequency: number, { wander, persistence }: Noise): number {
 
 /** Three numbers a step, as `NoiseFilter.gains`. Returns the mean logarithm of the scales. */
 function fillGains(gains: Float64Array, observed: Uint8Array, { wander, persistence }: Noise): number {
-  let level = Number.NaN;
-  let both = 0;
-  let echo = 0;
-  let [levelGain, echoGain, scale, logScale] = [0, 0, 0, 0];
-  let isSteady = false;
-  let logScales = 0;
+  const { length } = observed;
+  const first = observed.indexOf(1);
+  gains.fill(0, 0, 3 * (first < 0 ? length : first + 1));
+  if (first < 0) return Number.NaN;
+  // Nothing is known of the level before the first value, which therefore tells nothing else.
+  gains[3 * first] = 1;
+  let level = 1 + wander;
+  let both = -persistence;
+  let echo = 1;
+  const scales = new LogSum();
+  let steadyLogarithms = 0;
   let count = 0;
-  for (let step = 0; step < observed.length; step++) {
-    if (!observed[step] || !isSteady) {
-      const before = level;
-      if (!observed[step]) {
-        levelGain = echoGain = scale = 0;
-      } else if (Number.isNaN(level)) {
-        // Nothing is known of the level before the first value, which therefore tells nothing else.
-        levelGain = level = echo = 1;
-        both = -1;
-      } else {
-        const variance = level + 2 * both + echo;
-        const toLevel = level + both;
-        const toEcho = both + echo;
-        levelGain = toLevel / variance;
-        echoGain = (persistence * toEcho) / variance;
-        scale = 1 / Math.sqrt(variance);
-        logScale = Math.log(scale);
-        level -= levelGain * toLevel;
-        both -= levelGain * toEcho;
-        echo -= (toEcho * toEcho) / variance;
-      }
-      level += wander;
-      both *= persistence;
-      echo = 1 + persistence * persistence * (echo - 1);
-      isSteady = scale > 0 && Math.abs(level - before) < 1e-5 * level;
+  for (let step = first + 1; step < length; step++) {
+    const before = level;
+    const variance = level + 2 * both + echo;
+    const toLevel = level + both;
+    const toEcho = both + echo;
+    const precision = observed[step] / variance;
+    const levelGain = toLevel * precision;
+    const echoGain = persistence * toEcho * precision;
+    const scale = Math.sqrt(precision);
+    level += wander - levelGain * toLevel;
+    both = persistence * (both - levelGain * toEcho);
+    echo = 1 + persistence * persistence * (echo - toEcho * toEcho * precision - 1);
+    const from = step;
+    // Once the gains are steady, they hold until the next gap.
+    if (scale > 0 && Math.abs(level - before) < 1e-5 * level) {
+      const gap = observed.indexOf(0, step);
+      step = (gap < 0 ? length : gap) - 1;
+      steadyLogarithms += (step - from) * Math.log(scale);
     }
-    gains[3 * step] = levelGain;
-    gains[3 * step + 1] = echoGain;
-    gains[3 * step + 2] = scale;
+    for (let at = 3 * from; at <= 3 * step; at += 3) {
+      gains[at] = levelGain;
+      gains[at + 1] = echoGain;
+      gains[at + 2] = scale;
+    }
     if (scale === 0) continue;
-    logScales += logScale;
-    count++;
+    scales.add(scale);
+    count += step + 1 - from;
   }
-  return logScales / count;
+  return (scales.total + steadyLogarithms) / count;
 }
 
 /**
