@@ -10,6 +10,7 @@ const BATCH_ROWS = 50_000;
 const BATCH_SERIES = 64;
 /** With several batches per worker, none sits idle long at the end. */
 const BATCHES_PER_WORKER = 8;
+const LAST_BATCH_DIVISOR = 8;
 
 export async function planBatches<Series>(
   allSeries: readonly Series[],
@@ -18,16 +19,20 @@ export async function planBatches<Series>(
   signal: AbortSignal,
 ): Promise<Series[][]> {
   const totalRows = await sumInSlices(allSeries, signal, rowsOf);
-  const wantedRows = Math.min(BATCH_ROWS, totalRows / (workers * BATCHES_PER_WORKER));
+  const usualRows = Math.min(BATCH_ROWS, totalRows / (workers * BATCHES_PER_WORKER));
+  let rowsLeft = totalRows;
   const batches: Series[][] = [];
   let rows = Number.POSITIVE_INFINITY;
   await forEachInSlices(allSeries, signal, (series) => {
+    // The last batches dwindle, so that the workers finish together.
+    const wantedRows = Math.min(usualRows, Math.max(usualRows / LAST_BATCH_DIVISOR, rowsLeft / workers));
     if (rows >= wantedRows || batches[batches.length - 1].length === BATCH_SERIES) {
       batches.push([]);
       rows = 0;
     }
     batches[batches.length - 1].push(series);
     rows += rowsOf(series);
+    rowsLeft -= rowsOf(series);
   });
   return batches;
 }

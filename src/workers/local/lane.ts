@@ -28,8 +28,7 @@ interface Job {
 export class Lane {
   readonly queue = new FairQueue<AbortSignal, Job>();
   private readonly threads = new Set<Thread>();
-  /** The last used is on top, so that light traffic stays on the thread with the hottest code. */
-  private idle: Thread[] = [];
+  private readonly idle = new Set<Thread>();
   private readonly unsettled = new Set<(reason: unknown) => void>();
   private timer: NodeJS.Timeout | undefined;
   private closed = false;
@@ -73,7 +72,7 @@ export class Lane {
     try {
       while (!this.closed && this.threads.size < this.options.threads) {
         const thread = this.startThread();
-        this.idle.unshift(thread);
+        this.idle.add(thread);
         await thread.run({ name: 'warmUp', input: null, transfer: [] });
       }
     } catch (error) {
@@ -97,7 +96,7 @@ export class Lane {
       if (this.queue.running >= threads) {
         if (next.running > 0 || this.queue.running >= threads + spareThreads) return;
         const patienceLeft = next.job.queuedAt + patienceMs - performance.now();
-        if (patienceLeft > 0 && this.idle.length === 0) {
+        if (patienceLeft > 0 && this.idle.size === 0) {
           this.timer = setTimeout(() => this.dispatch(), patienceLeft);
           return;
         }
@@ -110,7 +109,7 @@ export class Lane {
   private start(signal: AbortSignal, job: Job): void {
     this.queue.take(signal);
     try {
-      void this.runOn(this.idle.pop() ?? this.startThread(), signal, job);
+      void this.runOn(this.takeIdle() ?? this.startThread(), signal, job);
     } catch (error) {
       // The system refuses a new thread, as under a container's limit on processes.
       this.options.logger.error({ err: error }, 'a worker thread could not be started');
@@ -119,10 +118,15 @@ export class Lane {
     }
   }
 
+  /** The oldest, so that light traffic and each training's first pass stay on the thread with the hottest code. */
+  private takeIdle(): Thread | undefined {
+    return [...this.threads].find((thread) => this.idle.delete(thread));
+  }
+
   private async runOn(thread: Thread, signal: AbortSignal, job: Job): Promise<void> {
     await job.start(thread);
     this.queue.finish(signal);
-    if (thread.alive) this.idle.push(thread);
+    if (thread.alive) this.idle.add(thread);
     else this.retire(thread);
     this.dispatch();
     if (!thread.alive) void this.warmUp();
@@ -139,7 +143,7 @@ export class Lane {
 
   private retire(thread: Thread): void {
     this.threads.delete(thread);
-    this.idle = this.idle.filter((other) => other !== thread);
+    this.idle.delete(thread);
     void thread.stop();
   }
 

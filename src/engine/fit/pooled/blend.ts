@@ -6,6 +6,7 @@ import { addScaled, clamp, range, subtract, sum, tabulate } from '../../numeric/
 import type { RegularSeries } from '../../regular-series.js';
 import { observedIn } from '../history/gaps.js';
 import { hasYear } from '../structural/calendar-columns.js';
+import { datesOf, grainOf } from '../structural/frame.js';
 import { NoiseFilter } from '../structural/noise.js';
 import { type Lesson, type Siblings, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
@@ -110,7 +111,7 @@ export function blendFor(
   const { length } = open;
   const isAsIfYoung = purpose === 'young self';
   const youth = isAsIfYoung ? 1 : youthOf(series, lesson);
-  const days = stepDays(timeline, 0, length);
+  const days = grainOf(timeline) === 'within a day' ? stepDays(timeline, 0, length) : datesOf(timeline, length).days;
   const placing = { timeline, holidays, length, days, start: -stepNearest(timeline, lesson.until) };
   const all = lesson.prototypes
     .filter(({ donors }) => !donors.includes(fingerprint))

@@ -70,8 +70,10 @@ export class Dates {
 const KEPT_CALENDARS = 24;
 const MOST_KEPT_STEPS = 4000;
 const recent: Dates[] = [];
+const lastAsked = new WeakMap<Timeline, Dates>();
 
 export function areSameDays(one: StepDays, other: StepDays): boolean {
+  if (one === other) return true;
   if (one.first.length !== other.first.length) return false;
   for (let step = 0; step < one.first.length; step++)
     if (one.first[step] !== other.first[step] || one.end[step] !== other.end[step]) return false;
@@ -79,11 +81,14 @@ export function areSameDays(one: StepDays, other: StepDays): boolean {
 }
 
 export function datesOf(timeline: Timeline, length: number): Dates {
+  const asked = lastAsked.get(timeline);
+  if (asked?.days.first.length === length) return asked;
   const days = stepDays(timeline, 0, length);
   const known = recent.findIndex((dates) => areSameDays(dates.days, days));
   const dates = known < 0 ? new Dates(days) : recent.splice(known, 1)[0];
   if (length <= MOST_KEPT_STEPS) recent.unshift(dates);
   recent.length = Math.min(recent.length, KEPT_CALENDARS);
+  lastAsked.set(timeline, dates);
   return dates;
 }
 
