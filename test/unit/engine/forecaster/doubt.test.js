@@ -88,17 +88,18 @@ test('a trend or a shock beside a list price is not taken for wandering', () => 
   }
 });
 
-test('the jumps of a random walk make no dates of the year', () => {
-  const windows = range(12, (seed) => {
+test('the jumps of a random walk make no dates or waves of the year', () => {
+  const calendars = range(24, (seed) => {
     const next = normals(seed);
     let price = 500;
     const values = range(1100, () => {
       price += next() * Math.exp(0.7 * next());
       return price;
     });
-    return forecastOf(values, 1).model.stored.structure.calendar.windows.length;
+    return forecastOf(values, 1).model.stored.structure.calendar;
   });
-  assert.ok(windows.filter(Boolean).length <= 1, String(windows));
+  const found = calendars.filter(({ isEmpty }) => !isEmpty).length;
+  assert.ok(found <= 1, `${found} have some`);
 });
 
 test('an unsure amount has more room above than below, and a balance that crosses 0 has not', () => {

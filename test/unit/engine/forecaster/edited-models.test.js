@@ -25,6 +25,11 @@ const SHAPES = {
   ...CASES,
   counts: { count: 200, valueAt: (_, noise) => Math.max(0, Math.round(noise)) },
   shop: shop(200),
+  kiosk: {
+    count: 320,
+    features: { warmth: (step) => Math.sin(step * step), wind: (step) => Math.cos(3 * step * step) },
+    valueAt: (step, noise) => 90 + 20 * Math.sin(step * step) * (1 + Math.cos(3 * step * step)) + noise,
+  },
   youngShop: { ...shop(40), siblings: [shop(300), shop(301), shop(302)] },
 };
 const EXTREMES = [0, -1, 1e-320, 1e308, -1e308, Number.POSITIVE_INFINITY, Number.NaN];

@@ -112,7 +112,7 @@ for (const method of METHODS) {
         ),
       );
       const forecast = total(forecastsOf(all, 4, method, all).map((band) => total(band.forecast)));
-      assertNear([forecast / (120 * total(range(4, (step) => truth(48 + step))))], [1], 0.04);
+      assertNear([forecast / (120 * total(range(4, (step) => truth(48 + step))))], [1], 0.025);
     });
   });
 }

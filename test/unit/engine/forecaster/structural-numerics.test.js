@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { Dates } from '../../../../dist/engine/fit/structural/frame.js';
 import { NoiseFilter } from '../../../../dist/engine/fit/structural/noise.js';
 import { Regression } from '../../../../dist/engine/fit/structural/regression.js';
 import { Regressor } from '../../../../dist/engine/fit/structural/regressor.js';
@@ -9,6 +10,7 @@ import { RunSquares } from '../../../../dist/engine/fit/structural/run-squares.j
 import { daysOfAnchor } from '../../../../dist/engine/model/algorithm-2/anchors.js';
 import { Counts } from '../../../../dist/engine/model/algorithm-2/counts.js';
 import { coverSteps } from '../../../../dist/engine/model/algorithm-2/date-window.js';
+import { sumOfWaves, WAVES } from '../../../../dist/engine/model/algorithm-2/waves.js';
 import { range, runs } from '../series-fixtures.js';
 import { assertNear, normals } from './fixtures.js';
 
@@ -174,4 +176,17 @@ test("small counts' quantiles have the mean that they were given", () => {
     const values = range(20_000, (index) => counts.quantile(mean, (index + 0.5) / 20_000));
     assertNear([values.reduce((total, value) => total + value) / values.length], [mean], 0.01 * mean);
   }
+});
+
+test('the quick sum of waves is that which a stored model makes, in days and in weeks', () => {
+  const holds = (kind, count, firstDay, length, seed) => {
+    const next = normals(seed);
+    const coefficients = Float32Array.from(WAVES[kind].tables.slice(0, count), () => Math.max(0, next()));
+    const first = Int32Array.from(range(400, (step) => firstDay + length * step));
+    const days = { first, end: first.map((day) => day + length) };
+    const quick = new Dates(days).addWaves(kind, coefficients, new Float64Array(400));
+    assertNear(quick, sumOfWaves(WAVES[kind], coefficients, days), 1e-9);
+  };
+  const firstDay = fc.integer({ min: -9000, max: 30_000 });
+  fc.assert(fc.property(fc.nat(1), fc.nat(104), firstDay, fc.constantFrom(1, 7), fc.nat(), holds), runs(40));
 });
