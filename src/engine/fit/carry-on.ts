@@ -11,7 +11,7 @@ import { Spread } from '../model/spread.js';
 import { knownValues, meanSize, tabulate } from '../numeric/statistics.js';
 import type { RegularSeries } from '../regular-series.js';
 import type { Prepared } from './history/index.js';
-import { type History, weightOfLearners } from './member.js';
+import type { History } from './member.js';
 
 /** In typical errors. Later steps that stray further than this, on average or once, have something to teach a new fit. */
 const MOST_MEAN_ERROR = 2.5;
@@ -67,16 +67,16 @@ export function extend(prepared: Prepared, { timeline, holidays = [] }: RegularS
     ...feature,
     values: joined(feature.values, future.features[index], new Float64Array(length + steps)),
   }));
-  const forLearners =
-    history.forLearners &&
+  const forTrees =
+    history.forTrees &&
     joined(
-      history.forLearners,
+      history.forTrees,
       structure
         .ofUser(structure.whole.structure.features)
         .predict(future.timeline.localSeconds(future.from, steps), future.features).values,
       new Float64Array(length + steps),
     );
-  return { history: { ...history, values, observed, features, forLearners, laterSteps: steps }, future };
+  return { history: { ...history, values, observed, features, forTrees, laterSteps: steps }, future };
 }
 
 const turned = (cycle: Float64Array, steps: number): Float64Array =>
@@ -110,9 +110,9 @@ export function carryOn(
 ): Stored | null {
   const { spread, borrowed } = stored;
   const expected = combineMembers(stored.members, future);
-  const ofLearners = weightOfLearners(stored.members);
-  for (let step = 0; history.forLearners && step < steps; step++)
-    expected[step] -= ofLearners * history.forLearners[future.from + step];
+  const ofTrees = stored.members.find(({ name }) => name === 'trees')?.weight ?? 0;
+  for (let step = 0; history.forTrees && step < steps; step++)
+    expected[step] -= ofTrees * history.forTrees[future.from + step];
   const errors = knownValues(
     tabulate(steps, (step) => (history.values[future.from + step] - expected[step]) / spread.typicalError(step)),
     history.observed.subarray(future.from),

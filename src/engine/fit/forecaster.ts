@@ -19,7 +19,6 @@ import { baselineOf, featuresWithNullForZero } from './history/zeros.js';
 import { rankInputs } from './importance.js';
 import { countsOf } from './intervals/counts.js';
 import { randomWalkSpread } from './intervals/index.js';
-import { weightOfLearners } from './member.js';
 import { trees } from './members/trees.js';
 import { withYoungSelf } from './pooled/as-if-young.js';
 import { fingerprintOf, type Lesson, lessonFor, type Siblings, youthOf } from './pooled/lesson.js';
@@ -99,7 +98,7 @@ function withoutOneOffs(series: RegularSeries, anomalies: readonly Anomaly[]): R
   return { ...series, values };
 }
 
-/** Where members have effects of their own, the linear ones are for the other members' share alone. */
+/** Where the trees have effects of their own, the linear ones are for the other members' share alone. */
 function structureBeside(
   members: readonly WeightedMember[],
   { structure, history }: Prepared,
@@ -107,12 +106,12 @@ function structureBeside(
 ): Structure {
   if (!structure) return Structure.NONE;
   const { calendar, features, hasHolidayInputs } = structure.whole.structure;
-  const ofLearners = history.forLearners ? weightOfLearners(members) : 0;
+  const ofTrees = (history.forTrees && members.find(({ name }) => name === 'trees')?.weight) || 0;
   return new Structure(
     calendar,
-    ofLearners === 1 && !hasHolidayInputs
+    ofTrees === 1 && !hasHolidayInputs
       ? FeatureEffects.NONE
-      : features.times((feature) => (feature < featureCount ? 1 - ofLearners : 1)),
+      : features.times((feature) => (feature < featureCount ? 1 - ofTrees : 1)),
     hasHolidayInputs,
   );
 }

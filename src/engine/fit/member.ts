@@ -1,4 +1,4 @@
-import type { MemberName, WeightedMember } from '../model/members.js';
+import type { MemberName } from '../model/members.js';
 import type { Predictor } from '../model/predictor.js';
 import type { FeatureColumn, Timeline } from '../regular-series.js';
 import type { FeatureImportance } from '../types.js';
@@ -61,10 +61,10 @@ export interface History {
   /** True when the values repeat exactly. */
   readonly isExact?: boolean;
   /**
-   * Below a day, the linear effects of the user's features. A member that `learnsEffects` gets these back: there the weather acts
-   * through the hour and the weekday, which it models better from the start than as a correction.
+   * Below a day, the linear effects of the user's features. The trees get these back and learn their own: there the weather acts
+   * through the hour and the weekday, which they model better from the start than as a correction.
    */
-  readonly forLearners?: Float64Array;
+  readonly forTrees?: Float64Array;
   /** Set for a young series, which cannot tell its own noise from a trend. */
   readonly siblingNoise?: Noise;
   readonly pool?: Pool;
@@ -81,14 +81,6 @@ export interface Model {
   /** In rank order. Only the trees have it. */
   importance?(): FeatureImportance[];
 }
-
-/** Whether a member learns what the features do. */
-export const learnsEffects = ({ name }: { readonly name: MemberName }): boolean =>
-  name === 'trees' || name === 'surface';
-
-/** The weight of those that do. */
-export const weightOfLearners = (members: readonly WeightedMember[]): number =>
-  members.filter(learnsEffects).reduce((total, { weight }) => total + weight, 0);
 
 /** One way to forecast. To add one, write a file in members/ and list it in members/index.ts. */
 export interface Member {

@@ -1,7 +1,8 @@
 import { Extrapolation } from '../model/extrapolation.js';
 import type { Predictor } from '../model/predictor.js';
 import { subtract, tabulate } from '../numeric/statistics.js';
-import { type History, learnsEffects, type Member, type Model } from './member.js';
+import type { History, Member, Model } from './member.js';
+import { trees } from './members/trees.js';
 import { decompose } from './smoothing/decomposition.js';
 import { afterSlowdown } from './smoothing/slowdown.js';
 import type { FittedStructure } from './structural/index.js';
@@ -22,7 +23,7 @@ export class Stage {
     if (!structure || !then || then === structure.whole) return;
     const [now, known] = [structure.whole.added.values, then.added.values];
     const values = subtract(history.values, subtract(known, now));
-    this.history = { ...history, values, backbone: then.backbone, forLearners: then.forLearners };
+    this.history = { ...history, values, backbone: then.backbone, forTrees: then.forTrees };
   }
 
   model(member: Member): Model {
@@ -40,17 +41,16 @@ export class Stage {
 
   /** A forecast of steps inside the history, from the values before `origin`. */
   forecast(member: Member, origin: number, steps: number): Float64Array {
-    const { timeline, forLearners } = this.history;
+    const { timeline, forTrees } = this.history;
     const features = this.history.features.map(({ values }) => values.subarray(origin, origin + steps));
     const forecast = this.predictor(member, origin, steps).predict({ timeline, from: origin, steps, features });
-    for (let step = 0; learnsEffects(member) && forLearners && step < steps; step++)
-      forecast[step] -= forLearners[origin + step];
+    for (let step = 0; member === trees && forTrees && step < steps; step++) forecast[step] -= forTrees[origin + step];
     return forecast;
   }
 
   private historyFor(member: Member): History {
-    const { values, forLearners } = this.history;
-    if (!learnsEffects(member) || !forLearners) return this.history;
-    return { ...this.history, values: tabulate(values.length, (step) => values[step] + forLearners[step]) };
+    const { values, forTrees } = this.history;
+    if (member !== trees || !forTrees) return this.history;
+    return { ...this.history, values: tabulate(values.length, (step) => values[step] + forTrees[step]) };
   }
 }

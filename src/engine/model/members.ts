@@ -41,7 +41,7 @@ export function readMembers(reader: ByteReader, featureCount: number): WeightedM
     const name = reader.oneOf(MEMBER_NAMES);
     return { name, weight: reader.finite(), predictor: READERS[name](reader, featureCount) };
   });
-  reader.check(members.length > 0 && members.length <= MEMBER_NAMES.length, 'ensemble');
+  reader.check(members.length > 0 && new Set(members.map(({ name }) => name)).size === members.length, 'ensemble');
   return members;
 }
 

@@ -76,6 +76,10 @@ export function quantile(ascending: Float64Array, probability: number): number {
 
 const scratch = new Scratch(Float64Array);
 
+/** A place that falls in with no shape: with fixed places, a V or a wave would take quadratic time. */
+const drawn = (round: number, start: number, end: number): number =>
+  start + (((Math.imul(round + end, 0x9e3779b1) >>> 0) * 2 ** -32 * (end - start)) | 0);
+
 const middleOfThree = (one: number, two: number, three: number): number =>
   Math.max(Math.min(one, two), Math.min(Math.max(one, two), three));
 
@@ -110,8 +114,10 @@ export function selectQuantile(values: Float64Array, count: number, probability:
   const rank = Math.floor(position);
   // Only the places before `end` are in doubt; `next` is the least of the values after them.
   let next = Number.POSITIVE_INFINITY;
-  for (let start = 0, end = count; ; ) {
-    const pivot = middleOfThree(values[start], values[(start + end) >> 1], values[end - 1]);
+  for (let start = 0, end = count, round = 0; ; ) {
+    const one = values[drawn(round++, start, end)];
+    const two = values[drawn(round++, start, end)];
+    const pivot = middleOfThree(one, two, values[drawn(round++, start, end)]);
     const lower = moveLowerFirst(values, start, end, pivot);
     if (rank < lower) {
       next = pivot;

@@ -120,7 +120,9 @@ export class Lane {
 
   /** The oldest, so that light traffic and each training's first pass stay on the thread with the hottest code. */
   private takeIdle(): Thread | undefined {
-    return [...this.threads].find((thread) => this.idle.delete(thread));
+    const oldest = [...this.threads].find((thread) => this.idle.has(thread));
+    if (oldest) this.idle.delete(oldest);
+    return oldest;
   }
 
   private async runOn(thread: Thread, signal: AbortSignal, job: Job): Promise<void> {

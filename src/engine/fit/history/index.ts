@@ -191,7 +191,7 @@ function prepareFrom(
     sales: intermittent ? open.reduce((count, value) => count + Number(value > 0), 0) : undefined,
     horizon: horizonOf(series),
     backbone: structure.whole.backbone,
-    forLearners: structure.whole.forLearners,
+    forTrees: structure.whole.forTrees,
     effort: isLight && recent !== whole ? LIGHT : isQuick ? QUICK : THOROUGH,
   };
   const toMembers = (values: Float64Array): Float64Array => transform.apply(values.map((value) => value / magnitude));

@@ -1,6 +1,6 @@
 import { DAY_SECONDS } from '../../calendar/frequency.js';
 import { Extrapolation } from '../../model/extrapolation.js';
-import { placesOn } from '../../model/surface/axis.js';
+import { goingOn, placesOn } from '../../model/surface/axis.js';
 import { Surface, SurfacePredictor } from '../../model/surface/predictor.js';
 import { ramp, subtract, sum, tabulate, withoutSlope } from '../../numeric/statistics.js';
 import type { History, Member, Model } from '../member.js';
@@ -9,7 +9,7 @@ import { NoiseFilter } from '../structural/noise.js';
 import { axesOf, isGauged } from './surface/axes.js';
 import { cycleOf, fitSurface, lessCycle } from './surface/fit.js';
 
-/** Within a day the surface has the hours to tell apart too. `memory` is that of the level, in steps or in days. */
+/** Within a day the surface has the hours to tell apart too. */
 const BY_DAY = { rows: 1100, landmarks: 96, wander: 0.0015, persistence: 0.3 };
 const WITHIN_DAY = { rows: 3000, landmarks: 160, wander: 0.0001, persistence: 0 };
 const ROWS_PER_LANDMARK = 3;
@@ -43,9 +43,7 @@ function fit(history: History, end: number): Model {
   return {
     startAt(origin) {
       const step = origin - from;
-      const continued = along.map(({ axis, values }) =>
-        typeof axis.source === 'string' ? axis : { ...axis, source: { ...axis.source, before: values[step - 1] } },
-      );
+      const continued = along.map(({ axis, values }) => goingOn(axis, values[step - 1]));
       return new SurfacePredictor(
         new Surface(continued, surface.landmarks, surface.heights),
         new Extrapolation({
@@ -64,5 +62,8 @@ function prior({ features, movers = [], intermittent, observed }: History): numb
   return isMoved && !intermittent ? PRIOR * ramp(sum(observed), ...STEPS) : 0;
 }
 
-/** Where a measured feature acts, such as the weather, its effect is smooth and mingles with the others'. Trees see only steps. */
+/**
+ * What measured features, such as the weather, do together and by the clock. It learns only what the structure's effects
+ * leave, so those still hold for what it has not seen: a flag of long ago, or a value beyond its range.
+ */
 export const surface: Member = { name: 'surface', prior, fit };

@@ -41,10 +41,8 @@ export class Dates {
 
   addWaves(kind: number, coefficients: Float32Array, values: Float64Array): Float64Array {
     const { first } = this.days;
-    if (WAVES[kind].name !== 'yearly' || coefficients.length === 0 || !this.areSingleDays) {
-      const sizeOf = (wave: number): number => coefficients[wave];
-      return addColumns(values, coefficients.length, sizeOf, (wave) => this.waveAt(kind, wave));
-    }
+    if (WAVES[kind].name !== 'yearly' || coefficients.length === 0 || !this.areSingleDays)
+      return addColumns(values, coefficients, (wave) => this.waveAt(kind, wave));
     const [byPlace, places] = [yearByPlace(coefficients), this.placesIn(kind)];
     for (let step = 0; step < values.length; step++) values[step] += byPlace[places[first[step] - this.firstDay]];
     return values;

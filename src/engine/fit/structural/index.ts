@@ -30,8 +30,8 @@ export interface Learned {
   /** At every step of the history. */
   readonly added: Added;
   readonly backbone: Backbone | null;
-  /** As `History.forLearners`. */
-  readonly forLearners?: Float64Array;
+  /** As `History.forTrees`. */
+  readonly forTrees?: Float64Array;
 }
 
 /** The structural fit of a series, in the terms that the rest of training needs. */
@@ -131,7 +131,7 @@ export class FittedStructure {
     const features =
       hourly ?? featureEffectsOf(solution.inputs, solution.remainder.variance, ofKind(regressors, 'feature'));
     added ??= this.ofFeatures(features);
-    const forLearners =
+    const forTrees =
       hourly?.terms.length && frame.features.length > 0 ? this.ofFeatures(this.ofUser(hourly)).values : undefined;
     const dates = this.first === 0 ? solution.dates : null;
     const dated =
@@ -148,7 +148,7 @@ export class FittedStructure {
     return {
       structure,
       added,
-      forLearners,
+      forTrees,
       backbone: solution.isSwept || this.first > 0 ? null : backboneOf(solution, regressors),
     };
   }

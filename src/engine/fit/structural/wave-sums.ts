@@ -2,22 +2,21 @@
 import { WAVES, YEARLY_HARMONICS } from '../../model/algorithm-2/waves.js';
 import { DAYS_IN_LEAP_YEAR } from '../../model/dates.js';
 import { zeros } from '../../numeric/arrays.js';
+import { tabulate } from '../../numeric/statistics.js';
 
-/** Adds `count` columns at their sizes to `values`. Four at a time quarter the passes over those. */
+/** Adds some columns at their `sizes` to `values`. Four at a time quarter the passes over those. */
 export function addColumns(
   values: Float64Array,
-  count: number,
-  sizeOf: (column: number) => number | undefined,
-  columnOf: (column: number) => Float64Array,
+  sizes: ArrayLike<number>,
+  columnOf: (place: number) => Float64Array,
 ): Float64Array {
-  const used: number[] = [];
-  for (let column = 0; column < count; column++) if (sizeOf(column)) used.push(column);
-  for (let first = 0; first < used.length; first += 4) {
-    const four = [0, 1, 2, 3].map((place) => used[first + place]);
+  for (let first = 0; first < sizes.length; first += 4) {
+    const four = [0, 1, 2, 3].map((place) => sizes[first + place] ?? 0);
+    if (four.every((size) => size === 0)) continue;
     addFour(
       values,
-      four.map((column) => (column === undefined ? 0 : (sizeOf(column) ?? 0))),
-      four.map((column) => columnOf(column ?? used[first])),
+      four,
+      four.map((size, place) => columnOf(size === 0 ? first : first + place)),
     );
   }
   return values;
@@ -36,10 +35,14 @@ export function yearByPlace(coefficients: Float32Array): Float64Array {
   const half = DAYS_IN_LEAP_YEAR / 2;
   const [cosines, sines] = [zeros(half + 1), zeros(half + 1)];
   const byPlace = zeros(2 * DAYS_IN_LEAP_YEAR);
+  // Weekends have their own waves on top of every day's, so the sums run on.
   for (const kindOfDay of [0, 1]) {
     for (const [parity, sums] of [cosines, sines].entries()) {
-      const sizeOf = (harmonic: number): number => coefficients[2 * (kindOfDay * YEARLY_HARMONICS + harmonic) + parity];
-      addColumns(sums, YEARLY_HARMONICS, sizeOf, (harmonic) => tables[2 * harmonic + parity]);
+      const sizes = tabulate(
+        YEARLY_HARMONICS,
+        (harmonic) => coefficients[2 * (kindOfDay * YEARLY_HARMONICS + harmonic) + parity] ?? 0,
+      );
+      addColumns(sums, sizes, (harmonic) => tables[2 * harmonic + parity]);
     }
     const first = kindOfDay * DAYS_IN_LEAP_YEAR;
     for (let day = 0; day <= half; day++) byPlace[first + day] = cosines[day] + sines[day];

@@ -42,6 +42,10 @@ export function sourceValues(source: Source, features: readonly Float64Array[], 
   return tabulate(seconds.length, (step) => read(seconds[step]));
 }
 
+/** The same axis for later steps, after one at which its source had the value `before`. */
+export const goingOn = (axis: Axis, before: number): Axis =>
+  typeof axis.source === 'string' ? axis : { ...axis, source: { ...axis.source, before } };
+
 /** Where some values of its source lie on an axis, in the precision that is stored. */
 export function placesOn({ isCategory, scale, usual, lowest, highest }: Axis, values: Float64Array): Float64Array {
   return tabulate(values.length, (step) => {

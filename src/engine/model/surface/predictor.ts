@@ -3,11 +3,13 @@ import type { ByteReader, ByteWriter } from '../../numeric/bytes.js';
 import { addScaled } from '../../numeric/statistics.js';
 import { type Extrapolation, readExtrapolation } from '../extrapolation.js';
 import type { Future, Predictor } from '../predictor.js';
-import { type Axis, placesOn, readAxis, sourceValues, writeAxis } from './axis.js';
+import { type Axis, goingOn, placesOn, readAxis, sourceValues, writeAxis } from './axis.js';
 
 /** What a stored model may claim, so that a forged one cannot make a forecast slow. */
-const MOST_AXES = 64;
-const MOST_LANDMARKS = 512;
+const MOST_AXES = 48;
+const MOST_LANDMARKS = 200;
+/** A long forecast is made in blocks, since each step takes a place on each axis. */
+const BLOCK_STEPS = 2048;
 
 /** How far each step is from a `landmark`, squared. `places` has the steps' places on each axis. */
 export function distancesFrom(
@@ -84,9 +86,16 @@ export class SurfacePredictor implements Predictor {
   }
 
   effectsAt({ timeline, from, steps, features }: Future): Float64Array {
-    const seconds = timeline.localSeconds(from, steps);
-    const { surface } = this;
-    return surface.at(surface.axes.map((axis) => placesOn(axis, sourceValues(axis.source, features, seconds))));
+    const effects = zeros(steps);
+    let { axes } = this.surface;
+    for (let first = 0; first < steps; first += BLOCK_STEPS) {
+      const seconds = timeline.localSeconds(from + first, Math.min(BLOCK_STEPS, steps - first));
+      const block = features.map((values) => values.subarray(first, first + seconds.length));
+      const values = axes.map(({ source }) => sourceValues(source, block, seconds));
+      effects.set(this.surface.at(axes.map((axis, index) => placesOn(axis, values[index]))), first);
+      axes = axes.map((axis, index) => goingOn(axis, values[index][seconds.length - 1]));
+    }
+    return effects;
   }
 
   predict(future: Future): Float64Array {

@@ -15,7 +15,13 @@ import { LogSum } from '../../../../dist/engine/numeric/log-sum.js';
 import { centredAverage } from '../../../../dist/engine/numeric/moving-average.js';
 import { Observations } from '../../../../dist/engine/numeric/observations.js';
 import { climbDown, fixed } from '../../../../dist/engine/numeric/search.js';
-import { quantile, quantileOf, smoothByPhase, sorted } from '../../../../dist/engine/numeric/statistics.js';
+import {
+  quantile,
+  quantileOf,
+  selectQuantile,
+  smoothByPhase,
+  sorted,
+} from '../../../../dist/engine/numeric/statistics.js';
 import { range, runs } from '../series-fixtures.js';
 import { assertNear, normals } from './fixtures.js';
 
@@ -192,6 +198,29 @@ test('a column that repeats another is left out', () => {
   const column = draw(20, normals(1));
   const { coefficients } = new Ridge(NormalEquations.of([column, column, column.map((value) => 3 * value)]), [0, 0]);
   assertNear(coefficients, [3, 0], 1e-9);
+});
+
+test('selection reads each value only a few times, whatever their shape', () => {
+  const count = 5000;
+  const shapes = [
+    (x) => x,
+    (x) => -x,
+    Math.abs,
+    (x) => -x * x,
+    (x) => Math.cos(Math.PI * x),
+    (x) => (x + 1) % 1,
+    () => 0,
+  ];
+  for (const shape of shapes) {
+    let reads = 0;
+    const values = Float64Array.from({ length: count }, (_, index) => shape((2 * index) / count - 1));
+    const get = (target, place) => {
+      reads++;
+      return target[place];
+    };
+    selectQuantile(new Proxy(values, { get }), count, 0.5);
+    assert.ok(reads < 15 * count, `${shape}: ${reads}`);
+  }
 });
 
 test('a quantile by selection matches that of the sorted values', () => {

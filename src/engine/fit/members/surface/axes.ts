@@ -1,7 +1,16 @@
 import { DAY_SECONDS } from '../../../calendar/frequency.js';
 import { bounded } from '../../../model/feature-terms.js';
 import { type Axis, type Source, sourceValues } from '../../../model/surface/axis.js';
-import { countValues, knownValues, mean, range, standardDeviation, sum } from '../../../numeric/statistics.js';
+import {
+  clamped,
+  countValues,
+  knownValues,
+  mean,
+  quantileOf,
+  range,
+  standardDeviation,
+  sum,
+} from '../../../numeric/statistics.js';
 import type { FeatureColumn } from '../../../regular-series.js';
 import type { History } from '../../member.js';
 import { lingeringRates } from '../../structural/feature-columns.js';
@@ -15,6 +24,9 @@ const WHOLE_SPREAD = 0.5;
 const MOST_RANGE = 6;
 /** No category has this code, so NULL is one of its own. */
 const NULL_CATEGORY = -1;
+/** An axis reaches past all but this share of the readings on each side, by this share of their range. */
+const TAIL = 0.03;
+const TAIL_REACH = 0.5;
 const MOST_FEATURES = 12;
 const JUDGED_STEPS = 1000;
 const FEWEST_READINGS = 8;
@@ -31,15 +43,25 @@ interface Filled {
 }
 
 /** Whether a feature is read afresh at most steps, on a fine scale: no flag, and no list price. */
-export const isGauged = ({ kind, values }: FeatureColumn): boolean =>
+export const isGauged = ({ kind, values }: Pick<FeatureColumn, 'kind' | 'values'>): boolean =>
   kind === 'numeric' && isMeasured(values) && new Set(values.subarray(-JUDGED_STEPS)).size >= FEWEST_READINGS;
 
-function candidatesOf({ features, movers = [], timeline: { stepSeconds } }: History): Candidate[] {
+/** The known ones, with wild ones pulled in: one would else squeeze all the others into a point. A flag's are left. */
+function tamedReadings(values: Float64Array): Float64Array {
+  const known = knownValues(values).map(bounded);
+  const [low, high] = [TAIL, 1 - TAIL].map((share) => quantileOf(known, share));
+  const margin = TAIL_REACH * (high - low);
+  return margin > 0 ? clamped(known, low - margin, high + margin) : known;
+}
+
+function candidatesOf({ features, movers = [], timeline: { stepSeconds } }: History, end: number): Candidate[] {
   const ofFeatures = movers.slice(0, MOST_FEATURES).flatMap((feature): Candidate[] => {
-    const { kind } = features[feature];
+    const { kind, values } = features[feature];
     const sourceAt = (rate: number): Source => ({ feature, rate, before: Number.NaN });
     if (kind !== 'numeric') return [{ source: sourceAt(1), isCategory: true, spread: SPREADS.category }];
-    const lingering = (isGauged(features[feature]) ? lingeringRates(stepSeconds) : []).map(sourceAt);
+    const lingering = (isGauged({ kind, values: values.subarray(0, end) }) ? lingeringRates(stepSeconds) : []).map(
+      sourceAt,
+    );
     return [
       { source: sourceAt(1), isCategory: false, spread: 1 },
       ...lingering.map((source) => ({ source, isCategory: false, spread: SPREADS.lingering })),
@@ -60,21 +82,23 @@ function candidatesOf({ features, movers = [], timeline: { stepSeconds } }: Hist
 export function axesOf(history: History, from: number, end: number): Filled[] {
   const features = history.features.map(({ values }) => values.subarray(from));
   const seconds = history.timeline.localSeconds(from, history.values.length - from);
-  const varying = candidatesOf(history).flatMap(({ source, isCategory, spread }): (Filled & { square: number })[] => {
-    const values = sourceValues(source, features, seconds);
-    const seen = values.subarray(0, end - from);
-    const known = knownValues(seen).map(bounded);
-    if (isCategory) {
-      const unlike = 1 - sum(countValues(seen).map(([, count]) => (count / seen.length) ** 2));
-      const axis = { source, isCategory, scale: spread * Math.SQRT2, usual: NULL_CATEGORY, lowest: 0, highest: 0 };
-      return unlike > 0 ? [{ axis, values, square: spread ** 2 * unlike }] : [];
-    }
-    const { lowest, highest } = range(known);
-    const deviation = standardDeviation(known);
-    const scale = spread / Math.max(deviation, (highest - lowest) / MOST_RANGE);
-    const axis = { source, isCategory, scale, usual: mean(known), lowest, highest };
-    return lowest < highest && Number.isFinite(scale) ? [{ axis, values, square: (scale * deviation) ** 2 }] : [];
-  });
+  const varying = candidatesOf(history, end).flatMap(
+    ({ source, isCategory, spread }): (Filled & { square: number })[] => {
+      const values = sourceValues(source, features, seconds);
+      const seen = values.subarray(0, end - from);
+      if (isCategory) {
+        const unlike = 1 - sum(countValues(seen).map(([, count]) => (count / seen.length) ** 2));
+        const axis = { source, isCategory, scale: spread * Math.SQRT2, usual: NULL_CATEGORY, lowest: 0, highest: 0 };
+        return unlike > 0 ? [{ axis, values, square: spread ** 2 * unlike }] : [];
+      }
+      const known = tamedReadings(seen);
+      const { lowest, highest } = range(known);
+      const deviation = standardDeviation(known);
+      const scale = spread / Math.max(deviation, (highest - lowest) / MOST_RANGE);
+      const axis = { source, isCategory, scale, usual: mean(known), lowest, highest };
+      return lowest < highest && Number.isFinite(scale) ? [{ axis, values, square: (scale * deviation) ** 2 }] : [];
+    },
+  );
   const factor = WHOLE_SPREAD / Math.sqrt(sum(varying.map(({ square }) => square)));
   return varying.map(({ axis, values }) => ({ axis: { ...axis, scale: factor * axis.scale }, values }));
 }

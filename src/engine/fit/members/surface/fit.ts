@@ -40,10 +40,17 @@ export function lessCycle(values: Float64Array, cycle: Float64Array): Float64Arr
   return values;
 }
 
+interface Chosen {
+  readonly row: number;
+  readonly landmark: Float32Array;
+  /** Each row's likeness to it. */
+  readonly column: Float64Array;
+}
+
 /** The latest row first, and then each the likelier the further it is from those before it, as in k-means++. */
-function chooseLandmarks({ axes, places, filter: { observed } }: Rows, most: number) {
+function chooseLandmarks({ axes, places, filter: { observed } }: Rows, most: number): Chosen[] {
   const gaps = tabulate(observed.length, (row) => (observed[row] ? Number.POSITIVE_INFINITY : 0));
-  const chosen: { row: number; landmark: Float32Array; column: Float64Array }[] = [];
+  const chosen: Chosen[] = [];
   for (let row = observed.lastIndexOf(1); row >= 0 && chosen.length < most; ) {
     const landmark = Float32Array.from(places, (along) => along[row]);
     const column = distancesFrom(landmark, axes, places, zeros(observed.length));
@@ -68,6 +75,7 @@ export function fitSurface(rows: Rows, landmarks: number): Surface {
   const columns = [...chosen.map(({ column }) => column), copyOf(rows.target)];
   for (const column of columns) filter.whiten(lessCycle(column, cycleOf(column, observed, period)), column);
 
+  // The columns keep their weights, so those of a second call multiply those of the first.
   const solve = (weights: Float64Array): Float64Array => {
     const roots = weights.map(Math.sqrt);
     for (const column of columns) for (let row = 0; row < roots.length; row++) column[row] *= roots[row];
