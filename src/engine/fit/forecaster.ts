@@ -1,4 +1,3 @@
-import { FeatureEffects } from '../model/algorithm-2/feature-effects.js';
 import { StructuralForecaster } from '../model/algorithm-2/forecaster.js';
 import { Gate } from '../model/algorithm-2/gate.js';
 import { Structure } from '../model/algorithm-2/structure.js';
@@ -23,6 +22,7 @@ import { trees } from './members/trees.js';
 import { withYoungSelf } from './pooled/as-if-young.js';
 import { fingerprintOf, type Lesson, lessonFor, type Siblings, youthOf } from './pooled/lesson.js';
 import { followSiblings } from './pooled/young.js';
+import { leftToTrees } from './structural/beyond-range.js';
 import { hasYear } from './structural/calendar-columns.js';
 import { upliftOf } from './uplift.js';
 
@@ -107,13 +107,8 @@ function structureBeside(
   if (!structure) return Structure.NONE;
   const { calendar, features, hasHolidayInputs } = structure.whole.structure;
   const ofTrees = (history.forTrees && members.find(({ name }) => name === 'trees')?.weight) || 0;
-  return new Structure(
-    calendar,
-    ofTrees === 1 && !hasHolidayInputs
-      ? FeatureEffects.NONE
-      : features.times((feature) => (feature < featureCount ? 1 - ofTrees : 1)),
-    hasHolidayInputs,
-  );
+  const shareOf = (feature: number): number => (feature < featureCount ? ofTrees : 0);
+  return new Structure(calendar, ofTrees > 0 ? leftToTrees(features, shareOf) : features, hasHolidayInputs);
 }
 
 function seasonsShown({ history: { seasons, timeline }, structure, loan }: Prepared): readonly number[] {

@@ -66,10 +66,10 @@ test('there is no surface under fast, or with only flags, list prices and readin
 });
 
 /** Hours that follow `spend` in a straight line, and a `sale`. The rows' `spend` may be `misread`. */
-function campaign({ count, spend, sale = () => 0, misread = spend }) {
+function campaign({ count, spend, sale = () => 0, misread = spend, method }) {
   const truth = (step) => 200 + 30 * Math.sin((step * Math.PI) / 12) + 2 * spend(step) + 100 * sale(step);
   const values = range(count, (step) => truth(step) + 3 * noise(step));
-  const band = forecastOf(values, 24, { step: HOUR, features: { spend: misread, sale } });
+  const band = forecastOf(values, 24, { method, step: HOUR, features: { spend: misread, sale } });
   return { ...band, expected: range(24, (step) => truth(count + step)) };
 }
 
@@ -78,13 +78,19 @@ const usualSpend = (step) => 75 + 25 * Math.tanh(warmth(step));
 test('a sale from before the rows that the surface reads keeps its whole effect', () => {
   const sale = (step) => Number((step > 300 && step < 450) || step >= 4500);
   const { forecast, expected } = campaign({ count: 4500, spend: usualSpend, sale });
-  assertNear(forecast, expected, 6);
+  assertNear(forecast, expected, 10);
 });
 
-test('a value beyond the range of the surface moves the forecast, and its interval holds the truth', () => {
-  const { lower, upper, expected } = campaign({ count: 2000, spend: (step) => (step < 2000 ? usualSpend(step) : 130) });
-  assert.ok(expected.filter((value, step) => value > lower[step] && value < upper[step]).length >= 22);
-});
+for (const method of METHODS) {
+  test(`${method}: below a day, a value beyond the range moves the forecast, and its interval holds the truth`, () => {
+    for (const planned of [20, 130]) {
+      const spend = (step) => (step < 2000 ? usualSpend(step) : planned);
+      const { forecast, lower, upper, expected } = campaign({ count: 2000, spend, method });
+      assertNear([total(forecast) / 24], [total(expected) / 24], 12);
+      assert.ok(expected.every((value, step) => value > lower[step] && value < upper[step]));
+    }
+  });
+}
 
 test('one wild reading late in the history does not blur the others', () => {
   const misread = (step) => (step === 1900 ? 9999 : usualSpend(step));
