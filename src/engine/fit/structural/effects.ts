@@ -8,6 +8,7 @@ import type { FeatureColumns } from './feature-columns.js';
 import { ofKind, type Regressor, type RegressorOf, sumOf } from './regressor.js';
 import { gainIn } from './search.js';
 import type { Solution } from './solution.js';
+import { doubtsOfUnseen } from './unseen-days-off.js';
 
 /** The yearly pattern fades in up to this many years, so that no length of history is a cliff. */
 const YEARS_TRUSTED = 1.4;
@@ -71,7 +72,11 @@ export function calendarEffectsOf(solution: Solution, regressors: readonly Regre
       const deviation = Math.fround(Math.SQRT2 * deviationOf(each, solution.remainder.variance));
       return { ...each.role.window, effect: beliefIn(each, solution) * each.coefficient, deviation };
     });
-  return new CalendarEffects(waves, windows, windows.length > 0 ? scatterOf(solution) : 0);
+  return new CalendarEffects(
+    waves,
+    [...windows, ...doubtsOfUnseen(solution, windows)],
+    windows.length > 0 ? scatterOf(solution) : 0,
+  );
 }
 
 /** `bySlot` has a row of coefficients for each part of the day, where they differ. */

@@ -72,6 +72,16 @@ for (const method of METHODS) {
       assertForecasts(truth, { method, holidays, count: 700, steps: 150, within: 0.15 });
     });
 
+    test('after three days off, the interval of a fourth that was never seen reaches an ordinary day', () => {
+      const days = [10, 39, 46, 64];
+      const holidays = days.map((day) => holiday(`day ${day}`, [day]));
+      const next = normals(1);
+      const values = range(57, (step) => (days.includes(step) ? 30 : 100) * (1 + 0.05 * next()));
+      const { lower, upper } = forecastOf(values, 9, { method, holidays });
+      assert.ok(lower[7] < 30 && upper[7] > 100, `${lower[7]} to ${upper[7]}`);
+      assert.ok(lower[8] > 80 && upper[8] < 120);
+    });
+
     test('below a day, a day off has the hours of a Sunday', () => {
       const days = [9, 30, 44, 66, 87, 101];
       const isOff = (hour) => Math.floor(hour / 24) % 7 > 4 || days.includes(Math.floor(hour / 24));
