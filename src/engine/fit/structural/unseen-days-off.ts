@@ -5,7 +5,7 @@ import type { Solution } from './solution.js';
 
 /** With so few holidays seen, another may well be an ordinary day: its effect is in doubt by this share. With more, by less. */
 const FEW_HOLIDAYS = 3;
-const DOUBT = 0.7;
+const DOUBT = 0.6;
 
 /** A day off that was never seen gets what the others share, of the fitted `windows`. These add only the doubt of that. */
 export function doubtsOfUnseen(
