@@ -37,4 +37,10 @@ export interface RegularSeries {
   readonly values: Float64Array;
   readonly features: readonly FeatureColumn[];
   readonly holidays?: readonly Holiday[];
+  /** As `wordsOfKey`. */
+  readonly keyWords?: readonly number[];
+}
+
+export interface SeriesWithHolidays extends RegularSeries {
+  readonly holidays: readonly Holiday[];
 }

@@ -17,6 +17,8 @@ export interface SeriesRows {
   readonly features: readonly Float64Array[];
   /** In training: the series' holidays, as calendar/holidays/book.ts encodes them. */
   readonly calendar?: string;
+  /** In training among siblings: as `wordsOfKey`. */
+  readonly keyWords?: readonly number[];
 }
 
 /** Something mended in a series' input. The statement sums them by `what`, for one notice each. */

@@ -11,6 +11,8 @@ export interface RowBatch {
   readonly features: readonly Float64Array[];
   /** Each series' `calendar`, in training with holidays. */
   readonly calendars?: readonly string[];
+  /** Each series' `keyWords`, in training among siblings. */
+  readonly keyWords?: readonly (readonly number[])[];
 }
 
 /** What came of one series. Remarks are data, because a thrown error loses its code between threads. */

@@ -36,6 +36,7 @@ export function seriesAt(rows: RowBatch, index: number): SeriesRows {
     target: cut(rows.target),
     features: rows.features.map(cut),
     calendar: rows.calendars?.[index],
+    keyWords: rows.keyWords?.[index],
   };
 }
 

@@ -1,6 +1,7 @@
 /** Before any series is trained, the workers learn what a sample of them have in common. */
 import { SqlError, SqlState } from '../../common/errors.js';
 import type { LessonPart } from '../../engine/learn.js';
+import { wordsOfKey } from '../../engine/rows/key-words.js';
 import type { ModelSpec } from '../../engine/types.js';
 import type { InputSeries } from '../../storage/input/read.js';
 import type { Warehouse } from '../../workers/types.js';
@@ -24,6 +25,12 @@ const WITHOUT_LESSONS: Readonly<Record<LessonPart, string>> = {
   folds: 'each series is evaluated alone',
 };
 
+/** A key's words are looked for in this many of its bytes. */
+const KEY_BYTES = 256;
+
+export const keyWordsOf = ({ keys }: InputSeries, series: readonly number[]): number[][] =>
+  series.map((one) => wordsOfKey(keys[one]?.toString('utf8', 0, KEY_BYTES) ?? ''));
+
 /** The encoded lessons, for every training job. */
 export async function learnFromSiblings(pass: FirstPass, { client, budget }: Context): Promise<Uint8Array[]> {
   const { input, spec, usable, maxGridSteps, warehouse } = pass;
@@ -37,7 +44,10 @@ export async function learnFromSiblings(pass: FirstPass, { client, budget }: Con
     try {
       const lessons = await budget.during(bytes, async () => {
         const rows = await input.rows.batch(series, signal, mostRows);
-        return warehouse.learn({ spec, rows, part, maxGridSteps }, signal);
+        return warehouse.learn(
+          { spec, rows: { ...rows, keyWords: keyWordsOf(input, series) }, part, maxGridSteps },
+          signal,
+        );
       });
       budget.charge(lessons.length);
       learned[index].push(lessons);

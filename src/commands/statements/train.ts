@@ -7,7 +7,7 @@ import { planBatches, runBatches, type SeriesFailure, settleFailures } from '../
 import type { Context } from '../context.js';
 import { historyRoom } from '../grid-room.js';
 import { RepairTally } from '../repair-tally.js';
-import { learnFromSiblings } from './first-pass.js';
+import { keyWordsOf, learnFromSiblings } from './first-pass.js';
 import type { Progress } from './progress.js';
 
 export interface Training {
@@ -44,7 +44,8 @@ async function trainAll(
   const batches = await planBatches(usable, (series) => input.rows.rowsOf(series), capacity, context.client.signal);
   progress.startTraining(usable.length, input.rows.rowCount);
   await runBatches(batches, capacity, context.client.signal, async (batch, _index, signal) => {
-    const rows = await input.rows.batch(batch, signal);
+    const keyWords = lessons.length > 0 ? keyWordsOf(input, batch) : undefined;
+    const rows = { ...(await input.rows.batch(batch, signal)), keyWords };
     const rowCount = rows.times.length;
     const trained = await warehouse.train({ spec, rows, lessons, maxGridSteps: room.steps, stopAtFailure }, signal);
     trained.forEach((outcome, index) => {

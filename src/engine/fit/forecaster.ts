@@ -20,7 +20,7 @@ import { countsOf } from './intervals/counts.js';
 import { randomWalkSpread } from './intervals/index.js';
 import { trees } from './members/trees.js';
 import { withYoungSelf } from './pooled/as-if-young.js';
-import { fingerprintOf, type Lesson, lessonFor, type Siblings, youthOf } from './pooled/lesson.js';
+import { identityOf, type Lesson, lessonFor, type Siblings, youthOf } from './pooled/lesson.js';
 import { followSiblings } from './pooled/young.js';
 import { leftToTrees } from './structural/beyond-range.js';
 import { hasYear } from './structural/calendar-columns.js';
@@ -63,7 +63,7 @@ export function siblingOptions(
   const { timeline } = series;
   const lesson = lessonFor(lessons, timeline, end === undefined ? undefined : timeline.localSeconds(end - 1, 1)[0]);
   return {
-    siblings: lesson && { lesson, fingerprint: fingerprintOf(series) },
+    siblings: lesson && { lesson, ...identityOf(series) },
     learnsWhenShort: spec.learnAcrossSeries === 'always',
   };
 }

@@ -80,6 +80,7 @@ export function buildHistory(spec: ModelSpec, input: SeriesRows, maxGridSteps: n
   const resets = findResets(spec, series);
   return {
     ...series,
+    keyWords: input.keyWords,
     calendar,
     resets,
     isNearest: placement.isNearest,

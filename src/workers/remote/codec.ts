@@ -15,6 +15,7 @@ const rowsHeader = z.object({
   spec: specSchema,
   rowCounts: z.array(count),
   calendars: z.array(z.string()).optional(),
+  keyWords: z.array(z.array(z.uint32())).optional(),
   maxGridSteps: count,
 });
 const jobHeader = z.union([
@@ -41,7 +42,7 @@ export function encodeJob({ rows, ...job }: RemoteJob): Iterable<Buffer> {
   const { offsets } = rows;
   const rowCounts = Array.from({ length: seriesCount(rows) }, (_, index) => offsets[index + 1] - offsets[index]);
   const columns = columnsOf(rows).map((column) => column.subarray(offsets[0], offsets[rowCounts.length]));
-  const header = { ...job, rowCounts, calendars: rows.calendars };
+  const header = { ...job, rowCounts, calendars: rows.calendars, keyWords: rows.keyWords };
   if ('part' in job) return toChunks(header, columns);
   const lessonBytes = job.lessons.map(({ length }) => length);
   return toChunks({ ...header, lessons: undefined, lessonBytes }, [...columns, ...job.lessons]);
@@ -49,7 +50,7 @@ export function encodeJob({ rows, ...job }: RemoteJob): Iterable<Buffer> {
 
 export function decodeJob(chunks: readonly Uint8Array[]): RemoteJob {
   const reader = new ChunkReader(chunks);
-  const { rowCounts, calendars, ...settings } = reader.header(jobHeader);
+  const { rowCounts, calendars, keyWords, ...settings } = reader.header(jobHeader);
   const rowCount = rowCounts.reduce((sum, rows) => sum + rows, 0);
   const readColumn = (nullable: boolean): Float64Array => {
     const column = new Float64Array(reader.take(rowCount * Float64Array.BYTES_PER_ELEMENT));
@@ -59,7 +60,14 @@ export function decodeJob(chunks: readonly Uint8Array[]): RemoteJob {
   const times = readColumn(false);
   const target = readColumn(true);
   const features = settings.spec.features.map(() => readColumn(true));
-  const rows = { offsets: offsetsOf(rowCounts), times, target, features, ...(calendars && { calendars }) };
+  const rows = {
+    offsets: offsetsOf(rowCounts),
+    times,
+    target,
+    features,
+    ...(calendars && { calendars }),
+    ...(keyWords && { keyWords }),
+  };
   if ('part' in settings) {
     reader.expectEnd();
     return { ...settings, rows };

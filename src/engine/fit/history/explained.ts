@@ -1,7 +1,7 @@
 import { CalendarEffects } from '../../model/algorithm-2/calendar-effects.js';
 import type { Curve } from '../../model/scale.js';
 import { knownValues, standardDeviation, subtract, tabulate } from '../../numeric/statistics.js';
-import type { RegularSeries } from '../../regular-series.js';
+import type { RegularSeries, SeriesWithHolidays } from '../../regular-series.js';
 import { calendarByDay } from '../structural/by-day.js';
 import { type Frame, grainOf } from '../structural/frame.js';
 import { FittedStructure } from '../structural/index.js';
@@ -27,7 +27,7 @@ const MOST_WORSE = 4;
 
 export interface Unexplained {
   /** The latest part of `whole`, over `magnitude`, with NaN at the closed steps. */
-  readonly series: Required<RegularSeries>;
+  readonly series: SeriesWithHolidays;
   readonly whole: RegularSeries;
   readonly magnitude: number;
   readonly hasGate: boolean;

@@ -42,10 +42,10 @@ function pullsOf(gaps: Float64Array, spread: Spread, horizon: number): { pulls: 
 }
 
 /** By how much each of `FAVOURS` would have lowered one sibling's errors, in typical errors. */
-function gainsOf({ prepared, ensemble, fingerprint }: Trial, lesson: Lesson): Float64Array[] {
+function gainsOf({ prepared, ensemble, identity }: Trial, lesson: Lesson): Float64Array[] {
   const { values, horizon } = prepared.history;
   const most = mostWeightOf(prepared);
-  const youngSelf = most >= LEAST_WEIGHT && youngSelfOf(prepared, prepared.history, { lesson, fingerprint });
+  const youngSelf = most >= LEAST_WEIGHT && youngSelfOf(prepared, prepared.history, { lesson, ...identity });
   if (!youngSelf) return [];
   const { tested, errors, spread } = ensemble;
   const gains = new Float64Array(FAVOURS.length);

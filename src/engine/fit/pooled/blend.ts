@@ -3,11 +3,12 @@ import type { Added } from '../../model/algorithm-2/calendar-effects.js';
 import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { zeros } from '../../numeric/arrays.js';
 import { addScaled, clamp, range, subtract, sum, tabulate } from '../../numeric/statistics.js';
-import type { RegularSeries } from '../../regular-series.js';
+import type { RegularSeries, SeriesWithHolidays } from '../../regular-series.js';
 import { observedIn } from '../history/gaps.js';
 import { hasYear } from '../structural/calendar-columns.js';
 import { datesOf, grainOf } from '../structural/frame.js';
 import { NoiseFilter } from '../structural/noise.js';
+import { ownKin, priorsFor } from './kin.js';
 import { type Lesson, type Siblings, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
 import { offsetFor, ratiosOf } from './logarithms.js';
@@ -40,6 +41,8 @@ export interface Blend extends Mixture {
   readonly effectSizes: Float64Array;
   /** How much of the series all that explains. */
   readonly share: number;
+  /** As `Kin.growth`, of all its kin together. */
+  readonly kinGrowth: number;
   /** False for a fit of its own, and where its rows speak against its siblings' seasons or dates. */
   readonly mayBeTailored: boolean;
 }
@@ -102,12 +105,13 @@ export function effectsAlong(
 
 /** `open` is the series' values, blank where it is closed. Null if it is no amount, or has no siblings but itself. */
 export function blendFor(
-  series: Required<RegularSeries>,
+  series: SeriesWithHolidays,
   open: Float64Array,
-  { lesson, fingerprint }: Siblings,
+  siblings: Siblings,
   purpose: Purpose,
 ): Blend | null {
   const { timeline, holidays } = series;
+  const { lesson, fingerprint } = siblings;
   const { length } = open;
   const isAsIfYoung = purpose === 'young self';
   const youth = isAsIfYoung ? 1 : youthOf(series, lesson);
@@ -134,14 +138,25 @@ export function blendFor(
   });
 
   const { evidence, leastWeight } = purpose === 'own fit' ? AS_IT_IS : TO_TAILOR;
-  const priors = all.map(({ prototype }) => prototype.donors.length);
+  const prototypes = all.map(({ prototype }) => prototype);
+  const kin = ownKin(siblings);
+  // A key tells less and less once the rows cover more than a year.
+  const priors = priorsFor(
+    prototypes,
+    kin,
+    Math.min(1, Math.max(AS_IT_IS.evidence, timeline.stepsPerYear) / values.length),
+  );
   const totals = all.map(({ paths }) => recent(paths.total));
   const weights = new Likeness(filter, filter.whiten(effects.reduce(subtract, values))).weigh(priors, totals, evidence);
   const shapes = ingredientsOf(all, withFewSeasons(all, weights), leastWeight);
   const { common } = lesson;
   const usual = common
     ? [{ prototype: common, paths: pathsOf(common, placing), weight: 1 }]
-    : ingredientsOf(all, priors, 0);
+    : ingredientsOf(
+        all,
+        prototypes.map(({ donors }) => donors.length),
+        0,
+      );
   // Waves of the year take a part of the level with them, and another part in each fit, so the two must stay together.
   const commonShare = shapes.some(({ paths }) => hasYear(paths.calendar)) ? 0 : COMMON_LEVEL_SHARE;
   const levels = [...reweighed(usual, commonShare), ...reweighed(shapes, 1 - commonShare)];
@@ -181,6 +196,7 @@ export function blendFor(
     sizes: { cycles: sizes[0], dates: sizes[1], level: sizes[2], surprises: sizes[3] },
     effectSizes: sizes.subarray(PARTS.length),
     share: sized.share,
+    kinGrowth: sum(kin.map(({ growth }) => growth)),
     mayBeTailored,
   };
 }

@@ -4,7 +4,7 @@ import type { Ensemble } from '../ensemble.js';
 import type { Prepared } from '../history/index.js';
 import { USUAL_NOISE } from '../structural/noise.js';
 import { combineErrors } from '../weights.js';
-import type { Habits } from './lesson.js';
+import type { Habits, Identity } from './lesson.js';
 
 const ERROR_KNOTS = 7;
 const ROUNDS = 8;
@@ -19,7 +19,7 @@ export const USUAL_HABITS: Habits = { favour: { as_if_young: 0 }, errors: new Fl
 export interface Trial {
   readonly prepared: Prepared;
   readonly ensemble: Ensemble;
-  readonly fingerprint: number;
+  readonly identity: Identity;
 }
 
 /** Factors on the members' priors that lower the siblings' backtest errors, by exponentiated gradient steps. */

@@ -11,15 +11,8 @@ import { hasYear } from '../structural/calendar-columns.js';
 import { favourOfYoungSelves } from './as-if-young.js';
 import { groupShapes, shapeOf } from './groups.js';
 import { habitsOf, USUAL_HABITS } from './habits.js';
-import {
-  cohortOf,
-  FINGERPRINT_STEPS,
-  fingerprintOf,
-  type Habits,
-  type Lesson,
-  type Prototype,
-  stepNearest,
-} from './lesson.js';
+import { kinOf } from './kin.js';
+import { cohortOf, FINGERPRINT_STEPS, type Habits, identityOf, type Lesson, stepNearest } from './lesson.js';
 import { logarithmsOf, offsetFor, ratiosOf } from './logarithms.js';
 import { fitPooledRegression, pooledPeriodOf } from './pooled-regression.js';
 import { type Donor, fitPrototype } from './prototype.js';
@@ -95,9 +88,8 @@ function withoutFeatures(donor: Donor): { donor: Donor; own: OwnEffects } {
   };
 }
 
-/** Siblings with other days off are kept apart, or their holidays would blur each other's. */
-function prototypesOf(donors: readonly Donor[], age: number, isQuick: boolean, checkpoint: Checkpoint): Prototype[] {
-  const most = affordable(isQuick ? QUICK_PROTOTYPES : PROTOTYPES, age);
+/** Each kind of donors, in the groups that make its prototypes. Those with other days off are kept apart, or their holidays would blur each other's. */
+function kindsOf(donors: readonly Donor[], most: number): Donor[][][] {
   const byCalendar = new Map<string, Donor[]>();
   for (const donor of donors) {
     const key = String(donor.holidays?.filter(({ isDayOff }) => isDayOff).map(({ name }) => name));
@@ -107,15 +99,8 @@ function prototypesOf(donors: readonly Donor[], age: number, isQuick: boolean, c
   return calendars.flatMap((own) => {
     const { seasons, stepsPerYear } = own[0].timeline;
     const shapes = own.map(({ values }) => shapeOf(values, seasons, stepsPerYear));
-    return groupShapes(shapes, Math.max(2, Math.round((most * own.length) / donors.length))).flatMap((group) => {
-      checkpoint();
-      return (
-        fitPrototype(
-          group.map((place) => own[place]),
-          isQuick,
-        ) ?? []
-      );
-    });
+    const kinds = groupShapes(shapes, Math.max(2, Math.round((most * own.length) / donors.length)));
+    return kinds.map((groups) => groups.map((group) => group.map((place) => own[place])));
   });
 }
 
@@ -130,7 +115,7 @@ export class Cohort {
     private readonly method: ModelSpec['method'],
     private readonly checkpoint: Checkpoint,
   ) {
-    this.series = series.map((each) => ({ ...each, fingerprint: fingerprintOf(each) }));
+    this.series = series.map((each) => ({ ...each, ...identityOf(each) }));
     const ends = Float64Array.from(series, ({ timeline, values }) => timeline.localSeconds(values.length - 1, 1)[0]);
     const old = ends.filter((_, place) => series[place].values.length >= FEWEST_OBSERVATIONS);
     this.end = countValues(old.length > 0 ? old.sort().reverse() : ends)[0][0];
@@ -169,7 +154,11 @@ export class Cohort {
       donors = fitted.map(({ donor }) => donor);
       effects = sharedEffects(fitted.map(({ own }) => own));
     }
-    const prototypes = prototypesOf(donors, age, isQuick, checkpoint);
+    const kinds = kindsOf(donors, affordable(isQuick ? QUICK_PROTOTYPES : PROTOTYPES, age));
+    const prototypes = kinds.flat().flatMap((group) => {
+      checkpoint();
+      return fitPrototype(group, isQuick) ?? [];
+    });
     // A prototype with waves of the year lends its own level.
     const hasUse = donors.length >= FEWEST_FOR_COMMON && !prototypes.every(({ calendar }) => hasYear(calendar));
     const common = hasUse ? fitPrototype(donors, isQuick) : null;
@@ -180,6 +169,7 @@ export class Cohort {
       isWhole: until === null,
       age,
       prototypes,
+      kin: kinOf(kinds.map((groups) => groups.flat())),
       common,
       effects,
       regression: period ? fitPooledRegression(effects.length > 0 ? donors : known.flatMap(asRatios), period) : null,
@@ -193,9 +183,9 @@ export class Cohort {
       .slice(0, affordable(TRIALS, length))
       .map((series) => {
         checkpoint();
-        const { fingerprint } = series;
-        const prepared = prepare(series, { siblings: { lesson, fingerprint }, isQuick });
-        return { prepared, fingerprint, ensemble: fitEnsemble(prepared, membersFor(prepared, this.method)) };
+        const identity = { fingerprint: series.fingerprint, words: series.words };
+        const prepared = prepare(series, { siblings: { lesson, ...identity }, isQuick });
+        return { prepared, identity, ensemble: fitEnsemble(prepared, membersFor(prepared, this.method)) };
       });
     const found = habitsOf(trials);
     const favour = { ...found.favour, as_if_young: favourOfYoungSelves(trials, { ...lesson, habits: found }) };

@@ -53,12 +53,17 @@ function readHabits(reader: ByteReader): Habits {
 
 export function encodeLessons(lessons: readonly Lesson[]): Uint8Array {
   const writer = new ByteWriter();
-  writer.list(lessons, ({ cohort, until, isWhole, age, prototypes, common, effects, regression, habits }) => {
+  writer.list(lessons, ({ cohort, until, isWhole, age, prototypes, kin, common, effects, regression, habits }) => {
     writer.string(cohort);
     writer.float64(until);
     writer.boolean(isWhole);
     writer.float64(age);
     writer.list(prototypes, (prototype) => writePrototype(writer, prototype));
+    writer.list(kin, ({ words, donors, say, growth }) => {
+      for (const hashes of [words, donors]) writer.list(hashes, (hash) => writer.uint(hash));
+      writer.float64(say);
+      writer.float64(growth);
+    });
     writer.boolean(common !== null);
     if (common) writePrototype(writer, common);
     writer.list(effects, ({ feature, shape, at, effect, deviation }) => {
@@ -84,6 +89,12 @@ export function decodeLessons(bytes: Uint8Array, featureCount: number): Lesson[]
     isWhole: reader.boolean(),
     age: reader.finite(),
     prototypes: reader.list(() => readPrototype(reader, featureCount)),
+    kin: reader.list(() => ({
+      words: reader.list(() => reader.uint()),
+      donors: reader.list(() => reader.uint()),
+      say: reader.finite(),
+      growth: reader.finite(),
+    })),
     common: reader.boolean() ? readPrototype(reader, featureCount) : null,
     effects: reader.list(() => ({
       feature: reader.uint(featureCount - 1),

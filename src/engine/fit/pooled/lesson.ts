@@ -40,6 +40,16 @@ export interface SharedEffect extends Omit<Term, 'input'> {
   readonly deviation: number;
 }
 
+/** The donors whose keys have any of these `words`. */
+export interface Kin {
+  readonly words: readonly number[];
+  readonly donors: readonly number[];
+  /** From 0 to 1: how far another series with such a word is like them, rather than like all. */
+  readonly say: number;
+  /** How much faster than most it may expect to grow, as a logarithm a year. */
+  readonly growth: number;
+}
+
 /** What forecasting some siblings showed. */
 export interface Habits {
   /** A factor on each member's prior weight. */
@@ -60,6 +70,7 @@ export interface Lesson {
   /** The usual number of steps in a donor's history. */
   readonly age: number;
   readonly prototypes: readonly Prototype[];
+  readonly kin: readonly Kin[];
   /** The mean of all the donors, where they are so many that none counts for much. Growth is plainest in it. */
   readonly common: Prototype | null;
   readonly effects: readonly SharedEffect[];
@@ -67,10 +78,15 @@ export interface Lesson {
   readonly habits: Habits;
 }
 
-/** A lesson, and who is asking. */
-export interface Siblings {
-  readonly lesson: Lesson;
+/** Who a series is to its siblings. */
+export interface Identity {
   readonly fingerprint: number;
+  readonly words: readonly number[];
+}
+
+/** A lesson, and who is asking. */
+export interface Siblings extends Identity {
+  readonly lesson: Lesson;
 }
 
 /** A series is young until it has this many steps, or two years if that is fewer, or half its siblings' age. */
@@ -91,6 +107,11 @@ export function fingerprintOf({ values, timeline }: RegularSeries): number {
   const words = new Uint32Array(Float64Array.of(timeline.localSeconds(first, 1)[0], ...start).buffer);
   return words.reduce((hash, word) => (Math.imul(hash ^ word, 0x01000193) ^ (hash >>> 15)) >>> 0, 0x811c9dc5);
 }
+
+export const identityOf = (series: RegularSeries): Identity => ({
+  fingerprint: fingerprintOf(series),
+  words: series.keyWords ?? [],
+});
 
 /** The step of `timeline`, past or future, that is nearest to a wall-clock time. */
 export function stepNearest(timeline: Timeline, seconds: number): number {

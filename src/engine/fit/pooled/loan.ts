@@ -4,7 +4,7 @@ import type { Borrowed } from '../../model/algorithm-2/stored.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
 import { copyOf } from '../../numeric/arrays.js';
 import { addScaled, clamp, sum, tabulate } from '../../numeric/statistics.js';
-import type { RegularSeries } from '../../regular-series.js';
+import type { SeriesWithHolidays } from '../../regular-series.js';
 import { blendFor, effectsAlong, type Purpose } from './blend.js';
 import { type Siblings, youthOf } from './lesson.js';
 import { doubtOf, mixCalendars, mixCourse, mixEarlierYears, mixGates, mixPath, mixSurprises } from './mixture.js';
@@ -40,7 +40,7 @@ const SEASON_OPTIMISM = 0.06;
 
 /** `series` has its closed steps at 0; `open` has them blank. Null if its siblings have nothing for it. */
 export function borrow(
-  series: Required<RegularSeries>,
+  series: SeriesWithHolidays,
   open: Float64Array,
   ownGate: Gate,
   siblings: Siblings,
@@ -103,7 +103,7 @@ export function borrow(
 export function whileOpen(
   values: Float64Array,
   gate: Gate,
-  { timeline, features, holidays }: Required<RegularSeries>,
+  { timeline, features, holidays }: SeriesWithHolidays,
 ): Float64Array {
   const steps = { timeline, from: 0, steps: values.length, features: features.map((feature) => feature.values) };
   const closed = gate.closedAt(steps, holidays);
@@ -111,7 +111,7 @@ export function whileOpen(
 }
 
 /** A series over what it borrowed, with NaN where it is closed. */
-export function quotientOf(series: Required<RegularSeries>, { gate, lent }: Loan): Float64Array {
+export function quotientOf(series: SeriesWithHolidays, { gate, lent }: Loan): Float64Array {
   const quotient = whileOpen(series.values, gate, series);
   for (let step = 0; step < quotient.length; step++) quotient[step] /= Math.exp(lent.values[step]);
   return quotient;

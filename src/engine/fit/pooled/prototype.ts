@@ -14,14 +14,12 @@ import { prepare } from '../history/index.js';
 import { MEMBERS } from '../members/index.js';
 import { trees } from '../members/trees.js';
 import { optimismOf } from '../structural/effects.js';
-import type { Prototype } from './lesson.js';
+import type { Identity, Prototype } from './lesson.js';
 import { logarithmsOf, offsetFor } from './logarithms.js';
 import { levelOf } from './prototype-level.js';
 
 /** A sibling to learn from: its ratios to its own mean, less what its features did, up to the lesson's last step. */
-export interface Donor extends RegularSeries {
-  readonly fingerprint: number;
-}
+export type Donor = RegularSeries & Identity;
 
 const FEWEST_STEPS = 12;
 const BALANCING_ROUNDS = 3;

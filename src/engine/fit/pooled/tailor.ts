@@ -3,7 +3,7 @@
  * whose weekends fall further than theirs will fall further on holidays too. So it is regressed on those differences.
  */
 import { modulo } from '../../calendar/civil.js';
-import { zeros } from '../../numeric/arrays.js';
+import { copyOf, zeros } from '../../numeric/arrays.js';
 import { addScaled, clamp, knownValues, mean, sum, tabulate, variance } from '../../numeric/statistics.js';
 import { observedIn } from '../history/gaps.js';
 import { type Blend, type Mixture, PARTS } from './blend.js';
@@ -112,7 +112,7 @@ export function tailor(
   habits: Habits,
   mayJump: boolean,
 ): (Mixture & { own: OwnCourse }) | null {
-  const { shapes, parts, sizes, placing } = blend;
+  const { shapes, parts, sizes, placing, kinGrowth } = blend;
   const { length } = open;
   const amounts = tamed(open);
   const unit = mean(knownValues(amounts));
@@ -121,7 +121,9 @@ export function tailor(
   for (const part of PARTS) addScaled(lent, parts[part], sizes[part]);
   const centre = mean(knownValues(lent.map(Math.exp), observedIn(open)));
   if (!(centre * unit > 0 && Number.isFinite(centre * unit))) return null;
-  const start = lent.map((value) => value - Math.log(centre));
+  const { stepsPerYear } = placing.timeline;
+  const ofKin = tabulate(length, (step) => (kinGrowth * (step + 1 - length)) / stepsPerYear);
+  const start = lent.map((value, step) => value + ofKin[step] - Math.log(centre));
   const shape = zeros(length);
   for (const part of ['cycles', 'dates'] as const) addScaled(shape, parts[part], sizes[part]);
   const departures = shapes.map((each) => pathOf(each, blend));
@@ -143,14 +145,14 @@ export function tailor(
     const moved = sum(toward);
     const moves = shapes.map(({ weight }, place) => toward[place] - weight * moved);
     if (sum(shapes.map(({ weight }, place) => Math.max(0, -weight - moves[place]))) > MOST_NEGATIVE) continue;
-    const past = zeros(length);
+    const past = copyOf(ofKin);
     for (const group of MOVING_PRIORS) {
       for (const [place, column] of priors[group].columns.entries())
         addScaled(past, column, fit.coefficients[group][place]);
     }
     const own = {
       level: (unit * Math.exp(level)) / centre,
-      slope: slope / placing.timeline.stepsPerYear,
+      slope: (kinGrowth + slope) / stepsPerYear,
       cycle: cycle.slice(),
       past,
       freedom: fit.freedom,

@@ -1,0 +1,103 @@
+/**
+ * A few weeks cannot tell ice cream's year from soup's, but a key such as [store, product] can. Siblings whose keys share a
+ * word are kin. How far kin are of one kind is learned for each word, so one that says nothing changes nothing.
+ */
+import { sum } from '../../numeric/statistics.js';
+import { growthOfKin } from './kin-growth.js';
+import type { Kin, Prototype, Siblings } from './lesson.js';
+import type { Donor } from './prototype.js';
+
+/** A word's donors are drawn from Pólya's urn, in which the kinds' usual shares weigh as one of these numbers of donors. */
+const USUAL_WEIGHTS = [0.3, 1.5, 6, 25, 1e6];
+const FIRST_CHANCES = [0.15, 0.15, 0.1, 0.1, 0.5];
+/** Those chances count as this many words. */
+const PRIOR_WORDS = 2;
+const ROUNDS = 8;
+const LEAST_SAY = 0.05;
+/** A new series may be the first of its kin to differ. */
+const MOST_SAY = 0.95;
+
+function logLikelihood(kinds: readonly number[], shares: readonly number[], usualWeight: number): number {
+  const seen = shares.map(() => 0);
+  return sum(kinds.map((kind, drawn) => Math.log((seen[kind]++ + usualWeight * shares[kind]) / (drawn + usualWeight))));
+}
+
+function normalised(weights: readonly number[]): number[] {
+  const total = sum(weights);
+  return weights.map((weight) => weight / total);
+}
+
+/** For each group's kinds, how far they foretell the next one's. What most groups are like is the prior for each, by EM. */
+function saysOf(groups: readonly (readonly number[])[], shares: readonly number[]): number[] {
+  const likelihoods = groups.map((kinds) => {
+    const logarithms = USUAL_WEIGHTS.map((weight) => logLikelihood(kinds, shares, weight));
+    return logarithms.map((each) => Math.exp(each - Math.max(...logarithms)));
+  });
+  let chances = FIRST_CHANCES;
+  const beliefsOf = (own: readonly number[]): number[] => normalised(own.map((each, place) => each * chances[place]));
+  for (let round = 0; round < ROUNDS; round++) {
+    const beliefs = likelihoods.filter((_, group) => groups[group].length > 1).map(beliefsOf);
+    chances = normalised(
+      FIRST_CHANCES.map((first, place) => PRIOR_WORDS * first + sum(beliefs.map((own) => own[place]))),
+    );
+  }
+  return groups.map(({ length }, group) => {
+    const says = beliefsOf(likelihoods[group]).map(
+      (belief, place) => (belief * length) / (length + USUAL_WEIGHTS[place]),
+    );
+    return Math.min(MOST_SAY, sum(says));
+  });
+}
+
+/** Words that have the very same donors, as "ice" and "cream" do, are one piece of evidence. */
+function groupsOf(donors: readonly Donor[]): { words: number[]; places: number[] }[] {
+  const byWord = new Map<number, number[]>();
+  for (const [place, { words }] of donors.entries())
+    for (const word of words) byWord.set(word, [...(byWord.get(word) ?? []), place]);
+  const byPlaces = new Map<string, { words: number[]; places: number[] }>();
+  for (const [word, places] of byWord) {
+    const words = [...(byPlaces.get(String(places))?.words ?? []), word];
+    if (places.length < donors.length) byPlaces.set(String(places), { words, places });
+  }
+  return [...byPlaces.values()];
+}
+
+/** `kinds` are the donors, by their shapes. */
+export function kinOf(kinds: readonly (readonly Donor[])[]): Kin[] {
+  const donors = kinds.flat();
+  const kindAt = kinds.flatMap((own, kind) => own.map(() => kind));
+  const groups = groupsOf(donors);
+  const says = saysOf(
+    groups.map(({ places }) => places.map((place) => kindAt[place])),
+    kinds.map(({ length }) => length / donors.length),
+  );
+  const growths = growthOfKin(
+    donors,
+    groups.map(({ places }) => places),
+  );
+  return groups
+    .map(({ words, places }, group) => ({
+      words,
+      donors: places.map((place) => donors[place].fingerprint),
+      say: says[group] < LEAST_SAY ? 0 : says[group],
+      growth: growths[group],
+    }))
+    .filter(({ say, growth }) => say > 0 || growth !== 0);
+}
+
+export const ownKin = ({ lesson, words }: Siblings): Kin[] =>
+  lesson.kin.filter((kin) => kin.words.some((word) => words.includes(word)));
+
+/** How likely a series is to be of each prototype's kind before its own rows tell. Its `kin` count to this `power`. */
+export function priorsFor(prototypes: readonly Prototype[], kin: readonly Kin[], power: number): number[] {
+  const sizes = prototypes.map(({ donors }) => donors.length);
+  let priors = sizes;
+  for (const { donors, say } of kin) {
+    const members = new Set(donors);
+    const counts = prototypes.map((prototype) => prototype.donors.filter((donor) => members.has(donor)).length);
+    const usual = sum(counts) / sum(sizes);
+    if (usual > 0)
+      priors = priors.map((prior, place) => prior * (1 - say + (say * counts[place]) / sizes[place] / usual) ** power);
+  }
+  return priors;
+}

@@ -1,0 +1,15 @@
+const WORD = /[\p{L}\p{M}\p{N}]+/gu;
+const MOST_WORDS = 12;
+
+function hashOf(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash >>> 0;
+}
+
+/** Hashes of the first words of a series key's text. A number is known by its place too: store 3 is no kin of product 3. */
+export function wordsOfKey(text: string): number[] {
+  let numbers = 0;
+  const words = (text.match(WORD) ?? []).slice(0, MOST_WORDS);
+  return [...new Set(words.map((word) => hashOf(/^\d/.test(word) ? `${numbers++} ${word}` : word)))];
+}
