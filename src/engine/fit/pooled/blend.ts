@@ -196,7 +196,8 @@ export function blendFor(
     sizes: { cycles: sizes[0], dates: sizes[1], level: sizes[2], surprises: sizes[3] },
     effectSizes: sizes.subarray(PARTS.length),
     share: sized.share,
-    kinGrowth: sum(kin.map(({ growth }) => growth)),
+    // A young self would be told its own growth.
+    kinGrowth: mayFollow && !isAsIfYoung ? sum(kin.map(({ growth }) => growth)) : 0,
     mayBeTailored,
   };
 }

@@ -67,11 +67,11 @@ function splitOf(group: readonly number[], shapes: readonly Float64Array[]): Spl
 
 /**
  * The places of like shapes, kind by kind, in at most `most` groups. Each kind is dealt into two, so that a series that
- * may not learn from its own group still finds one like it.
+ * may not learn from its own group still finds one like it. A few series each stand alone.
  */
 export function groupShapes(shapes: readonly Float64Array[], most: number): number[][][] {
   const all = [...shapes.keys()];
-  if (all.length <= Math.min(most, 2 * FEWEST_TO_SPLIT)) return all.map((place) => [[place]]);
+  const areFew = all.length <= Math.min(most, 2 * FEWEST_TO_SPLIT);
   const kinds = [{ members: all, split: splitOf(all, shapes) }];
   while (2 * (kinds.length + 1) <= most) {
     const gains = kinds.map(({ split }) => split?.gain ?? 0);
@@ -80,7 +80,8 @@ export function groupShapes(shapes: readonly Float64Array[], most: number): numb
     if (!split) break;
     kinds.splice(place, 1, ...split.halves.map((members) => ({ members, split: splitOf(members, shapes) })));
   }
-  return kinds.map(({ members }) =>
-    [0, 1].map((side) => members.filter((_, place) => place % 2 === side)).filter(({ length }) => length > 0),
-  );
+  return kinds.map(({ members }) => {
+    const count = areFew ? members.length : Math.min(2, members.length);
+    return Array.from({ length: count }, (_, side) => members.filter((_, place) => place % count === side));
+  });
 }

@@ -8,8 +8,8 @@ import type { Kin, Prototype, Siblings } from './lesson.js';
 import type { Donor } from './prototype.js';
 
 /** A word's donors are drawn from Pólya's urn, in which the kinds' usual shares weigh as one of these numbers of donors. */
-const USUAL_WEIGHTS = [0.3, 1.5, 6, 25, 1e6];
-const FIRST_CHANCES = [0.15, 0.15, 0.1, 0.1, 0.5];
+const USUAL_WEIGHTS = [0.1, 1.5, 6, 25, 1e6];
+const FIRST_CHANCES = [0.5, 0.1, 0.05, 0.05, 0.3];
 /** Those chances count as this many words. */
 const PRIOR_WORDS = 2;
 const ROUNDS = 8;
@@ -67,10 +67,15 @@ export function kinOf(kinds: readonly (readonly Donor[])[]): Kin[] {
   const donors = kinds.flat();
   const kindAt = kinds.flatMap((own, kind) => own.map(() => kind));
   const groups = groupsOf(donors);
-  const says = saysOf(
-    groups.map(({ places }) => places.map((place) => kindAt[place])),
-    kinds.map(({ length }) => length / donors.length),
-  );
+  const shares = kinds.map(({ length }) => length / donors.length);
+  // The words at one place in the keys are mostly of one sort, such as products, and so tell of each other's worth.
+  const sorts = groups.map(({ words, places }) => donors[places[0]].words.indexOf(words[0]));
+  const says = new Float64Array(groups.length);
+  for (const sort of new Set(sorts)) {
+    const own = [...groups.keys()].filter((group) => sorts[group] === sort);
+    const drawn = own.map((group) => groups[group].places.map((place) => kindAt[place]));
+    for (const [index, say] of saysOf(drawn, shares).entries()) says[own[index]] = say;
+  }
   const growths = growthOfKin(
     donors,
     groups.map(({ places }) => places),
