@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
+import { CATALOGUE, PRODUCTS } from '../support/catalogue.js';
 import { makeCertificate } from '../support/certificates.js';
 import { CHAIN, CHAIN_FUTURE } from '../support/chain.js';
 import { freePort, runCli, startPostgres, startProxy, temporaryFolder, waitFor } from '../support/index.js';
@@ -62,6 +63,17 @@ describe('a warehouse', () => {
       'EXPLAIN_FEATURE_IMPORTANCE()',
     ]);
     assert.equal(remote[0].length, 240);
+    assert.deepEqual(remote, local);
+    await untilClear();
+  });
+
+  test('follows kin as local threads do', async () => {
+    const [local, remote] = await trainOnBoth(
+      `SELECT k AS shop, ts, y FROM (${CATALOGUE}) catalogue WHERE is_known`,
+      "{'method': 'fast', 'learn_across_series': 'always'}",
+      ['FORECAST(FORECASTING_PERIODS => 6)'],
+    );
+    assert.equal(remote[0].length, 6 * 5 * PRODUCTS);
     assert.deepEqual(remote, local);
     await untilClear();
   });

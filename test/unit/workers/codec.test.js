@@ -36,8 +36,8 @@ const outcomes = fc.array(
 );
 const jobOf = (series) => trainingJob(series.map(() => 1));
 
-test("a job brings each series' holidays, and the model's", () => {
-  const rows = { ...rowsOf([2, 3]), calendars: ['AAAA', ''] };
+test("a job brings each series' holidays and key words, and the model's holidays", () => {
+  const rows = { ...rowsOf([2, 3]), calendars: ['AAAA', ''], keyWords: [[0, 2 ** 32 - 1], []] };
   const job = trainingJob([], { spec: { ...SPEC, holidays: 'AAEA' }, rows });
   assert.deepEqual(decodeJob([...encodeJob(job)]), job);
 });

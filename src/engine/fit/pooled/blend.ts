@@ -9,6 +9,7 @@ import { hasYear } from '../structural/calendar-columns.js';
 import { datesOf, grainOf } from '../structural/frame.js';
 import { NoiseFilter } from '../structural/noise.js';
 import { ownKin, priorsFor } from './kin.js';
+import { type Traits, traitsFor } from './kin-traits.js';
 import { type Lesson, type Siblings, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
 import { offsetFor, ratiosOf } from './logarithms.js';
@@ -41,8 +42,7 @@ export interface Blend extends Mixture {
   readonly effectSizes: Float64Array;
   /** How much of the series all that explains. */
   readonly share: number;
-  /** As `Kin.growth`, of all its kin together. */
-  readonly kinGrowth: number;
+  readonly ofKin: Traits;
   /** False for a fit of its own, and where its rows speak against its siblings' seasons or dates. */
   readonly mayBeTailored: boolean;
 }
@@ -138,13 +138,14 @@ export function blendFor(
   });
 
   const { evidence, leastWeight } = purpose === 'own fit' ? AS_IT_IS : TO_TAILOR;
-  const prototypes = all.map(({ prototype }) => prototype);
   const kin = ownKin(siblings);
+  const counts = all.map(({ prototype }) => prototype.donors.length);
   // A key tells less and less once the rows cover more than a year.
+  const keyPower = Math.min(1, Math.max(AS_IT_IS.evidence, timeline.stepsPerYear) / values.length);
   const priors = priorsFor(
-    prototypes,
+    all.map(({ prototype }) => prototype),
     kin,
-    Math.min(1, Math.max(AS_IT_IS.evidence, timeline.stepsPerYear) / values.length),
+    keyPower,
   );
   const totals = all.map(({ paths }) => recent(paths.total));
   const weights = new Likeness(filter, filter.whiten(effects.reduce(subtract, values))).weigh(priors, totals, evidence);
@@ -152,11 +153,7 @@ export function blendFor(
   const { common } = lesson;
   const usual = common
     ? [{ prototype: common, paths: pathsOf(common, placing), weight: 1 }]
-    : ingredientsOf(
-        all,
-        prototypes.map(({ donors }) => donors.length),
-        0,
-      );
+    : ingredientsOf(all, counts, 0);
   // Waves of the year take a part of the level with them, and another part in each fit, so the two must stay together.
   const commonShare = shapes.some(({ paths }) => hasYear(paths.calendar)) ? 0 : COMMON_LEVEL_SHARE;
   const levels = [...reweighed(usual, commonShare), ...reweighed(shapes, 1 - commonShare)];
@@ -187,6 +184,9 @@ export function blendFor(
   const sizes = sized.sizes
     .map((size, place) => size * (needs[place] ?? 1))
     .map((size) => (size < LEAST_SIZE ? 0 : size));
+  // A donor, or its young self, would be told its own traits.
+  const isNewcomer = !isAsIfYoung && all.length === lesson.prototypes.length;
+  const traitSize = isNewcomer && mayFollow ? Math.min(1, sized.sizes[0], sized.sizes[1]) : 0;
   return {
     placing,
     shapes,
@@ -196,8 +196,7 @@ export function blendFor(
     sizes: { cycles: sizes[0], dates: sizes[1], level: sizes[2], surprises: sizes[3] },
     effectSizes: sizes.subarray(PARTS.length),
     share: sized.share,
-    // A young self would be told its own growth.
-    kinGrowth: mayFollow && !isAsIfYoung ? sum(kin.map(({ growth }) => growth)) : 0,
+    ofKin: traitsFor(kin, placing, traitSize < LEAST_SIZE ? 0 : traitSize),
     mayBeTailored,
   };
 }

@@ -6,6 +6,7 @@ import { observedIn } from '../history/gaps.js';
 import { NoiseFilter } from '../structural/noise.js';
 import type { Lesson } from './lesson.js';
 import type { Loan } from './loan.js';
+import { withCycle } from './mixture.js';
 import type { OwnCourse } from './tailor.js';
 
 export interface Following {
@@ -29,18 +30,6 @@ export function growthOf(slope: number, age: number): Extrapolation {
   const reach = GROWTH_REACH * age;
   const most = MOST_GROWTH / reach;
   return new Extrapolation({ level: 0, slope: clamp(slope, -most, most), damping: reach / (reach + 1) });
-}
-
-function withOwn(course: Extrapolation, own: OwnCourse | null): Extrapolation {
-  if (!own) return course;
-  const { cycle } = own;
-  const same = course.cycles.find(({ length }) => length === cycle.length);
-  const added = cycle.length > 0 ? [cycle.map((value, phase) => value + (same?.[phase] ?? 0))] : [];
-  const cycles = [...added, ...course.cycles.filter((each) => each !== same)];
-  return new Extrapolation({
-    ...course,
-    cycles: cycles.sort((one, other) => one.length - other.length),
-  });
 }
 
 /** As a ratio of sums, which makes it the expected value. */
@@ -67,7 +56,7 @@ export function followingOf(open: Float64Array, { own, lent, borrowed }: Loan, l
   return {
     level,
     growth: growthOf(own?.slope ?? 0, open.length),
-    course: withOwn(borrowed.course, own),
+    course: withCycle(borrowed.course, own?.cycle),
     ratios: tabulate(open.length, (step) => open[step] / factors[step] / level),
   };
 }

@@ -9,7 +9,7 @@ const YEAR_PARTS = 12;
 const JUDGED_CYCLES = 30;
 
 /** The mean of `values` in each of `parts` equal parts of a `period`, counted back from the end, over the latest cycles. */
-function profileOf(values: Float64Array, period: number, parts: number): number[] {
+export function profileOf(values: Float64Array, period: number, parts: number): number[] {
   const trend = centredAverage(values, Math.round(period));
   const means = new Array<number>(parts).fill(0);
   const counts = new Array<number>(parts).fill(0);
@@ -18,18 +18,23 @@ function profileOf(values: Float64Array, period: number, parts: number): number[
     const step = values.length - 1 - back;
     means[part] += (values[step] - trend[step] - means[part]) / ++counts[part];
   }
-  return means.map((each) => each / Math.sqrt(parts));
+  return means;
 }
+
+/** The logarithms from which a series' shape is read, with no gaps. */
+export const shapeValues = (ratios: Float64Array): Float64Array =>
+  interpolate(logarithmsOf(ratios, Math.max(0.02, offsetFor(ratios))));
 
 /** A series' seasonal shape, as a point among those of its siblings. All of them end at the same step. */
 export function shapeOf(ratios: Float64Array, seasons: readonly number[], stepsPerYear: number): Float64Array {
-  const values = interpolate(logarithmsOf(ratios, Math.max(0.02, offsetFor(ratios))));
+  const values = shapeValues(ratios);
   const period = seasons.findLast((each) => each <= 400) ?? 1;
   const hasYear = stepsPerYear > 200 && stepsPerYear < 400;
-  return Float64Array.from([
-    ...profileOf(values, period, period),
-    ...(hasYear ? profileOf(values, stepsPerYear, YEAR_PARTS) : []),
-  ]);
+  const profiles = [
+    profileOf(values, period, period),
+    ...(hasYear ? [profileOf(values, stepsPerYear, YEAR_PARTS)] : []),
+  ];
+  return Float64Array.from(profiles.flatMap((means) => means.map((each) => each / Math.sqrt(means.length))));
 }
 
 interface Split {

@@ -3,7 +3,7 @@
  * word are kin. How far kin are of one kind is learned for each word, so one that says nothing changes nothing.
  */
 import { sum } from '../../numeric/statistics.js';
-import { growthOfKin } from './kin-growth.js';
+import { growthOfKin, yearsOfKin } from './kin-traits.js';
 import type { Kin, Prototype, Siblings } from './lesson.js';
 import type { Donor } from './prototype.js';
 
@@ -76,18 +76,17 @@ export function kinOf(kinds: readonly (readonly Donor[])[]): Kin[] {
     const drawn = own.map((group) => groups[group].places.map((place) => kindAt[place]));
     for (const [index, say] of saysOf(drawn, shares).entries()) says[own[index]] = say;
   }
-  const growths = growthOfKin(
-    donors,
-    groups.map(({ places }) => places),
-  );
+  const members = groups.map(({ places }) => places);
+  const [growths, years] = [growthOfKin(donors, members), yearsOfKin(kinds, members)];
   return groups
     .map(({ words, places }, group) => ({
       words,
       donors: places.map((place) => donors[place].fingerprint),
       say: says[group] < LEAST_SAY ? 0 : says[group],
       growth: growths[group],
+      year: years[group],
     }))
-    .filter(({ say, growth }) => say > 0 || growth !== 0);
+    .filter(({ say, growth, year }) => say > 0 || growth !== 0 || year.length > 0);
 }
 
 export const ownKin = ({ lesson, words }: Siblings): Kin[] =>

@@ -59,10 +59,11 @@ export function encodeLessons(lessons: readonly Lesson[]): Uint8Array {
     writer.boolean(isWhole);
     writer.float64(age);
     writer.list(prototypes, (prototype) => writePrototype(writer, prototype));
-    writer.list(kin, ({ words, donors, say, growth }) => {
+    writer.list(kin, ({ words, donors, say, growth, year }) => {
       for (const hashes of [words, donors]) writer.list(hashes, (hash) => writer.uint(hash));
       writer.float64(say);
       writer.float64(growth);
+      writer.array(year);
     });
     writer.boolean(common !== null);
     if (common) writePrototype(writer, common);
@@ -94,6 +95,7 @@ export function decodeLessons(bytes: Uint8Array, featureCount: number): Lesson[]
       donors: reader.list(() => reader.uint()),
       say: reader.finite(),
       growth: reader.finite(),
+      year: reader.array(Float32Array),
     })),
     common: reader.boolean() ? readPrototype(reader, featureCount) : null,
     effects: reader.list(() => ({

@@ -48,6 +48,8 @@ export interface Kin {
   readonly say: number;
   /** How much faster than most it may expect to grow, as a logarithm a year. */
   readonly growth: number;
+  /** How its year may depart from its kind's, in equal parts counted back from the last step. Empty if that is unknown. */
+  readonly year: Float32Array;
 }
 
 /** What forecasting some siblings showed. */

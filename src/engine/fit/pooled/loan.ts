@@ -1,3 +1,4 @@
+import { modulo } from '../../calendar/civil.js';
 import type { Added } from '../../model/algorithm-2/calendar-effects.js';
 import type { Gate } from '../../model/algorithm-2/gate.js';
 import type { Borrowed } from '../../model/algorithm-2/stored.js';
@@ -7,7 +8,16 @@ import { addScaled, clamp, sum, tabulate } from '../../numeric/statistics.js';
 import type { SeriesWithHolidays } from '../../regular-series.js';
 import { blendFor, effectsAlong, type Purpose } from './blend.js';
 import { type Siblings, youthOf } from './lesson.js';
-import { doubtOf, mixCalendars, mixCourse, mixEarlierYears, mixGates, mixPath, mixSurprises } from './mixture.js';
+import {
+  doubtOf,
+  mixCalendars,
+  mixCourse,
+  mixEarlierYears,
+  mixGates,
+  mixPath,
+  mixSurprises,
+  withCycle,
+} from './mixture.js';
 import { alongHistory } from './prototype-paths.js';
 import { effectsFor } from './shared-effects.js';
 import { type OwnCourse, tailor } from './tailor.js';
@@ -53,9 +63,12 @@ export function borrow(
   const { placing, sizes, effectSizes, share } = likely;
   const lent = effectsAlong(lesson, effectSizes, series);
   const ofFeatures = copyOf(lent.values);
+  const { year } = likely.ofKin;
+  for (let step = 0; year.length > 0 && step < length; step++)
+    lent.values[step] += year[modulo(step - length, year.length)];
   const gate = mixGates(ownGate, likely.shapes, series.values, placing);
   const tailored = likely.mayBeTailored
-    ? tailor(likely, whileOpen(open, gate, series), ofFeatures, lesson.habits, true)
+    ? tailor(likely, whileOpen(open, gate, series), lent.values, lesson.habits, true)
     : null;
   const { shapes, levels } = tailored ?? likely;
   const parts = tailored
@@ -72,7 +85,7 @@ export function borrow(
     addScaled(lent.values, dated.values, 1);
     addScaled(lent.variances, dated.variances, 1);
   }
-  const course = mixCourse(shapes, sizes.cycles, levels, sizes.level, placing.start + length);
+  const course = withCycle(mixCourse(shapes, sizes.cycles, levels, sizes.level, placing.start + length), year);
   const structure = new Structure(calendar, effectsFor(lesson.effects, effectSizes, series.features), false);
   const isNothing =
     calendar.isEmpty && sizes.level === 0 && course.cycles.length + structure.features.terms.length === 0;

@@ -140,6 +140,14 @@ export function mixCourse(
 
 const MOST_STORED_STEPS = 12;
 
+export function withCycle(course: Extrapolation, cycle?: Float64Array): Extrapolation {
+  if (!cycle?.length) return course;
+  const same = course.cycles.find(({ length }) => length === cycle.length);
+  const added = cycle.map((value, phase) => value + (same?.[phase] ?? 0));
+  const cycles = [added, ...course.cycles.filter((each) => each !== same)];
+  return new Extrapolation({ ...course, cycles: cycles.sort((one, other) => one.length - other.length) });
+}
+
 /** `own`, with the closures of most of the series' like that its own rows do not speak against. */
 export function mixGates(
   own: Gate,

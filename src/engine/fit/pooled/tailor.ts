@@ -104,7 +104,7 @@ function reweighted({ shapes, levels, likeShare }: Blend, moves: readonly number
   };
 }
 
-/** The prototypes of `blend` with the weights that suit `open` best, of which some may be negative. `effects` is what its features do. */
+/** The prototypes of `blend` with the weights that suit `open` best, of which some may be negative. `effects` is what its features and its kin add. */
 export function tailor(
   blend: Blend,
   open: Float64Array,
@@ -112,7 +112,8 @@ export function tailor(
   habits: Habits,
   mayJump: boolean,
 ): (Mixture & { own: OwnCourse }) | null {
-  const { shapes, parts, sizes, placing, kinGrowth } = blend;
+  const { shapes, parts, sizes, placing } = blend;
+  const kinGrowth = blend.ofKin.growth;
   const { length } = open;
   const amounts = tamed(open);
   const unit = mean(knownValues(amounts));

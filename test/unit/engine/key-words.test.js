@@ -1,0 +1,27 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { wordsOfKey } from '../../../dist/engine/rows/key-words.js';
+import { runs } from './series-fixtures.js';
+
+const shared = (one, other) => wordsOfKey(one).filter((word) => wordsOfKey(other).includes(word)).length;
+
+test('keys share their words, however those are joined, and their numbers only place by place', () => {
+  assert.equal(shared('["New York", "ice cream"]', 'Leeds/ice_cream'), 2);
+  assert.equal(shared('{東京,牛乳}', '{大阪,牛乳}'), 1);
+  assert.equal(shared('[3, 7]', '[5, 7]'), 1);
+  assert.equal(shared('[3, 7]', '[7, 3]'), 0);
+  assert.equal(shared('sku12', 'sku13'), 0);
+  assert.deepEqual(wordsOfKey('[ "", - ]'), []);
+});
+
+test('any text has a few words, each a 32-bit hash and none twice', () => {
+  fc.assert(
+    fc.property(fc.string({ unit: 'binary', maxLength: 200, size: 'max' }), (text) => {
+      const words = wordsOfKey(text);
+      assert.ok(words.length <= 12 && new Set(words).size === words.length);
+      for (const word of words) assert.equal(word >>> 0, word);
+    }),
+    runs(200),
+  );
+});
