@@ -10,4 +10,4 @@ export const CATALOGUE = `
   FROM generate_series(1, 5) store, generate_series(1, ${PRODUCTS}) product,
     generate_series(CASE store WHEN 5 THEN 57 ELSE 0 END, 65) i,
     LATERAL (SELECT 100 * store * exp(0.06 * (product % 5 - 2) * i / 12.0 + 0.3 * sin(2 * pi() * (i / 12.0 + product % 3 / 3.0))
-      + 0.4 * (i % 12 = product * 7 % 12)::int) AS truth) known`;
+      + 0.4 * (i % 12 = product * 5 % 11)::int) AS truth) known`;

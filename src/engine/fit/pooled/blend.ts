@@ -148,7 +148,12 @@ export function blendFor(
     keyPower,
   );
   const totals = all.map(({ paths }) => recent(paths.total));
-  const weights = new Likeness(filter, filter.whiten(effects.reduce(subtract, values))).weigh(priors, totals, evidence);
+  const weights = new Likeness(filter, filter.whiten(effects.reduce(subtract, values))).weigh(
+    priors,
+    totals,
+    evidence,
+    lesson.habits.errors[0] ?? 0,
+  );
   const shapes = ingredientsOf(all, withFewSeasons(all, weights), leastWeight);
   const { common } = lesson;
   const usual = common

@@ -12,6 +12,8 @@ const LARGEST_SIZE = 1.8;
 /** Steps that the noise does not make independent count this many times less. */
 const CAUTION = 2;
 const SIZING_ROUNDS = 3;
+/** A few rows fit some prototype perfectly by chance, so each misfit starts with this many of the siblings' usual misses. */
+const PRIOR_MISSES = 3;
 
 /** The size, near 1, at which a column best explains `news` whose noise has this `variance`. */
 function sizeOf(product: number, square: number, variance: number): number {
@@ -32,9 +34,9 @@ export class Likeness {
 
   /**
    * The chance that the series is of each prototype's kind, from those prototypes' `priors` and paths. Its steps count
-   * as no more than `mostEvidence`, so that several are mixed.
+   * as no more than `mostEvidence`, so that several are mixed. `usualMiss` is the siblings'.
    */
-  weigh(priors: readonly number[], paths: readonly Float64Array[], mostEvidence: number): number[] {
+  weigh(priors: readonly number[], paths: readonly Float64Array[], mostEvidence: number, usualMiss: number): number[] {
     const { news, rows } = this;
     const total = dot(news, news);
     const evidence = Math.min(mostEvidence, rows);
@@ -43,7 +45,7 @@ export class Likeness {
       this.filter.whiten(path, own);
       const [product, square] = [dot(own, news), dot(own, own)];
       const size = sizeOf(product, square, (total - 2 * product + square) / Math.max(1, evidence));
-      let misfit = 1e-6 * rows + 1e-12;
+      let misfit = PRIOR_MISSES * usualMiss + 1e-6 * rows + 1e-12;
       for (let step = 0; step < news.length; step++) misfit += Math.abs(news[step] - size * own[step]);
       return Math.log(priors[place]) - evidence * Math.log(misfit) - ((size - 1) / SIZE_DEVIATION) ** 2 / 2;
     });
