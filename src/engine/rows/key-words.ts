@@ -1,4 +1,5 @@
-const WORD = /[\p{L}\p{M}\p{N}]+/gu;
+/** A UUID is one word, since its short parts would match by chance. */
+const WORD = /[\dA-Fa-f]{8}(?:-[\dA-Fa-f]{4}){3}-[\dA-Fa-f]{12}|[\p{L}\p{M}\p{N}]+/gu;
 const MOST_WORDS = 12;
 
 function hashOf(text: string): number {
@@ -11,5 +12,5 @@ function hashOf(text: string): number {
 export function wordsOfKey(text: string): number[] {
   let numbers = 0;
   const words = (text.match(WORD) ?? []).slice(0, MOST_WORDS);
-  return [...new Set(words.map((word) => hashOf(/^\d/.test(word) ? `${numbers++} ${word}` : word)))];
+  return [...new Set(words.map((word) => hashOf(/^\d+$/.test(word) ? `${numbers++} ${word}` : word)))];
 }

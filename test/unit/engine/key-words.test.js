@@ -12,6 +12,9 @@ test('keys share their words, however those are joined, and their numbers only p
   assert.equal(shared('[3, 7]', '[5, 7]'), 1);
   assert.equal(shared('[3, 7]', '[7, 3]'), 0);
   assert.equal(shared('sku12', 'sku13'), 0);
+  const [one, other] = ['0f8fad5b-d9cb-469f-a165-70867728950e', 'c9e66790-d9cb-469f-a165-e07fc1f90ae7'];
+  assert.equal(shared(one, other), 0);
+  assert.equal(shared(`[${other}, ${one}]`, `[${one}, ${one}]`), 1);
   assert.deepEqual(wordsOfKey('[ "", - ]'), []);
 });
 

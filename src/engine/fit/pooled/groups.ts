@@ -14,7 +14,7 @@ export function profileOf(values: Float64Array, period: number, parts: number): 
   const means = new Array<number>(parts).fill(0);
   const counts = new Array<number>(parts).fill(0);
   for (let back = 0; back < Math.min(values.length, JUDGED_CYCLES * period); back++) {
-    const part = Math.floor(((back % period) * parts) / period);
+    const part = Math.floor((((back + 0.5) % period) * parts) / period);
     const step = values.length - 1 - back;
     means[part] += (values[step] - trend[step] - means[part]) / ++counts[part];
   }

@@ -9,6 +9,7 @@ import type { Donor } from './prototype.js';
 
 /** A word's donors are drawn from Pólya's urn, in which the kinds' usual shares weigh as one of these numbers of donors. */
 const USUAL_WEIGHTS = [0.1, 1.5, 6, 25, 1e6];
+/** Of each, before any word is judged. So a word that one donor alone has is half believed: a second store has only a first. */
 const FIRST_CHANCES = [0.5, 0.1, 0.05, 0.05, 0.3];
 /** Those chances count as this many words. */
 const PRIOR_WORDS = 2;
@@ -52,8 +53,8 @@ function saysOf(groups: readonly (readonly number[])[], shares: readonly number[
 /** Words that have the very same donors, as "ice" and "cream" do, are one piece of evidence. */
 function groupsOf(donors: readonly Donor[]): { words: number[]; places: number[] }[] {
   const byWord = new Map<number, number[]>();
-  for (const [place, { words }] of donors.entries())
-    for (const word of words) byWord.set(word, [...(byWord.get(word) ?? []), place]);
+  for (const [place, { keyWords }] of donors.entries())
+    for (const word of keyWords) byWord.set(word, [...(byWord.get(word) ?? []), place]);
   const byPlaces = new Map<string, { words: number[]; places: number[] }>();
   for (const [word, places] of byWord) {
     const words = [...(byPlaces.get(String(places))?.words ?? []), word];
@@ -69,7 +70,7 @@ export function kinOf(kinds: readonly (readonly Donor[])[]): Kin[] {
   const groups = groupsOf(donors);
   const shares = kinds.map(({ length }) => length / donors.length);
   // The words at one place in the keys are mostly of one sort, such as products, and so tell of each other's worth.
-  const sorts = groups.map(({ words, places }) => donors[places[0]].words.indexOf(words[0]));
+  const sorts = groups.map(({ words, places }) => donors[places[0]].keyWords.indexOf(words[0]));
   const says = new Float64Array(groups.length);
   for (const sort of new Set(sorts)) {
     const own = [...groups.keys()].filter((group) => sorts[group] === sort);
@@ -89,8 +90,8 @@ export function kinOf(kinds: readonly (readonly Donor[])[]): Kin[] {
     .filter(({ say, growth, year }) => say > 0 || growth !== 0 || year.length > 0);
 }
 
-export const ownKin = ({ lesson, words }: Siblings): Kin[] =>
-  lesson.kin.filter((kin) => kin.words.some((word) => words.includes(word)));
+export const ownKin = ({ lesson, keyWords }: Siblings): Kin[] =>
+  lesson.kin.filter((kin) => kin.words.some((word) => keyWords.includes(word)));
 
 /** How likely a series is to be of each prototype's kind before its own rows tell. Its `kin` count to this `power`. */
 export function priorsFor(prototypes: readonly Prototype[], kin: readonly Kin[], power: number): number[] {

@@ -183,7 +183,7 @@ export class Cohort {
       .slice(0, affordable(TRIALS, length))
       .map((series) => {
         checkpoint();
-        const identity = { fingerprint: series.fingerprint, words: series.words };
+        const identity = { fingerprint: series.fingerprint, keyWords: series.keyWords };
         const prepared = prepare(series, { siblings: { lesson, ...identity }, isQuick });
         return { prepared, identity, ensemble: fitEnsemble(prepared, membersFor(prepared, this.method)) };
       });

@@ -83,7 +83,7 @@ export interface Lesson {
 /** Who a series is to its siblings. */
 export interface Identity {
   readonly fingerprint: number;
-  readonly words: readonly number[];
+  readonly keyWords: readonly number[];
 }
 
 /** A lesson, and who is asking. */
@@ -112,7 +112,7 @@ export function fingerprintOf({ values, timeline }: RegularSeries): number {
 
 export const identityOf = (series: RegularSeries): Identity => ({
   fingerprint: fingerprintOf(series),
-  words: series.keyWords ?? [],
+  keyWords: series.keyWords ?? [],
 });
 
 /** The step of `timeline`, past or future, that is nearest to a wall-clock time. */

@@ -123,8 +123,8 @@ export function tailor(
   const centre = mean(knownValues(lent.map(Math.exp), observedIn(open)));
   if (!(centre * unit > 0 && Number.isFinite(centre * unit))) return null;
   const { stepsPerYear } = placing.timeline;
-  const ofKin = tabulate(length, (step) => (kinGrowth * (step + 1 - length)) / stepsPerYear);
-  const start = lent.map((value, step) => value + ofKin[step] - Math.log(centre));
+  const grown = tabulate(length, (step) => (kinGrowth * (step + 1 - length)) / stepsPerYear);
+  const start = lent.map((value, step) => value + grown[step] - Math.log(centre));
   const shape = zeros(length);
   for (const part of ['cycles', 'dates'] as const) addScaled(shape, parts[part], sizes[part]);
   const departures = shapes.map((each) => pathOf(each, blend));
@@ -146,7 +146,7 @@ export function tailor(
     const moved = sum(toward);
     const moves = shapes.map(({ weight }, place) => toward[place] - weight * moved);
     if (sum(shapes.map(({ weight }, place) => Math.max(0, -weight - moves[place]))) > MOST_NEGATIVE) continue;
-    const past = copyOf(ofKin);
+    const past = copyOf(grown);
     for (const group of MOVING_PRIORS) {
       for (const [place, column] of priors[group].columns.entries())
         addScaled(past, column, fit.coefficients[group][place]);

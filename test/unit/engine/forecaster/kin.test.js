@@ -5,6 +5,7 @@ import { Cohort } from '../../../../dist/engine/fit/pooled/learn.js';
 import { Likeness } from '../../../../dist/engine/fit/pooled/likeness.js';
 import { NoiseFilter, USUAL_NOISE } from '../../../../dist/engine/fit/structural/noise.js';
 import { decodeLessons, encodeLessons } from '../../../../dist/engine/learn.js';
+import { median } from '../../../../dist/engine/numeric/statistics.js';
 import { wordsOfKey } from '../../../../dist/engine/rows/key-words.js';
 import { DAY, every, range } from '../series-fixtures.js';
 import { normals, predict, seriesOf } from './fixtures.js';
@@ -42,6 +43,7 @@ for (const [name, days, width] of [
       (forecast, product) => forecast.indexOf(Math.max(...forecast)) * days - peakOf(product),
     );
     assert.ok(misses.filter((miss) => Math.abs(miss) <= width).length >= 22, String(misses));
+    assert.ok(Math.abs(median(misses)) < 2, `late by ${median(misses)} days`);
   });
 }
 
