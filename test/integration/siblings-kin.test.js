@@ -34,7 +34,7 @@ underBothMethods(stack, (model) => {
   });
 
   test('words that say nothing do no harm', async () => {
-    const idle = "concat_ws(' ', abs(hashtext(k)) % 4, abs(hashtext(k || k)) % 15, md5(k))";
+    const idle = "concat_ws('/', abs(hashtext(k)) % 4, abs(hashtext(k || k)) % 15, md5(k))";
     const [told, blind] = [await scoreWith(idle), await scoreWith('md5(k)')];
     assert.ok(told.error < 1.05 * blind.error, `${told.error} against ${blind.error}`);
   });

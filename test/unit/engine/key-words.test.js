@@ -7,7 +7,11 @@ import { runs } from './series-fixtures.js';
 const shared = (one, other) => wordsOfKey(one).filter((word) => wordsOfKey(other).includes(word)).length;
 
 test('keys share their words, however those are joined, and their numbers only place by place', () => {
-  assert.equal(shared('["New York", "ice cream"]', 'Leeds/ice_cream'), 2);
+  assert.equal(shared('["New York", "ice cream"]', 'Leeds/ice cream'), 1);
+  assert.equal(shared('sun cream', 'sun dried tomatoes'), 0);
+  assert.equal(shared('a01_general', 'a01_concessional'), 1);
+  for (const other of ['["Pier 39", "7"]', '[null, 7]', '{pier_39,7}']) assert.equal(shared('[3, 7]', other), 1, other);
+  assert.equal(shared('3-7', '7-3'), 0);
   assert.equal(shared('{東京,牛乳}', '{大阪,牛乳}'), 1);
   assert.equal(shared('[3, 7]', '[5, 7]'), 1);
   assert.equal(shared('[3, 7]', '[7, 3]'), 0);

@@ -8,8 +8,8 @@ import { observedIn } from '../history/gaps.js';
 import { hasYear } from '../structural/calendar-columns.js';
 import { datesOf, grainOf } from '../structural/frame.js';
 import { NoiseFilter } from '../structural/noise.js';
-import { ownKin, priorsFor } from './kin.js';
-import { type Traits, traitsFor } from './kin-traits.js';
+import { NO_TRAITS, type Traits } from './kin-traits.js';
+import { kinshipOf } from './kinship.js';
 import { type Lesson, type Siblings, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
 import { offsetFor, ratiosOf } from './logarithms.js';
@@ -34,6 +34,8 @@ export interface Mixture {
 
 export interface Blend extends Mixture {
   readonly placing: Placing;
+  /** `shapes`, as they would be weighed with less trust in its key. */
+  readonly possible: readonly Ingredient[];
   /** The share of `levels` that goes by likeness, as `shapes` does. */
   readonly likeShare: number;
   /** Each part along the series' steps, and the size at which it is taken. */
@@ -138,21 +140,18 @@ export function blendFor(
   });
 
   const { evidence, leastWeight } = purpose === 'own fit' ? AS_IT_IS : TO_TAILOR;
-  const kin = ownKin(siblings);
-  const counts = all.map(({ prototype }) => prototype.donors.length);
-  // A key tells less and less once the rows cover more than a year.
-  const keyPower = Math.min(1, Math.max(AS_IT_IS.evidence, timeline.stepsPerYear) / values.length);
-  const priors = priorsFor(
-    all.map(({ prototype }) => prototype),
-    kin,
-    keyPower,
-  );
-  const totals = all.map(({ paths }) => recent(paths.total));
-  const weights = new Likeness(filter, filter.whiten(effects.reduce(subtract, values))).weigh(
-    priors,
-    totals,
-    evidence,
-    lesson.habits.errors[0] ?? 0,
+  const likenessOf = (own: Float64Array): Likeness =>
+    new Likeness(filter, filter.whiten(own), lesson.habits.errors[0] ?? 0);
+  const likeness = likenessOf(effects.reduce(subtract, values));
+  const prototypes = all.map(({ prototype }) => prototype);
+  const counts = prototypes.map(({ donors }) => donors.length);
+  const paths = all.map((each) => recent(each.paths.total));
+  // A series that ended before its siblings may not know what they did afterwards.
+  const mayFollow = isAsIfYoung || placing.start + length > 0;
+  const { weights, waryWeights, traits } = kinshipOf(
+    siblings,
+    { likeness, placing, prototypes, paths, weights: likeness.weigh(counts, paths, evidence) },
+    mayFollow && !isAsIfYoung && all.length === lesson.prototypes.length,
   );
   const shapes = ingredientsOf(all, withFewSeasons(all, weights), leastWeight);
   const { common } = lesson;
@@ -162,8 +161,6 @@ export function blendFor(
   // Waves of the year take a part of the level with them, and another part in each fit, so the two must stay together.
   const commonShare = shapes.some(({ paths }) => hasYear(paths.calendar)) ? 0 : COMMON_LEVEL_SHARE;
   const levels = [...reweighed(usual, commonShare), ...reweighed(shapes, 1 - commonShare)];
-  // A series that ended before its siblings may not know what they did afterwards.
-  const mayFollow = isAsIfYoung || placing.start + length > 0;
   const parts = {
     cycles: mixPath(shapes, 'cycles'),
     dates: mixPath(shapes, 'dates'),
@@ -175,7 +172,7 @@ export function blendFor(
   // A few weeks cannot tell whether a series has its siblings' year, or their growth, from its own wandering.
   const yearSeen = Math.min(1, length / timeline.stepsPerYear);
   const taken = [...PARTS.map((part) => recent(parts[part])), ...effects];
-  const sized = new Likeness(filter, filter.whiten(values)).size(taken, [1, yearSeen ** 2, yearSeen]);
+  const sized = likenessOf(values).size(taken, [1, yearSeen ** 2, yearSeen]);
   const mayBeTailored = purpose !== 'own fit' && Math.min(sized.sizes[0], sized.sizes[1]) > LEAST_SIZE_TO_TAILOR;
   const needs = [1, 1, Number(mayFollow), Number(mayFollow)];
   if (!mayBeTailored) {
@@ -189,19 +186,17 @@ export function blendFor(
   const sizes = sized.sizes
     .map((size, place) => size * (needs[place] ?? 1))
     .map((size) => (size < LEAST_SIZE ? 0 : size));
-  // A donor, or its young self, would be told its own traits.
-  const isNewcomer = !isAsIfYoung && all.length === lesson.prototypes.length;
-  const traitSize = isNewcomer && mayFollow ? Math.min(1, sized.sizes[0], sized.sizes[1]) : 0;
   return {
     placing,
     shapes,
     levels,
+    possible: weights === waryWeights ? shapes : ingredientsOf(all, waryWeights, leastWeight),
     likeShare: 1 - commonShare,
     parts,
     sizes: { cycles: sizes[0], dates: sizes[1], level: sizes[2], surprises: sizes[3] },
     effectSizes: sizes.subarray(PARTS.length),
     share: sized.share,
-    ofKin: traitsFor(kin, placing, traitSize < LEAST_SIZE ? 0 : traitSize),
+    ofKin: Math.min(sized.sizes[0], sized.sizes[1]) < LEAST_SIZE_TO_TAILOR ? NO_TRAITS : traits,
     mayBeTailored,
   };
 }

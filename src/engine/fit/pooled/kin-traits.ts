@@ -23,6 +23,8 @@ export interface Traits {
   readonly year: Float64Array;
 }
 
+export const NO_TRAITS: Traits = { growth: 0, year: new Float64Array(0) };
+
 /** Each is the places, among the donors, of those that have one word. */
 type Groups = readonly (readonly number[])[];
 
@@ -143,7 +145,7 @@ export function traitsFor(kin: readonly Kin[], { timeline, start, length }: Plac
   const growth = size * sum(kin.map((each) => each.growth));
   const parts = kin[0]?.year.length;
   const unseen = size * (1 - ramp(length / timeline.stepsPerYear, 1, 2));
-  if (!parts || unseen === 0) return { growth, year: new Float64Array(0) };
+  if (!parts || unseen === 0) return { ...NO_TRAITS, growth };
   const total = tabulate(parts, (part) => unseen * sum(kin.map(({ year }) => year[part])));
   const period = Math.round(timeline.stepsPerYear);
   const year = tabulate(period, (ahead) => {

@@ -4,7 +4,7 @@
  */
 import { sum } from '../../numeric/statistics.js';
 import { growthOfKin, yearsOfKin } from './kin-traits.js';
-import type { Kin, Prototype, Siblings } from './lesson.js';
+import type { Kin } from './lesson.js';
 import type { Donor } from './prototype.js';
 
 /** A word's donors are drawn from Pólya's urn, in which the kinds' usual shares weigh as one of these numbers of donors. */
@@ -88,21 +88,4 @@ export function kinOf(kinds: readonly (readonly Donor[])[]): Kin[] {
       year: years[group],
     }))
     .filter(({ say, growth, year }) => say > 0 || growth !== 0 || year.length > 0);
-}
-
-export const ownKin = ({ lesson, keyWords }: Siblings): Kin[] =>
-  lesson.kin.filter((kin) => kin.words.some((word) => keyWords.includes(word)));
-
-/** How likely a series is to be of each prototype's kind before its own rows tell. Its `kin` count to this `power`. */
-export function priorsFor(prototypes: readonly Prototype[], kin: readonly Kin[], power: number): number[] {
-  const sizes = prototypes.map(({ donors }) => donors.length);
-  let priors = sizes;
-  for (const { donors, say } of kin) {
-    const members = new Set(donors);
-    const counts = prototypes.map((prototype) => prototype.donors.filter((donor) => members.has(donor)).length);
-    const usual = sum(counts) / sum(sizes);
-    if (usual > 0)
-      priors = priors.map((prior, place) => prior * (1 - say + (say * counts[place]) / sizes[place] / usual) ** power);
-  }
-  return priors;
 }

@@ -40,7 +40,7 @@ export interface SharedEffect extends Omit<Term, 'input'> {
   readonly deviation: number;
 }
 
-/** The donors whose keys have any of these `words`. */
+/** The donors whose keys have all of these `words`. */
 export interface Kin {
   readonly words: readonly number[];
   readonly donors: readonly number[];

@@ -28,15 +28,17 @@ export class Likeness {
   constructor(
     private readonly filter: NoiseFilter,
     private readonly news: Float64Array,
+    /** The siblings'. */
+    private readonly usualMiss: number,
   ) {
     this.rows = sum(filter.observed) - 1;
   }
 
   /**
    * The chance that the series is of each prototype's kind, from those prototypes' `priors` and paths. Its steps count
-   * as no more than `mostEvidence`, so that several are mixed. `usualMiss` is the siblings'.
+   * as no more than `mostEvidence`, so that several are mixed.
    */
-  weigh(priors: readonly number[], paths: readonly Float64Array[], mostEvidence: number, usualMiss: number): number[] {
+  weigh(priors: readonly number[], paths: readonly Float64Array[], mostEvidence: number): number[] {
     const { news, rows } = this;
     const total = dot(news, news);
     const evidence = Math.min(mostEvidence, rows);
@@ -45,7 +47,7 @@ export class Likeness {
       this.filter.whiten(path, own);
       const [product, square] = [dot(own, news), dot(own, own)];
       const size = sizeOf(product, square, (total - 2 * product + square) / Math.max(1, evidence));
-      let misfit = PRIOR_MISSES * usualMiss + 1e-6 * rows + 1e-12;
+      let misfit = PRIOR_MISSES * this.usualMiss + 1e-6 * rows + 1e-12;
       for (let step = 0; step < news.length; step++) misfit += Math.abs(news[step] - size * own[step]);
       return Math.log(priors[place]) - evidence * Math.log(misfit) - ((size - 1) / SIZE_DEVIATION) ** 2 / 2;
     });

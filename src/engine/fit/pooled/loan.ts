@@ -4,7 +4,7 @@ import type { Gate } from '../../model/algorithm-2/gate.js';
 import type { Borrowed } from '../../model/algorithm-2/stored.js';
 import { Structure } from '../../model/algorithm-2/structure.js';
 import { copyOf } from '../../numeric/arrays.js';
-import { addScaled, clamp, sum, tabulate } from '../../numeric/statistics.js';
+import { addScaled, clamp, meanSize, sum, tabulate } from '../../numeric/statistics.js';
 import type { SeriesWithHolidays } from '../../regular-series.js';
 import { blendFor, effectsAlong, type Purpose } from './blend.js';
 import { type Siblings, youthOf } from './lesson.js';
@@ -47,6 +47,8 @@ export interface Loan {
 
 /** The season was chosen for its likeness to the very steps of the backtest. */
 const SEASON_OPTIMISM = 0.06;
+/** The share of the details of its kin's year that a series may lack. */
+const KIN_YEAR_DOUBT = 0.5;
 
 /** `series` has its closed steps at 0; `open` has them blank. Null if its siblings have nothing for it. */
 export function borrow(
@@ -107,7 +109,7 @@ export function borrow(
       return mixEarlierYears(shapes, sizes.dates, placing.start + length);
     },
     get doubt() {
-      return doubtOf(likely.shapes, placing);
+      return Math.hypot(doubtOf(likely.possible, placing), KIN_YEAR_DOUBT * (meanSize(year) || 0));
     },
   };
 }

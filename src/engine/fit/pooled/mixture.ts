@@ -7,7 +7,7 @@ import { stepDays } from '../../model/algorithm-2/step-days.js';
 import { WAVES } from '../../model/algorithm-2/waves.js';
 import { Extrapolation } from '../../model/extrapolation.js';
 import { zeros } from '../../numeric/arrays.js';
-import { addScaled, mean, meanSize, sum, tabulate } from '../../numeric/statistics.js';
+import { addScaled, mean, meanSize, subtract, sum, tabulate } from '../../numeric/statistics.js';
 import type { Prototype } from './lesson.js';
 import { dampingOf, levelAt, ownWindows, type Paths, type Placing } from './prototype-paths.js';
 
@@ -181,24 +181,35 @@ export function mixGates(
   return new Gate(own.flags, own.phases.length > 0 || !usual ? own.phases : usual.phases, [...windows.values()]);
 }
 
-/** How far the ingredients' shapes lie from their mixture over the steps to come, each from its own recent level. */
+/** The share of its siblings' yearly swing that a newborn may lack or exceed. */
+const UNSEEN_DOUBT = 0.25;
+
+/**
+ * How far a series may lie from the mixture of its ingredients' shapes over the steps to come, each from its own recent
+ * level: as far as they lie from it, and by a part of its year.
+ */
 export function doubtOf(ingredients: readonly Ingredient[], { timeline, holidays, length, start }: Placing): number {
   const recent = Math.min(length, ingredients[0].prototype.future.length);
   const steps = recent + ingredients[0].prototype.future.length;
   const days = stepDays(timeline, length - recent, steps);
-  const shapes = ingredients.map(({ prototype, paths }) => {
-    const { values } = paths.calendar.along(days, holidays);
-    for (const cycle of prototype.cycles) {
-      for (let step = 0; step < steps; step++)
-        values[step] += cycle[modulo(start - 1 + length - recent + step, cycle.length)];
-    }
-    const level = mean(values, 0, recent);
-    return values.subarray(recent).map((value) => value - level);
-  });
-  const mixed = tabulate(steps - recent, (step) =>
-    sum(ingredients.map(({ weight }, place) => weight * shapes[place][step])),
-  );
-  return sum(
-    ingredients.map(({ weight }, place) => weight * meanSize(shapes[place].map((value, step) => value - mixed[step]))),
+  const shapesWith = (isWanted: (period: number) => boolean): Float64Array[] =>
+    ingredients.map(({ prototype, paths }) => {
+      const values = isWanted(timeline.stepsPerYear) ? paths.calendar.along(days, holidays).values : zeros(steps);
+      for (const cycle of prototype.cycles.filter((each) => isWanted(each.length))) {
+        for (let step = 0; step < steps; step++)
+          values[step] += cycle[modulo(start - 1 + length - recent + step, cycle.length)];
+      }
+      const level = mean(values, 0, recent);
+      return values.subarray(recent).map((value) => value - level);
+    });
+  const mix = (shapes: readonly Float64Array[]): Float64Array =>
+    tabulate(steps - recent, (step) => sum(ingredients.map(({ weight }, place) => weight * shapes[place][step])));
+  const shapes = shapesWith(() => true);
+  const mixed = mix(shapes);
+  return Math.hypot(
+    sum(ingredients.map(({ weight }, place) => weight * meanSize(subtract(shapes[place], mixed)))),
+    UNSEEN_DOUBT *
+      Math.max(0, 1 - length / timeline.stepsPerYear) *
+      meanSize(mix(shapesWith((period) => period > length))),
   );
 }

@@ -34,8 +34,8 @@ const GAIN_DEVIATION = 0.4;
 /** A series' own season, as a share of its level, of the siblings' season and of its noise. */
 const OWN_SEASON = { ofLevel: 0.02, ofSeason: 0.05, ofNoise: 0.25 };
 const LONGEST_OWN_SEASON = 24;
-/** Its own growth in a year, as a share of its level and of how far its siblings' levels wander in one. */
-const OWN_GROWTH = { ofLevel: 0.03, ofWander: 1.2 };
+/** Its own growth in a year, as a share of its level, of how far its siblings' levels wander in one, and of its kin's growth. */
+const OWN_GROWTH = { ofLevel: 0.03, ofWander: 1.2, ofKin: 0.5 };
 const KNOTS = { toJump: 12, toWander: 5 };
 /** The level may also jump by about this much, if it has then held for a third of the series' age, within these bounds. */
 const JUMP = 0.4;
@@ -45,7 +45,7 @@ const DEVIATION_PER_SIZE = Math.sqrt(Math.PI / 2);
 
 /** The latest level, the slope, each phase, and the level's steps back from the end: those that may be jumps, and the rest. */
 function ownPriors(
-  { placing: { timeline, length }, shapes, parts, sizes }: Blend,
+  { placing: { timeline, length }, shapes, parts, sizes, ofKin }: Blend,
   habits: Habits,
   mayJump: boolean,
 ): Prior[] {
@@ -65,7 +65,8 @@ function ownPriors(
     { columns: columns(1, () => 1), varianceOf: () => ANY_LEVEL },
     {
       columns: columns(1, (_, step) => (step + 1 - length) / stepsPerYear),
-      varianceOf: () => OWN_GROWTH.ofLevel ** 2 + OWN_GROWTH.ofWander ** 2 * yearlyWander,
+      varianceOf: () =>
+        OWN_GROWTH.ofLevel ** 2 + OWN_GROWTH.ofWander ** 2 * yearlyWander + (OWN_GROWTH.ofKin * ofKin.growth) ** 2,
       adapts: true,
     },
     {

@@ -8,7 +8,7 @@ import { decodeLessons, encodeLessons } from '../../../../dist/engine/learn.js';
 import { median } from '../../../../dist/engine/numeric/statistics.js';
 import { wordsOfKey } from '../../../../dist/engine/rows/key-words.js';
 import { DAY, every, range } from '../series-fixtures.js';
-import { normals, predict, seriesOf } from './fixtures.js';
+import { assertNear, normals, predict, seriesOf } from './fixtures.js';
 
 /** The forecasts of a fourth store's products, which have `age` of the `length` steps. */
 function newStore({ products, length, age, step, steps, truth }) {
@@ -17,8 +17,8 @@ function newStore({ products, length, age, step, steps, truth }) {
   const all = range(4 * products, (place) => {
     const [store, product] = [Math.floor(place / products), place % products];
     const from = store === 3 ? length - age : 0;
-    const values = range(length - from, (index) => truth(product, from + index) * (1 + 0.04 * next()));
-    return { ...seriesOf(values, { times: times.slice(from) }), keyWords: wordsOfKey(`${store} ${product}`) };
+    const values = range(length - from, (index) => truth(product, from + index, store) * (1 + 0.04 * next()));
+    return { ...seriesOf(values, { times: times.slice(from) }), keyWords: wordsOfKey(`${store}/${product}`) };
   });
   const lessons = decodeLessons(encodeLessons([new Cohort(all, 'fast', () => {}).lesson(null)]), 0);
   return all.slice(3 * products).map((series) => {
@@ -54,9 +54,16 @@ test("a new store's products grow and fall as they do elsewhere", () => {
   assert.ok(errors.reduce((total, error) => total + error) / 15 < 0.04, String(errors));
 });
 
+test('a store whose four months show none of the seasons of its kin is not given them', () => {
+  const truth = (product, day, store) =>
+    100 * Math.exp(store === 3 ? 0 : 0.6 * Math.sin(2 * Math.PI * (day / 365.25 + product / 4)));
+  for (const forecast of newStore({ products: 4, length: 1100, age: 120, step: DAY, steps: 120, truth }))
+    assertNear(forecast, Array(120).fill(100), 15);
+});
+
 test('three rows that fit an unlikely prototype exactly do not make it likely', () => {
   const filter = new NoiseFilter(USUAL_NOISE, Uint8Array.of(1, 1, 1));
   const [rows, near] = [Float64Array.of(0, 0.04, 0.14), Float64Array.of(0, 0.13, 0.17)];
-  const [, ofNear] = new Likeness(filter, filter.whiten(rows)).weigh([1, 20], [rows, near], 3, 0.04);
+  const [, ofNear] = new Likeness(filter, filter.whiten(rows), 0.04).weigh([1, 20], [rows, near], 3);
   assert.ok(ofNear > 0.8, String(ofNear));
 });
