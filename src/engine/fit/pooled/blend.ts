@@ -56,6 +56,8 @@ const COMPARED_STEPS = [16, 800] as const;
 /** However long a series, its likeness counts as from so many steps. More prototypes are kept to be tailored from. */
 const AS_IT_IS = { evidence: 12, leastWeight: 0.04 };
 const TO_TAILOR = { evidence: 3, leastWeight: 0.005 };
+/** With this share of a year, a series' rows have their full say on whether it has its siblings' year. */
+const YEAR_TO_JUDGE = 1 / 3;
 const LEAST_SIZE = 0.1;
 const LEAST_SIZE_TO_TAILOR = 0.3;
 /** With the series' own and the year, as many as a model stores. */
@@ -172,7 +174,7 @@ export function blendFor(
   // A few weeks cannot tell whether a series has its siblings' year, or their growth, from its own wandering.
   const yearSeen = Math.min(1, length / timeline.stepsPerYear);
   const taken = [...PARTS.map((part) => recent(parts[part])), ...effects];
-  const sized = likenessOf(values).size(taken, [1, yearSeen ** 2, yearSeen]);
+  const sized = likenessOf(values).size(taken, [1, Math.min(1, yearSeen / YEAR_TO_JUDGE) ** 3, yearSeen]);
   const mayBeTailored = purpose !== 'own fit' && Math.min(sized.sizes[0], sized.sizes[1]) > LEAST_SIZE_TO_TAILOR;
   const needs = [1, 1, Number(mayFollow), Number(mayFollow)];
   if (!mayBeTailored) {
