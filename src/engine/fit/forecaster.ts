@@ -20,7 +20,7 @@ import { countsOf } from './intervals/counts.js';
 import { randomWalkSpread } from './intervals/index.js';
 import { trees } from './members/trees.js';
 import { withYoungSelf } from './pooled/as-if-young.js';
-import { identityOf, type Lesson, lessonFor, type Siblings, youthOf } from './pooled/lesson.js';
+import { FOLLOWING_STEPS, identityOf, type Lesson, lessonFor, type Siblings, youthOf } from './pooled/lesson.js';
 import { followSiblings } from './pooled/young.js';
 import { leftToTrees } from './structural/beyond-range.js';
 import { hasYear } from './structural/calendar-columns.js';
@@ -166,7 +166,7 @@ export function fitForecaster(series: RegularSeries, method: ModelSpec['method']
     first: ownStep(each.first),
     last: ownStep(each.last),
   }));
-  const isYoung = siblings && loan && youthOf(series, siblings.lesson) > 0;
+  const isYoung = siblings && loan && youthOf(series, siblings.lesson, FOLLOWING_STEPS) > 0;
   const following = isYoung && followSiblings(withoutOneOffs(series, anomalies), siblings, prepared);
   const typical = Array.from({ length: tested.horizon }, (_, step) => spread.typicalError(step) || 1);
   return {

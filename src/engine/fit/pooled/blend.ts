@@ -10,7 +10,7 @@ import { datesOf, grainOf } from '../structural/frame.js';
 import { NoiseFilter } from '../structural/noise.js';
 import { NO_TRAITS, type Traits } from './kin-traits.js';
 import { kinshipOf } from './kinship.js';
-import { type Lesson, type Siblings, stepNearest, youthOf } from './lesson.js';
+import { FOLLOWING_STEPS, type Lesson, type Siblings, stepNearest, youthOf } from './lesson.js';
 import { Likeness } from './likeness.js';
 import { offsetFor, ratiosOf } from './logarithms.js';
 import { type Ingredient, mixPath, mixSurprises } from './mixture.js';
@@ -118,7 +118,7 @@ export function blendFor(
   const { lesson, fingerprint } = siblings;
   const { length } = open;
   const isAsIfYoung = purpose === 'young self';
-  const youth = isAsIfYoung ? 1 : youthOf(series, lesson);
+  const youth = isAsIfYoung ? 1 : youthOf(series, lesson, purpose === 'following' ? FOLLOWING_STEPS : undefined);
   const days = grainOf(timeline) === 'within a day' ? stepDays(timeline, 0, length) : datesOf(timeline, length).days;
   const placing = { timeline, holidays, length, days, start: -stepNearest(timeline, lesson.until) };
   const all = lesson.prototypes

@@ -91,8 +91,10 @@ export interface Siblings extends Identity {
   readonly lesson: Lesson;
 }
 
-/** A series is young until it has this many steps, or two years if that is fewer, or half its siblings' age. */
+/** A series is young until it has this many steps and a month, or two years if that is sooner, or half its siblings' age. */
 const GROWN_STEPS = 120;
+/** In days it may follow its siblings for longer, since it has yet to see a year. */
+export const FOLLOWING_STEPS = 365;
 export const FINGERPRINT_STEPS = 8;
 
 const UNKNOWN_ERRORS = Float64Array.of(0.25);
@@ -137,10 +139,14 @@ export function lessonFor(lessons: readonly Lesson[], timeline: Timeline, until?
 }
 
 /** The age at which a series can tell its own trend and errors. */
-export const grownStepsOf = ({ stepsPerYear }: Timeline, { age }: Lesson): number =>
-  Math.min(GROWN_STEPS * Math.max(1, stepsPerYear / 1500), Math.max(16, 2 * stepsPerYear), age / 2);
+export const grownStepsOf = ({ stepsPerYear }: Timeline, { age }: Lesson, steps = GROWN_STEPS): number =>
+  Math.min(Math.max(steps, stepsPerYear / 12.5), Math.max(16, 2 * stepsPerYear), age / 2);
 
 /** From 1 for a series with no history of its own, to 0 for one that is grown. */
-export function youthOf({ timeline, values }: Pick<RegularSeries, 'timeline' | 'values'>, lesson: Lesson): number {
-  return clamp(1 - values.length / grownStepsOf(timeline, lesson), 0, 1);
+export function youthOf(
+  { timeline, values }: Pick<RegularSeries, 'timeline' | 'values'>,
+  lesson: Lesson,
+  steps?: number,
+): number {
+  return clamp(1 - values.length / grownStepsOf(timeline, lesson, steps), 0, 1);
 }

@@ -2,8 +2,9 @@ import { copyOf, zeros } from '../../numeric/arrays.js';
 import { addScaled, clamp, dot, subtract, sum } from '../../numeric/statistics.js';
 import type { NoiseFilter } from '../structural/noise.js';
 
-/** With this many steps, a part that runs the wrong way is no accident. */
+/** With this many steps, a part that runs the wrong way is no accident, unless it is lost in the noise. */
 const STEPS_TO_REFUTE = 60;
+const REFUTING_SQUARE = 4;
 /** A sibling's part is this far from its full size in a series that has it. */
 const SIZE_DEVIATION = 0.22;
 /** The odds that a series has a part that its like have, before its own rows tell. What it doubts away is lost to their sum. */
@@ -78,8 +79,9 @@ export class Likeness {
             return -((alone - centre) ** 2) / total / 2 - Math.log(total) / 2;
           };
           const against = Math.exp(densityAt(0, SIZE_DEVIATION / 3) - densityAt(1, SIZE_DEVIATION)) / ODDS;
-          size =
-            alone < -1 && this.rows > STEPS_TO_REFUTE ? 0 : sizeOf(alone * square, square, variance) / (1 + against);
+          const isPlain = (1 - alone) ** 2 * square > REFUTING_SQUARE * variance * (says[place] ?? 1);
+          const isRefuted = alone < -1 && this.rows > STEPS_TO_REFUTE && isPlain;
+          size = isRefuted ? 0 : sizeOf(alone * square, square, variance) / (1 + against);
         }
         addScaled(rest, column, sizes[place] - size);
         sizes[place] = size;

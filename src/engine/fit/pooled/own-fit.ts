@@ -3,7 +3,7 @@ import { knownValues, median, range, tabulate } from '../../numeric/statistics.j
 import type { Prepared } from '../history/index.js';
 import type { Regressor } from '../structural/regressor.js';
 import { gainOf } from '../structural/search.js';
-import { type Lesson, usualErrors, youthOf } from './lesson.js';
+import { FOLLOWING_STEPS, type Lesson, usualErrors, youthOf } from './lesson.js';
 import { surpriseOf } from './ratio-regression.js';
 import type { OwnCourse } from './tailor.js';
 
@@ -53,6 +53,7 @@ export function isJustLikeSiblings(prepared: Prepared, own: OwnCourse, lesson: L
   const { history, gate, structure, anomalies } = prepared;
   if (!structure || !gate.isOpen || anomalies.some(({ kind }) => kind === 'shift')) return false;
   const youth = youthOf(history, lesson);
+  const youthOfDates = youthOf(history, lesson, FOLLOWING_STEPS);
   if (history.intermittent && youth < LEAST_YOUTH_OF_RARE_SALES) return false;
   const { regressors, remainder } = structure.solution;
   const change = ((history.backbone?.slope ?? 0) * history.values.length) / unitOf(prepared);
@@ -67,7 +68,9 @@ export function isJustLikeSiblings(prepared: Prepared, own: OwnCourse, lesson: L
   };
   const isPlain = ({ role, coefficient, square }: Regressor): boolean =>
     gainOf((coefficient ** 2 * square) / remainder.variance, remainder) >
-    (role.kind === 'feature' || (role.kind === 'drift' && isSteep) ? FAIR_GAIN : PLAIN_GAIN * (1 + youth));
+    (role.kind === 'feature' || (role.kind === 'drift' && isSteep)
+      ? FAIR_GAIN
+      : PLAIN_GAIN * (1 + (role.kind === 'drift' ? youth : youthOfDates)));
   return !regressors.filter(isLacking).some(isPlain);
 }
 

@@ -8,7 +8,7 @@ import type { Prototype } from './lesson.js';
 import { levelAt } from './prototype-paths.js';
 
 const MOST_KNOTS = 200;
-/** Enough for all of a young series' days, weeks or months. */
+/** Enough for the steps that set a young series' level. */
 const MOST_SURPRISES = 130;
 /** The level is followed at least this closely. */
 const LEAST_YEARLY_WANDER = 0.4;

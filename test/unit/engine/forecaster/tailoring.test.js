@@ -96,6 +96,13 @@ for (const method of METHODS) {
     assertFollowed(truth, 42, 0.1);
   });
 
+  test(`${method}: a shop of five months still follows its siblings, and keeps a steady fall of its own`, () => {
+    const next = normals(3);
+    const steady = range(150, (day) => 200 * week(DAYS - 150 + day, 0.3) * (1 + 0.06 * next()));
+    assert.ok(amongShops(steady).forecaster.members.siblings >= 0.9);
+    assertFollowed((day) => (200 - 0.7 * (day - DAYS + 150)) * week(day, 0.3), 150, 0.07);
+  });
+
   test(`${method}: an opening rush that fades is not carried on to nothing`, () => {
     assertFollowed((day) => 500 * (1 + 1.5 * Math.exp((DAYS - 30 - day) / 10)) * week(day, 0.3), 30, 0.2);
   });
