@@ -1,6 +1,6 @@
 /**
  * A few weeks cannot tell ice cream's year from soup's, but a key such as [store, product] can. Siblings whose keys share a
- * word are kin. How far kin are of one kind is learned for each word, so one that says nothing changes nothing.
+ * word are kin. How far kin are of one kind is learned for each word.
  */
 import { sum } from '../../numeric/statistics.js';
 import { growthOfKin, yearsOfKin } from './kin-traits.js';
@@ -50,7 +50,7 @@ function saysOf(groups: readonly (readonly number[])[], shares: readonly number[
   });
 }
 
-/** Words that have the very same donors, as "ice" and "cream" do, are one piece of evidence. */
+/** Words that have the very same donors, as a product's code and its name do, are one piece of evidence. */
 function groupsOf(donors: readonly Donor[]): { words: number[]; places: number[] }[] {
   const byWord = new Map<number, number[]>();
   for (const [place, { keyWords }] of donors.entries())

@@ -21,7 +21,7 @@ const RUSH_YOUTH = 0.7;
 /** Seen less often, a season may be a shift or chance: one that the frequency suggests, and any other. */
 const USUAL_CYCLES = 2.5;
 const ODD_CYCLES = 6;
-/** Dates that it has seen less often than this are its siblings' to tell. */
+/** Dates that it has seen less often than this are its siblings' to tell, but for a grown series' named events. */
 const FEWEST_TIMES = 3;
 /** Rare sales have intervals of their own kind, which a series older than this can size. */
 const LEAST_YOUTH_OF_RARE_SALES = 0.6;
@@ -55,13 +55,17 @@ export function isJustLikeSiblings(prepared: Prepared, own: OwnCourse, lesson: L
   const youth = youthOf(history, lesson);
   const youthOfDates = youthOf(history, lesson, FOLLOWING_STEPS);
   if (history.intermittent && youth < LEAST_YOUTH_OF_RARE_SALES) return false;
-  const { regressors, remainder } = structure.solution;
+  const { regressors, remainder, frame } = structure.solution;
   const change = ((history.backbone?.slope ?? 0) * history.values.length) / unitOf(prepared);
   const isSteep = Math.abs(change) > Math.max(STEEP.change, STEEP.errors * usualErrors(lesson.habits)[0]);
   const isLacking = ({ role, column }: Regressor): boolean => {
     if (role.kind === 'drift') return isSteady(prepared) && !hasJumped(own.past) && (change > 0 || youth < RUSH_YOUTH);
-    // A window's column has three numbers for each time that it was seen.
-    if (role.kind === 'window') return column.length >= 3 * FEWEST_TIMES;
+    if (role.kind === 'window') {
+      const { anchor } = role.window;
+      const isOwnEvent = youth === 0 && anchor.kind === 'holiday' && !frame.holidays[anchor.holiday].isDayOff;
+      // A window's column has three numbers for each time that it was seen.
+      return isOwnEvent || column.length >= 3 * FEWEST_TIMES;
+    }
     if (role.kind !== 'phase') return role.kind === 'wave' || role.kind === 'feature';
     const cycles = history.timeline.seasons.includes(role.period) ? USUAL_CYCLES : ODD_CYCLES;
     return role.period !== own.cycle.length && history.values.length >= cycles * role.period;

@@ -194,6 +194,31 @@ for (const method of METHODS) {
   });
 }
 
+test('a shop of seven months keeps an event of its own that it has seen twice', () => {
+  const next = normals(4);
+  const times = days(800);
+  const shop = (length, lift = () => 1) => {
+    const values = range(
+      length,
+      (day) => 100 * week(800 - length + day, 0.3) * lift(800 - length + day) * (1 + 0.06 * next()),
+    );
+    return seriesOf(values, { times: times.slice(-length) });
+  };
+  const fairs = [650, 741, 810];
+  const holidays = [{ name: 'fair', isDayOff: false, days: Int32Array.from(fairs, (day) => times[0] / DAY + day) }];
+  const series = { ...shop(210, (day) => (fairs.includes(day) ? 2 : 1)), holidays };
+  const lessons = [
+    new Cohort(
+      range(8, () => shop(800)),
+      'best',
+      () => {},
+    ).lesson(null),
+  ];
+  const { forecaster } = fitForecaster(series, 'best', siblingOptions({}, lessons, series));
+  const { forecast } = predict(forecaster, 14, [], series.timeline, 0.95, holidays);
+  assertNear([forecast[10] / forecast[3]], [2], 0.3);
+});
+
 test('a new shop takes what earlier years teach its siblings', () => {
   const errors = range(6, (seed) => {
     const next = normals(seed);
