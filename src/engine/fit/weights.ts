@@ -1,5 +1,5 @@
 import { zeros } from '../numeric/arrays.js';
-import { addScaled, clamp, mean, median, sum, tabulate, variance } from '../numeric/statistics.js';
+import { addScaled, clamp, mean, median, normalise, tabulate, variance } from '../numeric/statistics.js';
 import type { Backtest } from './backtest.js';
 
 /** A member with less of the weight than this is unfit, or not worth storing. */
@@ -35,11 +35,6 @@ function lossOf(errors: Float64Array, squared: boolean, from = 0, to = errors.le
     count++;
   }
   return squared ? Math.sqrt(total / count) : total / count;
-}
-
-function normalise(weights: readonly number[]): number[] {
-  const total = sum(weights);
-  return weights.map((weight) => weight / total);
 }
 
 /** The errors of the weighted mean of the members' forecasts. */

@@ -39,6 +39,11 @@ export function sum(values: ArrayLike<number>, from = 0, to = values.length): nu
   return total;
 }
 
+export function normalise(weights: readonly number[]): number[] {
+  const total = sum(weights);
+  return weights.map((weight) => weight / total);
+}
+
 export function dot(one: Float64Array, other: Float64Array): number {
   let total = 0;
   for (let index = 0; index < one.length; index++) total += one[index] * other[index];

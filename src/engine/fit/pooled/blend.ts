@@ -175,7 +175,8 @@ export function blendFor(
   const yearSeen = Math.min(1, length / timeline.stepsPerYear);
   const taken = [...PARTS.map((part) => recent(parts[part])), ...effects];
   const sized = likenessOf(values).size(taken, [1, Math.min(1, yearSeen / YEAR_TO_JUDGE) ** 3, yearSeen]);
-  const mayBeTailored = purpose !== 'own fit' && Math.min(sized.sizes[0], sized.sizes[1]) > LEAST_SIZE_TO_TAILOR;
+  const shapeSize = Math.min(sized.sizes[0], sized.sizes[1]);
+  const mayBeTailored = purpose !== 'own fit' && shapeSize > LEAST_SIZE_TO_TAILOR;
   const needs = [1, 1, Number(mayFollow), Number(mayFollow)];
   if (!mayBeTailored) {
     const rest = tabulate(values.length, (step) => (observed[step] ? values[step] : Number.NaN));
@@ -198,7 +199,7 @@ export function blendFor(
     sizes: { cycles: sizes[0], dates: sizes[1], level: sizes[2], surprises: sizes[3] },
     effectSizes: sizes.subarray(PARTS.length),
     share: sized.share,
-    ofKin: Math.min(sized.sizes[0], sized.sizes[1]) < LEAST_SIZE_TO_TAILOR ? NO_TRAITS : traits,
+    ofKin: shapeSize < LEAST_SIZE_TO_TAILOR ? NO_TRAITS : traits,
     mayBeTailored,
   };
 }

@@ -140,6 +140,12 @@ export function yearsOfKin(kinds: readonly (readonly RegularSeries[])[], groups:
   return groups.map((_, group) => Float32Array.from(effects, (ofPart) => trust * ofPart[group]));
 }
 
+/** Adds the `year` of some traits to `values`, which end with the series' last step. */
+export function addYear(values: Float64Array, { year }: Traits): void {
+  if (year.length === 0) return;
+  for (let step = 0; step < values.length; step++) values[step] += year[modulo(step - values.length, year.length)];
+}
+
 /** What a series takes of the traits of its `kin`, at this `size`. With years of its own it finds their details itself. */
 export function traitsFor(kin: readonly Kin[], { timeline, start, length }: Placing, size: number): Traits {
   const growth = size * sum(kin.map((each) => each.growth));

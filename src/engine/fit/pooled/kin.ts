@@ -2,7 +2,7 @@
  * A few weeks cannot tell ice cream's year from soup's, but a key such as [store, product] can. Siblings whose keys share a
  * word are kin. How far kin are of one kind is learned for each word.
  */
-import { sum } from '../../numeric/statistics.js';
+import { normalise, sum } from '../../numeric/statistics.js';
 import { growthOfKin, yearsOfKin } from './kin-traits.js';
 import type { Kin } from './lesson.js';
 import type { Donor } from './prototype.js';
@@ -23,11 +23,6 @@ function logLikelihood(kinds: readonly number[], shares: readonly number[], usua
   return sum(kinds.map((kind, drawn) => Math.log((seen[kind]++ + usualWeight * shares[kind]) / (drawn + usualWeight))));
 }
 
-function normalised(weights: readonly number[]): number[] {
-  const total = sum(weights);
-  return weights.map((weight) => weight / total);
-}
-
 /** For each group's kinds, how far they foretell the next one's. What most groups are like is the prior for each, by EM. */
 function saysOf(groups: readonly (readonly number[])[], shares: readonly number[]): number[] {
   const likelihoods = groups.map((kinds) => {
@@ -35,10 +30,10 @@ function saysOf(groups: readonly (readonly number[])[], shares: readonly number[
     return logarithms.map((each) => Math.exp(each - Math.max(...logarithms)));
   });
   let chances = FIRST_CHANCES;
-  const beliefsOf = (own: readonly number[]): number[] => normalised(own.map((each, place) => each * chances[place]));
+  const beliefsOf = (own: readonly number[]): number[] => normalise(own.map((each, place) => each * chances[place]));
   for (let round = 0; round < ROUNDS; round++) {
     const beliefs = likelihoods.filter((_, group) => groups[group].length > 1).map(beliefsOf);
-    chances = normalised(
+    chances = normalise(
       FIRST_CHANCES.map((first, place) => PRIOR_WORDS * first + sum(beliefs.map((own) => own[place]))),
     );
   }

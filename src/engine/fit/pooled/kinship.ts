@@ -1,7 +1,6 @@
 /** How far a series is like its kin. Its key gives the odds, and its own rows may overturn them. */
-import { modulo } from '../../calendar/civil.js';
 import { addScaled, sum, tabulate } from '../../numeric/statistics.js';
-import { NO_TRAITS, type Traits, traitsFor } from './kin-traits.js';
+import { addYear, NO_TRAITS, type Traits, traitsFor } from './kin-traits.js';
 import type { Kin, Prototype, Siblings } from './lesson.js';
 import type { Likeness } from './likeness.js';
 import type { Placing } from './prototype-paths.js';
@@ -61,11 +60,9 @@ export function kinshipOf({ lesson, keyWords }: Siblings, blind: Comparison, isN
   const traitsAt = (belief: number): Traits => (isNewcomer ? traitsFor(kin, placing, belief) : NO_TRAITS);
 
   const pathAt = (belief: number): Float64Array => {
-    const { growth, year } = traitsAt(belief);
-    const path = tabulate(
-      length,
-      (step) => (growth * step) / stepsPerYear + (year[modulo(step - length, year.length)] ?? 0),
-    );
+    const traits = traitsAt(belief);
+    const path = tabulate(length, (step) => (traits.growth * step) / stepsPerYear);
+    addYear(path, traits);
     for (const [place, weight] of believing(belief).entries()) addScaled(path, paths[place], weight);
     return path;
   };

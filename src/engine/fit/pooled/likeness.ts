@@ -1,5 +1,5 @@
 import { copyOf, zeros } from '../../numeric/arrays.js';
-import { addScaled, clamp, dot, subtract, sum } from '../../numeric/statistics.js';
+import { addScaled, clamp, dot, normalise, subtract, sum } from '../../numeric/statistics.js';
 import type { NoiseFilter } from '../structural/noise.js';
 
 /** With this many steps, a part that runs the wrong way is no accident, unless it is lost in the noise. */
@@ -53,9 +53,7 @@ export class Likeness {
       return Math.log(priors[place]) - evidence * Math.log(misfit) - ((size - 1) / SIZE_DEVIATION) ** 2 / 2;
     });
     const best = Math.max(...scores);
-    const weights = scores.map((score) => Math.exp(score - best));
-    const all = sum(weights);
-    return weights.map((weight) => weight / all);
+    return normalise(scores.map((score) => Math.exp(score - best)));
   }
 
   /**

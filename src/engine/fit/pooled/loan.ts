@@ -1,4 +1,3 @@
-import { modulo } from '../../calendar/civil.js';
 import type { Added } from '../../model/algorithm-2/calendar-effects.js';
 import type { Gate } from '../../model/algorithm-2/gate.js';
 import type { Borrowed } from '../../model/algorithm-2/stored.js';
@@ -7,6 +6,7 @@ import { copyOf } from '../../numeric/arrays.js';
 import { addScaled, clamp, meanSize, sum, tabulate } from '../../numeric/statistics.js';
 import type { SeriesWithHolidays } from '../../regular-series.js';
 import { blendFor, effectsAlong, type Purpose } from './blend.js';
+import { addYear } from './kin-traits.js';
 import { type Siblings, youthOf } from './lesson.js';
 import {
   doubtOf,
@@ -66,8 +66,7 @@ export function borrow(
   const lent = effectsAlong(lesson, effectSizes, series);
   const ofFeatures = copyOf(lent.values);
   const { year } = likely.ofKin;
-  for (let step = 0; year.length > 0 && step < length; step++)
-    lent.values[step] += year[modulo(step - length, year.length)];
+  addYear(lent.values, likely.ofKin);
   const gate = mixGates(ownGate, likely.shapes, series.values, placing);
   const tailored = likely.mayBeTailored
     ? tailor(likely, whileOpen(open, gate, series), lent.values, lesson.habits, true)
